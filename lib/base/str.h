@@ -1,0 +1,75 @@
+// Borrowed runs of bytes, not NUL-terminated.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <string.h>
+
+typedef struct {
+    const char *data;
+    size_t length;
+} Str;
+
+#define STR(literal) ((Str){"" literal, sizeof(literal) - 1})
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+// The arguments for "%.*s" in a message, cut short so that the rest of the message fits.
+#define STR_SHOWN(text) (int)str_clip(text, 120).length, (text).data
+
+static inline Str str_from(const char *terminated) {
+    return (Str){terminated, strlen(terminated)};
+}
+
+static inline Str str_between(const char *start, const char *end) {
+    return (Str){start, (size_t)(end - start)};
+}
+
+static inline Str str_after(Str text, size_t skipped) {
+    return (Str){text.data + skipped, text.length - skipped};
+}
+
+static inline bool str_starts_with(Str text, Str prefix) {
+    return text.length >= prefix.length &&
+           (prefix.length == 0 || memcmp(text.data, prefix.data, prefix.length) == 0);
+}
+
+static inline bool str_equal(Str a, Str b) {
+    return a.length == b.length && str_starts_with(a, b);
+}
+
+// At most `limit` bytes, never half a UTF-8 character.
+static inline Str str_clip(Str text, size_t limit) {
+    if (text.length <= limit)
+        return text;
+    while (limit > 0 && (text.data[limit] & 0xC0) == 0x80)
+        limit--;
+    return (Str){text.data, limit};
+}
+
+static inline bool is_space(char c) {
+    return c == ' ' || c == '\n' || c == '\t' || c == '\r';
+}
+
+static inline bool is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+static inline Str str_trim(Str text) {
+    while (text.length > 0 && is_space(text.data[0]))
+        text = str_after(text, 1);
+    while (text.length > 0 && is_space(text.data[text.length - 1]))
+        text.length--;
+    return text;
+}
+
+// Trims and turns each run of whitespace into one space. `out` has room for text.length bytes.
+static inline Str str_collapse(Str text, char *out) {
+    size_t length = 0;
+    text = str_trim(text);
+    for (size_t i = 0; i < text.length; i++) {
+        if (!is_space(text.data[i]))
+            out[length++] = text.data[i];
+        else if (!is_space(text.data[i - 1]))
+            out[length++] = ' ';
+    }
+    return (Str){out, length};
+}

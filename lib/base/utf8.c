@@ -1,0 +1,107 @@
+#include "base/utf8.h"
+
+static size_t announced_length(unsigned char lead) {
+    return lead < 0x80   ? 1
+           : lead < 0xC2 ? 0
+           : lead < 0xE0 ? 2
+           : lead < 0xF0 ? 3
+           : lead < 0xF5 ? 4
+                         : 0;
+}
+
+static bool is_continuation(char byte) {
+    return (byte & 0xC0) == 0x80;
+}
+
+size_t utf8_decode(Str text, uint32_t *code) {
+    static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
+    size_t length = text.length > 0 ? announced_length((unsigned char)text.data[0]) : 0;
+    if (length == 0 || length > text.length)
+        return 0;
+    uint32_t value = (unsigned char)text.data[0] & (length == 1 ? 0x7FU : 0x7FU >> length);
+    for (size_t i = 1; i < length; i++) {
+        if (!is_continuation(text.data[i]))
+            return 0;
+        value = value << 6 | (text.data[i] & 0x3F);
+    }
+    if (value < smallest[length] || value > 0x10FFFF || (value >= 0xD800 && value <= 0xDFFF))
+        return 0;
+    *code = value;
+    return length;
+}
+
+size_t utf8_encode(uint32_t code, char out[UTF8_MAX]) {
+    static const unsigned char leads[] = {0, 0, 0xC0, 0xE0, 0xF0};
+    size_t length = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
+    for (size_t i = length - 1; i > 0; i--, code >>= 6)
+        out[i] = (char)(0x80 | (code & 0x3F));
+    out[0] = (char)(leads[length] | code);
+    return length;
+}
+
+size_t utf8_count(Str text) {
+    size_t continuations = 0, i = 0;
+    for (uint64_t word; i + sizeof word <= text.length; i += sizeof word) {
+        memcpy(&word, text.data + i, sizeof word);
+        uint64_t ones = 0x0101010101010101U;
+        continuations += ((word >> 7 & ~word >> 6 & ones) * ones) >> 56;
+    }
+    for (; i < text.length; i++)
+        continuations += is_continuation(text.data[i]);
+    return text.length - continuations;
+}
+
+size_t utf8_valid_length(Str text) {
+    size_t valid = 0, length;
+    uint32_t code;
+    while (valid < text.length && (length = utf8_decode(str_after(text, valid), &code)) > 0)
+        valid += length;
+    return valid;
+}
+
+size_t utf8_whole_length(Str text) {
+    for (size_t back = 1; back < UTF8_MAX && back <= text.length; back++) {
+        char byte = text.data[text.length - back];
+        if (!is_continuation(byte))
+            return announced_length((unsigned char)byte) > back ? text.length - back : text.length;
+    }
+    return text.length;
+}
+
+bool is_xml_char(uint32_t code) {
+    if (code < 0x20)
+        return is_space((char)code);
+    return code < 0xD800 || (code >= 0xE000 && code <= 0xFFFD) ||
+           (code >= 0x10000 && code <= 0x10FFFF);
+}
+
+static bool is_name_char(uint32_t code, bool first) {
+    static const struct {
+        uint32_t low, high;
+        bool may_begin;
+    } ranges[] = {
+        {'a', 'z', true},       {'A', 'Z', true},         {'_', '_', true},
+        {'0', '9', false},      {'-', '.', false},        {0xB7, 0xB7, false},
+        {0xC0, 0xD6, true},     {0xD8, 0xF6, true},       {0xF8, 0x2FF, true},
+        {0x300, 0x36F, false},  {0x370, 0x37D, true},     {0x37F, 0x1FFF, true},
+        {0x200C, 0x200D, true}, {0x203F, 0x2040, false},  {0x2070, 0x218F, true},
+        {0x2C00, 0x2FEF, true}, {0x3001, 0xD7FF, true},   {0xF900, 0xFDCF, true},
+        {0xFDF0, 0xFFFD, true}, {0x10000, 0xEFFFF, true},
+    };
+    for (size_t i = 0; i < COUNT_OF(ranges) && (code >= 0x80 || ranges[i].low < 0x80); i++)
+        if (code >= ranges[i].low && code <= ranges[i].high)
+            return ranges[i].may_begin || !first;
+    return false;
+}
+
+size_t xml_name_length(Str text, bool colons) {
+    size_t at = 0;
+    while (at < text.length) {
+        uint32_t code = (unsigned char)text.data[at];
+        size_t length = code < 0x80 ? 1 : utf8_decode(str_after(text, at), &code);
+        if (length == 0 || !(code == ':' ? colons : is_name_char(code, at == 0)))
+            break;
+        at += length;
+    }
+    return at;
+}

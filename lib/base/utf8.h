@@ -1,0 +1,23 @@
+// UTF-8, and the character classes of XML 1.0, fifth edition.
+#pragma once
+
+#include "base/str.h"
+
+#include <stdint.h>
+
+enum { UTF8_MAX = 4 };
+
+// The length of the character that begins `text`, or 0 if there is none: empty, cut short,
+// overlong, a surrogate or past U+10FFFF.
+size_t utf8_decode(Str text, uint32_t *code);
+size_t utf8_encode(uint32_t code, char out[UTF8_MAX]);
+// The number of characters in valid text.
+size_t utf8_count(Str text);
+// The length of the longest prefix that is valid.
+size_t utf8_valid_length(Str text);
+// The length of `text` less a last character that more bytes might complete.
+size_t utf8_whole_length(Str text);
+
+bool is_xml_char(uint32_t code);
+// The length of the Name, or of the NCName without `colons`, that begins `text`; 0 if none does.
+size_t xml_name_length(Str text, bool colons);

@@ -1,0 +1,80 @@
+// The node array. A node is its index, which is its number in document order (the papers' dmin);
+// its dmax is the index of the last node inside it. An element's namespace nodes, declarations and
+// attributes follow it directly and count as inside it. The root is node 0.
+//
+// All text nodes lie end to end in one buffer, so every string-value is one run of bytes.
+#pragma once
+
+#include "base/buffer.h"
+#include "base/intern.h"
+#include "doc/model.h"
+
+typedef uint32_t Node;
+#define NO_NODE UINT32_MAX
+typedef ARRAY(Node) NodeList;
+
+// What nodes of one kind and name share. No Str in it has NULL data.
+typedef struct {
+    NodeKind kind;
+    Str name; // name(): as written. A declaration's is the prefix that it declares
+    Str prefix, local;
+    Str uri;          // empty unless the document was built with namespaces
+    bool is_id;       // an attribute that id() looks at
+    uint32_t written; // the label that counts it among siblings: the same name, whatever the URI
+} Label;
+
+enum { KIND_BITS = 3 };
+
+typedef struct {
+    Node count, capacity;
+    uint32_t *tags;     // label << KIND_BITS | kind
+    Node *parents;      // NO_NODE for the root
+    Node *dmaxes;       // NO_NODE while the end tag has not come
+    uint64_t *offsets;  // in `text` for the root, elements and text; in `values` for the others
+    uint64_t *lines;    // where each node begins; only if asked for
+    uint64_t *ordinals; // from 1, among siblings written the same; only if asked for
+    Buffer text, values;
+    ARRAY(Label) labels;
+    Interner label_keys, uris;
+} Document;
+
+static inline NodeKind node_kind(const Document *document, Node node) {
+    return (NodeKind)(document->tags[node] & ((1 << KIND_BITS) - 1));
+}
+
+static inline const Label *node_label(const Document *document, Node node) {
+    return &document->labels.items[document->tags[node] >> KIND_BITS];
+}
+
+static inline Node node_parent(const Document *document, Node node) {
+    return document->parents[node];
+}
+
+// An attribute, a namespace node or a declaration.
+static inline bool node_is_attached(const Document *document, Node node) {
+    return node_kind(document, node) >= NODE_ATTRIBUTE;
+}
+
+// Whether more of it may yet be read.
+static inline bool node_is_open(const Document *document, Node node) {
+    return document->dmaxes[node] == NO_NODE;
+}
+
+static inline Node node_dmax(const Document *document, Node node) {
+    Node dmax = document->dmaxes[node];
+    return dmax < document->count ? dmax : document->count - 1;
+}
+
+// The node after those attached to `node`: its first child, unless that is past its dmax.
+static inline Node node_content(const Document *document, Node node) {
+    do
+        node++;
+    while (node < document->count && node_is_attached(document, node));
+    return node;
+}
+
+// The string-value, in constant time. It lasts until the document changes.
+Str node_value(const Document *document, Node node);
+
+bool label_matches(const Label *label, const NodeTest *test);
+void document_free(Document *document);

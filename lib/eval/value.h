@@ -1,0 +1,37 @@
+// XPath's four kinds of value, and where an engine sends them.
+#pragma once
+
+#include "doc/document.h"
+#include "query/expr.h"
+
+// Borrowed; in document order, each node once.
+typedef struct {
+    const Node *items;
+    size_t count;
+} NodeSet;
+
+typedef struct {
+    Type type;
+    union {
+        NodeSet nodes;
+        Str string; // valid UTF-8; its data is never NULL
+        double number;
+        bool boolean;
+    };
+} Value;
+
+static inline Value value_nodes(const Node *items, size_t count) {
+    return (Value){.type = TYPE_NODES, .nodes = {items, count}};
+}
+
+static inline Value value_string(Str string) {
+    return (Value){.type = TYPE_STRING, .string = string};
+}
+
+static inline Value value_number(double number) {
+    return (Value){.type = TYPE_NUMBER, .number = number};
+}
+
+static inline Value value_boolean(bool boolean) {
+    return (Value){.type = TYPE_BOOLEAN, .boolean = boolean};
+}

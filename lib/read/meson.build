@@ -1,0 +1,5 @@
+lib_sources += files('scope.c')
+
+# The scanner.
+
+# Inputs and libxml2.

@@ -1,0 +1,17 @@
+test_includes = include_directories('.')
+test_support = static_library('support', files('support/check.c'),
+  include_directories: test_includes, dependencies: xpq_dependency, build_by_default: false)
+
+# Each is unit/NAME_test.c.
+unit_tests = [
+  'base',
+]
+
+unit_programs = []
+foreach name : unit_tests
+  program = executable(name + '_test', 'unit' / name + '_test.c', link_with: test_support,
+    include_directories: test_includes, dependencies: xpq_dependency, build_by_default: false)
+  test(name, program, protocol: 'tap', timeout: 600)
+  unit_programs += program
+endforeach
+alias_target('unit-tests', unit_programs)
