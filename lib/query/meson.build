@@ -1,1 +1,2 @@
-lib_sources += files()
+lib_sources += files('expr.c', 'functions.c', 'lexer.c', 'normal.c', 'parser.c', 'slips.c',
+  'spelling.c', 'unparse.c')
