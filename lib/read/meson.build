@@ -3,3 +3,23 @@ lib_sources += files('scope.c')
 # The scanner.
 
 # Inputs and libxml2.
+lib_sources += files('convert.c', 'doctype.c', 'encoding.c', 'entities.c', 'file.c', 'filename.c',
+  'gzip.c', 'input.c', 'libraries.c', 'options.c', 'packing.c', 'source.c')
+configure_file(output: 'entity_table.inc', input: 'entity_table.py', capture: true,
+  command: [import('python').find_installation(), '@INPUT@'])
+
+# These are loaded on first use, so the build takes their headers and sonames and links none.
+libxml2 = dependency('libxml-2.0', version: '>= 2.9', include_type: 'system')
+libarchive = dependency('libarchive', version: '>= 3.3.3', required: get_option('libarchive'))
+lib_sources += files(libarchive.found() ? 'unpack.c' : 'unpack_absent.c')
+foreach macro, loaded : {
+  'XPQ_LIBXML2': [libxml2, 'libxml2.so'],
+  'XPQ_LIBARCHIVE': [libarchive, 'libarchive.so'],
+  'XPQ_ZLIB': [dependency('zlib'), 'libz.so'],
+}
+  if loaded[0].found()
+    lib_dependencies += loaded[0].partial_dependency(compile_args: true, includes: true)
+    path = loaded[0].get_variable(pkgconfig: 'libdir', default_value: '/usr/lib') / loaded[1]
+    config.set_quoted(macro, run_command(files('soname'), path, check: true).stdout().strip())
+  endif
+endforeach
