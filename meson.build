@@ -7,7 +7,9 @@ cc = meson.get_compiler('c')
 add_project_arguments('-D_GNU_SOURCE', '-D_FILE_OFFSET_BITS=64', language: 'c')
 add_project_arguments(cc.get_supported_arguments(
   '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla', '-Wformat=2',
-  '-ffp-contract=off'), language: 'c')
+  '-Wno-missing-field-initializers', '-ffp-contract=off'), language: 'c')
 
 subdir('lib')
+subdir('cmd')
+xpq = executable('xpq', command_sources, dependencies: xpq_dependency, install: true)
 subdir('tests')

@@ -14,6 +14,8 @@ subdir('eval')
 subdir('stream')
 subdir('print')
 
+lib_sources += files('search.c', 'xpq.c')
+
 configure_file(output: 'config.h', configuration: config)
 lib_includes = include_directories('.')
 libxpq = static_library('xpq', lib_sources,

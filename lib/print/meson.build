@@ -1,1 +1,2 @@
-lib_sources += files()
+lib_sources += files('assertion.c', 'escape.c', 'markup.c', 'outline.c', 'output.c', 'path.c',
+  'printer.c', 'rows.c')

@@ -1,0 +1,122 @@
+#include "console.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#define ERASE_LINE "\r\033[K"
+
+static char waiting[32 << 10];
+static size_t waiting_length;
+static bool has_written, has_noted_error;
+
+// Guards the rest, and the terminal.
+static pthread_mutex_t screen = PTHREAD_MUTEX_INITIALIZER;
+static bool status_shown;
+static bool within_line; // the last write to standard output left a line unfinished
+
+// Gives an errno, or 0.
+static int write_all(int descriptor, Str text) {
+    while (text.length > 0) {
+        ssize_t length = write(descriptor, text.data, text.length);
+        if (length >= 0)
+            text = str_after(text, (size_t)length);
+        else if (errno == EAGAIN)
+            (void)poll(&(struct pollfd){descriptor, POLLOUT, 0}, 1, -1);
+        else if (errno != EINTR)
+            return errno;
+    }
+    return 0;
+}
+
+void console_init(void) {
+    // So that write(2) reports them.
+    (void)signal(SIGPIPE, SIG_IGN);
+    (void)signal(SIGXFSZ, SIG_IGN);
+}
+
+static void erase_status(void) {
+    if (status_shown)
+        (void)write_all(STDERR_FILENO, STR(ERASE_LINE));
+    status_shown = false;
+}
+
+static void report_write_failure(int failure) {
+    (void)fprintf(stderr, "xpq: cannot write the output: %s\n", strerror(failure));
+}
+
+static void write_output(Str text) {
+    if (text.length == 0)
+        return;
+    pthread_mutex_lock(&screen);
+    // Even a pipe may lead to the same terminal.
+    erase_status();
+    int failure = write_all(STDOUT_FILENO, text);
+    if (failure == EPIPE)
+        _exit(has_noted_error ? STATUS_ERROR : STATUS_MATCH);
+    if (failure != 0) {
+        report_write_failure(failure);
+        _exit(STATUS_ERROR);
+    }
+    has_written = true;
+    within_line = text.data[text.length - 1] != '\n';
+    pthread_mutex_unlock(&screen);
+}
+
+void console_flush(void) {
+    write_output((Str){waiting, waiting_length});
+    waiting_length = 0;
+}
+
+void console_print(Str text) {
+    if (text.length > sizeof waiting - waiting_length)
+        console_flush();
+    if (text.length > sizeof waiting) {
+        write_output(text);
+    } else if (text.length > 0) {
+        memcpy(waiting + waiting_length, text.data, text.length);
+        waiting_length += text.length;
+    }
+}
+
+void console_note(const Buffer *lines) {
+    if (lines->length == 0 && !lines->failed)
+        return;
+    console_flush();
+    pthread_mutex_lock(&screen);
+    erase_status();
+    (void)write_all(STDERR_FILENO,
+                    lines->failed ? STR("xpq: out of memory\n") : buffer_text(lines));
+    pthread_mutex_unlock(&screen);
+}
+
+void console_count_error(void) {
+    pthread_mutex_lock(&screen);
+    has_noted_error = true;
+    pthread_mutex_unlock(&screen);
+}
+
+int console_close(int status) {
+    console_flush();
+    // A network file system may keep its bad news until now.
+    if (has_written && close(STDOUT_FILENO) != 0 && errno != EINTR) {
+        report_write_failure(errno);
+        return STATUS_ERROR;
+    }
+    return status;
+}
+
+void console_status(Str line) {
+    pthread_mutex_lock(&screen);
+    if (line.length == 0) {
+        erase_status();
+    } else if (!within_line || !isatty(STDOUT_FILENO)) {
+        (void)write_all(STDERR_FILENO, STR(ERASE_LINE));
+        (void)write_all(STDERR_FILENO, line);
+        status_shown = true;
+    }
+    pthread_mutex_unlock(&screen);
+}

@@ -1,0 +1,141 @@
+#include "base/thread.h"
+#include "complete.h"
+#include "config.h"
+#include "console.h"
+#include "hints.h"
+#include "messages.h"
+#include "options.h"
+#include "workers.h"
+
+#include <malloc.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+static int refuse(const Settings *settings, const Error *error) {
+    Buffer lines = {0};
+    put_error(&lines, settings, (Str){0}, error);
+    if (error->query != NULL)
+        put_operand_hint(&lines, settings);
+    if (settings->wants_usage) {
+        put_usage(&lines);
+        buffer_add(&lines, STR("See xpq --help for examples and options.\n"));
+    }
+    console_note(&lines);
+    buffer_free(&lines);
+    return STATUS_ERROR;
+}
+
+// Prints `text` unless there has been a failure, and frees it.
+static int answer(const Settings *settings, Buffer *text, Error *error) {
+    if (text->failed)
+        error_memory(error);
+    if (!error->failed && !settings->search.quiet)
+        console_print(buffer_text(text));
+    buffer_free(text);
+    return error->failed ? refuse(settings, error) : STATUS_MATCH;
+}
+
+// A progress line would get in the way of someone who is typing the input.
+static bool wants_progress(const Settings *settings) {
+    if (!isatty(STDERR_FILENO))
+        return false;
+    for (size_t i = 0; i < settings->file_count; i++)
+        if (strcmp(settings->files[i], "-") == 0 && isatty(STDIN_FILENO))
+            return false;
+    const char *kind = getenv("TERM");
+    return kind == NULL || strcmp(kind, "dumb") != 0;
+}
+
+static int search(Settings *settings, Arena *arena, Error *error) {
+    ReadOptions *read = &settings->search.read;
+    Progress progress = {0};
+    bool shows_progress = wants_progress(settings);
+    read->progress = shows_progress ? &progress.bytes : NULL;
+    read->libraries = libraries_new();
+    if (read->libraries == NULL)
+        error_memory(error);
+    const Search *compiled = error->failed ? NULL : search_compile(&settings->search, arena, error);
+    int status = 0;
+    if (compiled != NULL && check_query_present(settings, error) &&
+        reader_kernel_name(read, error) != NULL && read_options_check(read, error)) {
+        if (shows_progress)
+            progress_start(&progress);
+        status = search_inputs(settings, compiled, &progress);
+    } else {
+        status = refuse(settings, error);
+    }
+    if (read->libraries != NULL)
+        libraries_free(read->libraries);
+    read->progress = NULL;
+    return status;
+}
+
+static int act(Settings *settings, Arena *arena, Error *error) {
+    Buffer text = {0};
+    const Search *compiled = NULL;
+    switch (settings->action) {
+    case ACTION_SEARCH:
+        return search(settings, arena, error);
+    case ACTION_EXPLAIN:
+        compiled = search_compile(&settings->search, arena, error);
+        if (compiled != NULL)
+            search_explain(compiled, &text);
+        break;
+    case ACTION_REWRITE:
+        search_rewrite(&settings->search, settings->form, arena, &text, error);
+        break;
+    case ACTION_HELP:
+        put_help(&text);
+        break;
+    case ACTION_VERSION:
+        buffer_add(&text, STR("xpq " XPQ_VERSION "\n"));
+        break;
+    }
+    return answer(settings, &text, error);
+}
+
+typedef struct {
+    int argc;
+    char **argv;
+    int status;
+} Command;
+
+static void *run_command(void *argument) {
+    Command *command = argument;
+    char **argv = command->argv;
+    Settings settings = {0};
+    Arena arena = {0};
+    Error error = {0};
+    if (command->argc == 4 && strcmp(argv[1], "--complete") == 0) {
+        Buffer text = {0};
+        put_completions(&text, argv[2], argv[3]);
+        command->status = answer(&settings, &text, &error);
+    } else if (settings_parse(&settings, command->argc, argv, &arena, &error)) {
+        command->status = act(&settings, &arena, &error);
+    } else {
+        command->status = refuse(&settings, &error);
+    }
+    arena_free(&arena);
+    return NULL;
+}
+
+static rlim_t limit_of(int resource) {
+    struct rlimit limit;
+    return getrlimit(resource, &limit) == 0 ? limit.rlim_cur : RLIM_INFINITY;
+}
+
+int main(int argc, char **argv) {
+    console_init();
+#ifdef M_ARENA_MAX
+    // Each further arena of malloc would reserve 64 MB of a limited address space.
+    if (limit_of(RLIMIT_AS) != RLIM_INFINITY)
+        mallopt(M_ARENA_MAX, 1);
+#endif
+    Command command = {argc, argv, STATUS_ERROR};
+    pthread_t thread;
+    if (limit_of(RLIMIT_STACK) < THREAD_STACK_SIZE && thread_start(&thread, run_command, &command))
+        pthread_join(thread, NULL);
+    else
+        run_command(&command);
+    return console_close(command.status);
+}

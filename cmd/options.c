@@ -1,0 +1,147 @@
+#include "options.h"
+
+const Option option_table[OPT_NONE] = {
+    // clang-format off
+    [OPT_EXPRESSION]    = {"expression",          'e', TAKES_XPATH,   "XPATH",         "a query; repeatable", NULL, "The query"},
+    [OPT_FILE]          = {"file",                'f', TAKES_FILE,    "QUERYFILE",     "like -e, with a whole file as one query"},
+    [OPT_NAMESPACE]     = {"namespace",           'N', TAKES_TEXT,    "PREFIX=URI",    "bind a prefix; =URI binds unprefixed names"},
+    [OPT_VAR]           = {"var",                 0,   TAKES_TEXT,    "NAME=VALUE",    "bind $NAME to a string"},
+    [OPT_STRICT]        = {"strict",              0,   TAKES_NOTHING, NULL,            "exactly XPath 1.0, on well-formed XML only"},
+
+    [OPT_STRING]        = {"string",              's', TAKES_NOTHING, NULL,            "each node's string-value", NULL, "What to print (by default elements as XML, and text and attributes as values)"},
+    [OPT_XML]           = {"xml",                 'x', TAKES_NOTHING, NULL,            "every node as markup"},
+    [OPT_PATH]          = {"path",                'p', TAKES_NOTHING, NULL,            "each node's path, as /a[1]/b[2]/@c"},
+    [OPT_COUNT]         = {"count",               'c', TAKES_NOTHING, NULL,            "the number of nodes for each file and query"},
+    [OPT_FILES_WITH]    = {"files-with-matches",  'l', TAKES_NOTHING, NULL,            "the names of the files that match"},
+    [OPT_FILES_WITHOUT] = {"files-without-match", 'L', TAKES_NOTHING, NULL,            "the names of the files that do not"},
+    [OPT_QUIET]         = {"quiet",               'q', TAKES_NOTHING, NULL,            "nothing; the exit status tells"},
+    [OPT_JSON]          = {"json",                0,   TAKES_NOTHING, NULL,            "JSON Lines, alone or with -x or -F"},
+
+    [OPT_FIELD]         = {"field",               'F', TAKES_XPATH,   "[NAME:=]XPATH", "a column, evaluated from each node; repeatable", NULL, "Rows (one for each node, tab-separated by default)"},
+    [OPT_CSV]           = {"csv",                 0,   TAKES_NOTHING, NULL,            "comma-separated rows, with a header"},
+    [OPT_HEADER]        = {"header",              0,   TAKES_NOTHING, NULL,            "begin with the names of the columns"},
+    [OPT_NO_HEADER]     = {"no-header",           0,   TAKES_NOTHING, NULL,            "leave the names of the columns out"},
+    [OPT_RAW_CELLS]     = {"raw-cells",           0,   TAKES_NOTHING, NULL,            "do not guard CSV cells that look like formulas"},
+
+    [OPT_WITH_FILENAME] = {"with-filename",       'H', TAKES_NOTHING, NULL,            "the file's name before each result", NULL, "How to print it"},
+    [OPT_NO_FILENAME]   = {"no-filename",         'h', TAKES_NOTHING, NULL,            "no file names, even with several files"},
+    [OPT_LINE_NUMBER]   = {"line-number",         'n', TAKES_NOTHING, NULL,            "the line where each node begins"},
+    [OPT_MAX_COUNT]     = {"max-count",           'm', TAKES_TEXT,    "NUM",           "at most NUM nodes for each file and query"},
+    [OPT_NULL]          = {"null",                '0', TAKES_NOTHING, NULL,            "end each result with NUL"},
+    [OPT_ONE_LINE]      = {"one-line",            '1', TAKES_NOTHING, NULL,            "each result on one line"},
+    [OPT_PRETTY]        = {"pretty",              0,   TAKES_NOTHING, NULL,            "indent XML"},
+    [OPT_COLOR]         = {"color",               0,   TAKES_OPTIONAL_CHOICE, "WHEN",  "use colour", "auto always never"},
+
+    [OPT_ASSERT]        = {"assert",              0,   TAKES_XPATH,   "XPATH",         "must hold in every file; repeatable", NULL, "Checking and exploring"},
+    [OPT_OUTLINE]       = {"outline",             0,   TAKES_NOTHING, NULL,            "count each distinct element and attribute path"},
+    [OPT_WHY]           = {"why",                 0,   TAKES_NOTHING, NULL,            "after no match, say which step came up empty"},
+    [OPT_EXPLAIN]       = {"explain",             0,   TAKES_NOTHING, NULL,            "print the plan and the engine; read no input"},
+    [OPT_REWRITE]       = {"rewrite",             0,   TAKES_CHOICE,  "FORM",          "print the query rewritten", "rare1 rare2 core stateless forward"},
+    [OPT_STATS]         = {"stats",               0,   TAKES_NOTHING, NULL,            "report time and memory on standard error"},
+
+    [OPT_RECURSIVE]     = {"recursive",           'r', TAKES_NOTHING, NULL,            "with no FILE, search the working directory", NULL, "Input (directories, zip and tar files and compressed files need no option)"},
+    [OPT_INCLUDE]       = {"include",             0,   TAKES_TEXT,    "GLOB",          "in directories, search just the files that match"},
+    [OPT_EXCLUDE]       = {"exclude",             0,   TAKES_TEXT,    "GLOB",          "skip the files that match"},
+    [OPT_EXCLUDE_DIR]   = {"exclude-dir",         0,   TAKES_TEXT,    "GLOB",          "skip the directories that match"},
+    [OPT_DTD]           = {"dtd",                 0,   TAKES_FILE,    "FILE",          "read FILE in place of the document's DTD"},
+    [OPT_ENCODING]      = {"encoding",            0,   TAKES_TEXT,    "NAME",          "override the input's encoding", "UTF-8 UTF-16LE UTF-16BE ISO-8859-1 ISO-8859-15 windows-1250 windows-1251 windows-1252 KOI8-R Shift_JIS EUC-JP EUC-KR GB18030 Big5"},
+    [OPT_RECOVER]       = {"recover",             0,   TAKES_NOTHING, NULL,            "go on past broken markup, with a warning"},
+    [OPT_HTML]          = {"html",                0,   TAKES_NOTHING, NULL,            "parse as HTML; the default for .html and .htm"},
+
+    [OPT_ENGINE]        = {"engine",              0,   TAKES_CHOICE,  "NAME",          "the evaluator", "auto top-down bottom-up stream", "Engines (all give the same output)"},
+    [OPT_NO_OPTIMIZE]   = {"no-optimize",         0,   TAKES_NOTHING, NULL,            "run the plan as translated"},
+    [OPT_PARSER]        = {"parser",              0,   TAKES_CHOICE,  "NAME",          "the parser", "auto libxml2"},
+    [OPT_THREADS]       = {"threads",             'j', TAKES_TEXT,    "NUM",           "threads to use; by default one for each CPU"},
+
+    [OPT_HELP]          = {"help",                0,   TAKES_NOTHING, NULL,            "print this help", NULL, "About xpq"},
+    [OPT_VERSION]       = {"version",             'V', TAKES_NOTHING, NULL,            "print the version"},
+    // clang-format on
+};
+
+enum { FIRST_LONG_CODE = 256 };
+
+void getopt_tables_fill(GetoptTables *tables) {
+    *tables = (GetoptTables){.letters = "-:"};
+    char *next = tables->letters + 2;
+    for (int id = 0; id < OPT_NONE; id++) {
+        const Option *option = &option_table[id];
+        int argument = option->takes == TAKES_NOTHING           ? no_argument
+                       : option->takes == TAKES_OPTIONAL_CHOICE ? optional_argument
+                                                                : required_argument;
+        tables->names[id] = (struct option){option->name, argument, NULL, FIRST_LONG_CODE + id};
+        if (option->letter != 0)
+            *next++ = option->letter;
+        if (option->letter != 0 && argument == required_argument)
+            *next++ = ':';
+    }
+}
+
+OptionId option_for_code(int code) {
+    if (code >= FIRST_LONG_CODE)
+        return (OptionId)(code - FIRST_LONG_CODE);
+    for (int id = 0; code != 0 && id < OPT_NONE; id++)
+        if (option_table[id].letter == code)
+            return (OptionId)id;
+    return OPT_NONE;
+}
+
+bool next_choice(const char **choices, Str *choice) {
+    *choices += strspn(*choices, " ");
+    *choice = (Str){*choices, strcspn(*choices, " ")};
+    *choices += choice->length;
+    return choice->length > 0;
+}
+
+void put_usage(Buffer *out) {
+    buffer_add(out, STR("Usage: xpq [OPTION]... XPATH [FILE]...\n"
+                        "       xpq [OPTION]... {-e XPATH | -f QUERYFILE}... [FILE]...\n"
+                        "       xpq [OPTION]... {--assert XPATH}... [FILE]...\n"
+                        "       xpq [OPTION]... --outline [FILE]...\n"));
+}
+
+enum { HELP_COLUMN = 30, HELP_WIDTH = 80 };
+
+static void put_option(Buffer *out, const Option *option) {
+    size_t start = out->length;
+    if (option->letter != 0)
+        buffer_format(out, "  -%c, --%s", option->letter, option->name);
+    else
+        buffer_format(out, "      --%s", option->name);
+    if (option->takes == TAKES_OPTIONAL_CHOICE)
+        buffer_format(out, "[=%s]", option->value);
+    else if (option->takes != TAKES_NOTHING)
+        buffer_format(out, " %s", option->value);
+    buffer_format(out, "%*s%s", HELP_COLUMN - (int)(out->length - start), "", option->help);
+    if (option->takes == TAKES_CHOICE || option->takes == TAKES_OPTIONAL_CHOICE) {
+        const char *choices = option->choices;
+        bool fits = out->length - start + strlen(choices) * 9 / 8 + 2 <= HELP_WIDTH;
+        buffer_format(out, ":%s%*s", fits ? "" : "\n", fits ? 1 : HELP_COLUMN, "");
+        for (Str choice; next_choice(&choices, &choice);)
+            buffer_format(out, "%.*s%s", STR_SHOWN(choice), *choices != '\0' ? ", " : "");
+    }
+    buffer_add_char(out, '\n');
+}
+
+void put_help(Buffer *out) {
+    buffer_add(out,
+               STR("xpq searches XML with XPath 1.0, as grep searches text.\n"
+                   "\n"
+                   "Examples:\n"
+                   "  xpq -s /project/version pom.xml              the text of an element\n"
+                   "  xpq '//a[@rel = \"next\"]/@href' page.html     the values of attributes\n"
+                   "  xpq -n '//testcase[failure]' reports/        a whole directory, with lines\n"
+                   "  xpq //item -F title -F link --csv feed.rss   a row for each node\n"
+                   "  xpq --assert 'not(//failure)' report.xml     a check for CI\n"
+                   "  xpq --outline dump.xml.gz                    what is in this file?\n"
+                   "\n"));
+    put_usage(out);
+    buffer_add(out, STR("With no FILE, or when FILE is -, read standard input.\n"));
+    for (int id = 0; id < OPT_NONE; id++) {
+        if (option_table[id].heading != NULL)
+            buffer_format(out, "\n%s:\n", option_table[id].heading);
+        put_option(out, &option_table[id]);
+    }
+    buffer_add(out,
+               STR("\nThe exit status is 0 after a match, 1 after none, and 2 after an error.\n"
+                   "See 'man xpq' for recipes and 'man xpq-xpath' for the language.\n"));
+}

@@ -1,0 +1,110 @@
+#include "progress.h"
+
+#include "base/thread.h"
+#include "console.h"
+
+#include <signal.h>
+#include <sys/ioctl.h>
+#include <time.h>
+#include <unistd.h>
+
+#define FIRST_DELAY 1.0
+#define INTERVAL 0.2
+
+double seconds_now(void) {
+    struct timespec now = {0};
+    (void)clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+static void put_size(Buffer *line, double bytes) {
+    static const char *const units[] = {"kB", "MB", "GB", "TB"};
+    size_t unit = 0;
+    for (bytes /= 1000; bytes >= 1000 && unit + 1 < COUNT_OF(units); unit++)
+        bytes /= 1000;
+    buffer_format(line, "%.*f %s", bytes < 10 ? 1 : 0, bytes, units[unit]);
+}
+
+static void show(Progress *progress, double seconds) {
+    uint64_t bytes = progress->bytes, total = progress->total, files = progress->files;
+    Buffer line = {0};
+    buffer_add(&line, STR("xpq: "));
+    if (files > 1)
+        buffer_format(&line, "%llu files, ", (unsigned long long)files);
+    put_size(&line, (double)bytes);
+    if (total > 0 && bytes <= total) {
+        buffer_add(&line, STR(" of "));
+        put_size(&line, (double)total);
+        buffer_format(&line, " (%u%%)", (unsigned)(100.0 * (double)bytes / (double)total));
+    }
+    buffer_format(&line, " read, %.0f s", seconds);
+    // A line that wrapped could not be erased.
+    struct winsize window = {0};
+    bool sized = ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 1;
+    if (!line.failed)
+        console_status(str_clip(buffer_text(&line), sized ? window.ws_col - 1U : 79));
+    buffer_free(&line);
+}
+
+static void erase_and_die(int number) {
+    ssize_t written = write(STDERR_FILENO, "\r\033[K", 4);
+    (void)written;
+    (void)signal(number, SIG_DFL);
+    (void)raise(number);
+}
+
+static void erase_on(int number) {
+    if (signal(number, erase_and_die) == SIG_IGN)
+        (void)signal(number, SIG_IGN);
+}
+
+static bool in_background(void) {
+    pid_t foreground = tcgetpgrp(STDERR_FILENO);
+    return foreground > 0 && foreground != getpgrp();
+}
+
+static void *tick(void *argument) {
+    Progress *progress = argument;
+    double start = seconds_now(), due = start + FIRST_DELAY;
+    bool shown = false;
+    pthread_mutex_lock(&progress->lock);
+    while (!progress->stopping) {
+        struct timespec until = {(time_t)due, (long)((due - (double)(time_t)due) * 1e9)};
+        if (pthread_cond_timedwait(&progress->stop, &progress->lock, &until) == 0)
+            continue;
+        due = seconds_now() + INTERVAL;
+        if (in_background())
+            continue;
+        if (!shown) {
+            erase_on(SIGINT);
+            erase_on(SIGTERM);
+        }
+        shown = true;
+        show(progress, seconds_now() - start);
+    }
+    pthread_mutex_unlock(&progress->lock);
+    return NULL;
+}
+
+void progress_start(Progress *progress) {
+    pthread_condattr_t attributes;
+    if (pthread_condattr_init(&attributes) != 0)
+        return;
+    progress->running = pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC) == 0 &&
+                        pthread_cond_init(&progress->stop, &attributes) == 0 &&
+                        pthread_mutex_init(&progress->lock, NULL) == 0 &&
+                        thread_start(&progress->thread, tick, progress);
+    pthread_condattr_destroy(&attributes);
+}
+
+void progress_stop(Progress *progress) {
+    if (!progress->running)
+        return;
+    pthread_mutex_lock(&progress->lock);
+    progress->stopping = true;
+    pthread_cond_signal(&progress->stop);
+    pthread_mutex_unlock(&progress->lock);
+    pthread_join(progress->thread, NULL);
+    progress->running = false;
+    console_status(STR(""));
+}

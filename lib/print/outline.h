@@ -1,0 +1,48 @@
+// The distinct paths of elements and attributes, with how often each occurs. It takes one pass over
+// the events, and memory for the paths alone.
+#pragma once
+
+#include "base/intern.h"
+#include "print/output.h"
+#include "read/event.h"
+#include "read/projection.h"
+
+typedef struct {
+    uint64_t count;
+    uint32_t parent; // 0 for the root
+    bool is_attribute;
+    uint32_t follower[2]; // the path that came next last time: after its start, and after its end
+} OutlinePath;
+
+// Paths are numbered from 1 in order of first appearance; 0 is the root. A zeroed one is empty.
+typedef struct {
+    Interner names; // key i is the last name of path i + 1
+    ARRAY(OutlinePath) paths;
+} Outline;
+
+static inline size_t outline_size(const Outline *outline) {
+    return outline->names.keys.count;
+}
+
+static inline Str outline_name(const Outline *outline, size_t path) {
+    return outline->names.keys.items[path - 1].text;
+}
+
+typedef struct {
+    Consumer consumer;
+    Outline *outline;
+    Error *error;
+    uint32_t open;     // the path of the innermost open element
+    uint32_t previous; // the path of the latest start, end or attribute
+    bool after_end;
+} OutlineBuilder;
+
+// What a builder needs of a document.
+extern const Projection outline_projection;
+
+// Empties `outline`, and gives a consumer that counts into it.
+Consumer *outline_begin(OutlineBuilder *builder, Outline *outline, Error *error);
+bool outline_add(Outline *total, const Outline *part, Error *error);
+// COUNT<tab>PATH for each path.
+bool outline_print(const Outline *outline, Output *out, char terminator, Error *error);
+void outline_free(Outline *outline);
