@@ -12,4 +12,5 @@ add_project_arguments(cc.get_supported_arguments(
 subdir('lib')
 subdir('cmd')
 xpq = executable('xpq', command_sources, dependencies: xpq_dependency, install: true)
+subdir('completions')
 subdir('tests')

@@ -1,7 +1,7 @@
 // Which files and directories are searched: --include, --exclude and --exclude-dir.
 #pragma once
 
-#include "read/open.h"
+#include "xpq.h"
 
 #define STANDARD_INPUT_NAME "(standard input)"
 

@@ -5,7 +5,7 @@
 // one that collects too much, or is too far ahead, waits for its turn.
 #pragma once
 
-#include "print/output.h"
+#include "xpq.h"
 
 #include <pthread.h>
 

@@ -1,0 +1,77 @@
+# shellcheck shell=bash
+# For every bats file: `load common`. Each test runs in its own copy of tests/data, with the program
+# under test on the PATH as xpq. A file that needs its own setup calls common_setup from it.
+
+bats_require_minimum_version 1.5.0
+
+ROOT=$(cd "$BATS_TEST_DIRNAME/../.." && pwd)
+BUILD=${XPQ_BUILD:-$ROOT/build}
+
+common_setup() {
+    mkdir "$BATS_TEST_TMPDIR/bin"
+    ln -s "$BUILD/xpq" "$BATS_TEST_TMPDIR/bin/xpq"
+    export PATH=$BATS_TEST_TMPDIR/bin:$PATH LC_ALL=C.UTF-8
+    unset NO_COLOR
+    cp -R "$ROOT/tests/data" "$BATS_TEST_TMPDIR/work"
+    cd "$BATS_TEST_TMPDIR/work" || return
+}
+
+setup() {
+    common_setup
+}
+
+# same GOT WANTED
+same() {
+    [[ $1 == "$2" ]] && return
+    printf 'wanted:\n%s\ngot:\n%s\n' "$2" "$1" >&2
+    return 1
+}
+
+# like TEXT REGEX
+like() {
+    [[ $1 =~ $2 ]] && return
+    printf 'wanted a match for:\n%s\ngot:\n%s\n' "$2" "$1" >&2
+    return 1
+}
+
+# Runs a command, and sets $status, $output and $stderr. Unlike `run`, it keeps leading blanks.
+capture() {
+    status=0
+    output=$("$@" 2>"$BATS_TEST_TMPDIR/stderr") || status=$?
+    stderr=$(<"$BATS_TEST_TMPDIR/stderr")
+}
+
+# gives STATUS OUTPUT COMMAND...: and nothing on standard error. Final newlines are ignored.
+gives() {
+    capture "${@:3}"
+    same "$stderr" '' && same "$output" "$2" && same "status $status" "status $1"
+}
+
+# prints OUTPUT COMMAND...
+prints() {
+    gives 0 "$@"
+}
+
+# refuses REGEX COMMAND...: status 2, no output, and a message that matches.
+refuses() {
+    capture "${@:2}"
+    like "$stderr" "$1" && like "$stderr" '^xpq: ' && same "$output" '' &&
+        same "status $status" 'status 2'
+}
+
+# Its arguments, one a line.
+lines() {
+    printf '%s\n' "$@"
+}
+
+# repeat COUNT LINE
+repeat() {
+    awk -v count="$1" 'BEGIN { while (count-- > 0) print ARGV[1]; exit }' "$2"
+}
+
+# For tests of memory, address space and system calls, which a sanitizer's runtime disturbs.
+skip_if_sanitized() {
+    if grep -aq '__[at]san_init' "$BUILD/xpq"; then
+        skip 'not with a sanitizer'
+    fi
+}

@@ -1,0 +1,7 @@
+<r>
+  <b id="outer">
+    <b id="inner"><a/></b>
+    <c><a/></c>
+  </b>
+  <b id="empty"/>
+</r>
