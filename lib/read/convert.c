@@ -12,7 +12,7 @@ typedef struct {
     iconv_t iconv;
     char encoding[ENCODING_NAME_MAX];
     size_t unit; // bytes in a code unit
-    bool lenient;
+    BadBytes bad_bytes;
     bool replaced; // some bad bytes, so that the conversion cannot be undone
 } Converter;
 
@@ -29,9 +29,27 @@ static int convert(iconv_t handle, Str *text, char **out, size_t *room) {
     return problem;
 }
 
+// As `convert`, for BAD_BYTES_ONLY.
+static int convert_strays(iconv_t handle, Str *text, bool is_last, char **out, size_t room) {
+    Str fitting = text->length > room ? (Str){text->data, room} : *text;
+    size_t valid = utf8_valid_length(fitting);
+    if (valid > 0) {
+        *out = mempcpy(*out, text->data, valid);
+        *text = str_after(*text, valid);
+        return 0;
+    }
+    if (!is_last && utf8_whole_length(*text) == 0)
+        return EINVAL;
+    Str stray = {text->data, 1};
+    int problem = convert(handle, &stray, out, &room);
+    *text = str_after(*text, 1 - stray.length);
+    return problem;
+}
+
 static void meet_bad_bytes(Converter *converter, Str bytes, char **out, Error *fault) {
-    if (converter->lenient) {
-        *(*out)++ = '\xFF';
+    if (converter->bad_bytes != BAD_BYTES_FAIL) {
+        Str stand_in = converter->bad_bytes == BAD_BYTES_MARK ? STR("\xFF") : STR("\uFFFD");
+        *out = mempcpy(*out, stand_in.data, stand_in.length);
         converter->replaced = true;
         source_skip(converter->source.below,
                     bytes.length < converter->unit ? bytes.length : converter->unit);
@@ -55,7 +73,10 @@ static ptrdiff_t produce(Source *self, char *bytes, size_t capacity, Error *faul
             iconv(converter->iconv, NULL, NULL, &out, &capacity);
             return out - bytes;
         }
-        int problem = convert(converter->iconv, &rest, &out, &capacity);
+        int problem =
+            converter->bad_bytes == BAD_BYTES_ONLY
+                ? convert_strays(converter->iconv, &rest, raw.length < wanted, &out, capacity)
+                : convert(converter->iconv, &rest, &out, &capacity);
         source_skip(self->below, raw.length - rest.length);
         if (out == bytes && (problem == EILSEQ || (problem == EINVAL && raw.length < wanted)))
             meet_bad_bytes(converter, rest, &out, fault);
@@ -68,7 +89,7 @@ static void release(Source *self) {
     iconv_close(((Converter *)self)->iconv);
 }
 
-Source *convert_open(Source *below, const char *encoding, bool lenient, Error *error) {
+Source *convert_open(Source *below, const char *encoding, BadBytes bad_bytes, Error *error) {
     Converter *converter = calloc(1, sizeof *converter);
     if (converter == NULL || !open_iconv(&converter->iconv, "UTF-8", encoding)) {
         if (converter == NULL || errno == ENOMEM)
@@ -83,7 +104,7 @@ Source *convert_open(Source *below, const char *encoding, bool lenient, Error *e
     converter->unit = str_starts_with(str_from(encoding), STR("UTF-16"))   ? 2
                       : str_starts_with(str_from(encoding), STR("UTF-32")) ? 4
                                                                            : 1;
-    converter->lenient = lenient;
+    converter->bad_bytes = bad_bytes;
     return &converter->source;
 }
 

@@ -160,7 +160,6 @@ static bool vouches_for_utf8(Source *source) {
     return utf8_valid_length(head) == head.length && utf8_count(head) < head.length;
 }
 
-// Bytes that are not UTF-8 in a page that names no other encoding are left to the parser.
 static const char *html_encoding(Source *source, char declared[ENCODING_NAME_MAX]) {
     copy_meta_charset(source, declared);
     const char *name = iconv_name(declared, false);
@@ -171,10 +170,15 @@ static const char *html_encoding(Source *source, char declared[ENCODING_NAME_MAX
     return is_named(name, "iso88591") ? "CP1252" : name;
 }
 
-static bool convert_from(Source **top, const char *name, bool lenient, Encoding *encoding,
+static bool convert_from(Source **top, const char *name, BadBytes bad_bytes, Encoding *encoding,
                          Error *error) {
+    // Pages that are mostly UTF-8 often hold a few bytes from Windows, and HTML refuses nothing.
+    if (name[0] == '\0' && bad_bytes == BAD_BYTES_REPLACE) {
+        name = "CP1252";
+        bad_bytes = BAD_BYTES_ONLY;
+    }
     (void)snprintf(encoding->name, sizeof encoding->name, "%s", name);
-    Source *converter = name[0] != '\0' ? convert_open(*top, name, lenient, error) : *top;
+    Source *converter = name[0] != '\0' ? convert_open(*top, name, bad_bytes, error) : *top;
     if (converter == NULL) {
         encoding->name[0] = '\0';
         return false;
@@ -196,11 +200,11 @@ static bool contradiction(const char *declared, const char *actual, Error *error
 
 // These three read on from just after the byte-order mark.
 
-static bool detect_wide(Source **top, Signature signature, bool strict, bool lenient,
+static bool detect_wide(Source **top, Signature signature, bool strict, BadBytes bad_bytes,
                         Encoding *encoding, Error *error) {
     char declared[ENCODING_NAME_MAX];
     encoding->is_wide = true;
-    if (!convert_from(top, signature.name, lenient, encoding, error))
+    if (!convert_from(top, signature.name, bad_bytes, encoding, error))
         return false;
     read_declaration(*top, encoding, declared);
     if (strict && declared[0] != '\0' && !names_wide_form(declared, signature))
@@ -212,11 +216,11 @@ static bool detect_wide(Source **top, Signature signature, bool strict, bool len
     return true;
 }
 
-static bool detect_ebcdic(Source **top, Signature signature, bool lenient, Encoding *encoding,
+static bool detect_ebcdic(Source **top, Signature signature, BadBytes bad_bytes, Encoding *encoding,
                           Error *error) {
     char declared[ENCODING_NAME_MAX];
     Source *raw = *top;
-    if (!convert_from(top, signature.name, false, encoding, error))
+    if (!convert_from(top, signature.name, BAD_BYTES_FAIL, encoding, error))
         return false;
     read_declaration(*top, encoding, declared);
     bool extends_ascii = false;
@@ -225,16 +229,13 @@ static bool detect_ebcdic(Source **top, Signature signature, bool lenient, Encod
     if (!convert_undo(*top, error))
         return false;
     *top = raw;
-    return convert_from(top, declared, lenient, encoding, error);
+    return convert_from(top, declared, bad_bytes, encoding, error);
 }
 
-static bool detect_ascii(Source **top, Signature signature, bool html, const ReadOptions *options,
-                         Encoding *encoding, Error *error) {
+static bool detect_ascii(Source **top, Signature signature, BadBytes bad_bytes,
+                         const ReadOptions *options, Encoding *encoding, Error *error) {
     char declared[ENCODING_NAME_MAX];
     read_declaration(*top, encoding, declared);
-    if (html)
-        return signature.mark_length > 0 ||
-               convert_from(top, html_encoding(*top, declared), true, encoding, error);
     const char *name = iconv_name(declared, options->strict);
     encoding->is_declared_utf8 = signature.mark_length > 0 || is_named(declared, "utf8");
     if (name[0] == '\0')
@@ -242,7 +243,7 @@ static bool detect_ascii(Source **top, Signature signature, bool html, const Rea
     bool extends_ascii = true;
     if (signature.mark_length > 0 || (convert_knows(name, &extends_ascii) && !extends_ascii))
         return !options->strict || contradiction(declared, "UTF-8", error);
-    return convert_from(top, name, options->recover, encoding, error);
+    return convert_from(top, name, bad_bytes, encoding, error);
 }
 
 bool encoding_detect(Source **top, bool html, const ReadOptions *options, Encoding *encoding,
@@ -250,21 +251,29 @@ bool encoding_detect(Source **top, bool html, const ReadOptions *options, Encodi
     *encoding = (Encoding){0};
     Signature signature = signature_of(source_peek(*top, 4));
     source_skip(*top, signature.mark_length);
-    bool lenient = options->recover || html;
+    BadBytes bad_bytes = html               ? BAD_BYTES_REPLACE
+                         : options->recover ? BAD_BYTES_MARK
+                                            : BAD_BYTES_FAIL;
     // No other encoding could make sense of UTF-16 or UTF-32, so there the bytes outweigh the flag.
     if (signature.family == FAMILY_UTF16 || signature.family == FAMILY_UTF32)
         return detect_wide(top, signature, options->strict && options->encoding == NULL && !html,
-                           lenient, encoding, error);
+                           bad_bytes, encoding, error);
     if (options->encoding != NULL) {
-        if (!convert_from(top, iconv_name(options->encoding, options->strict), lenient, encoding,
+        if (!convert_from(top, iconv_name(options->encoding, options->strict), bad_bytes, encoding,
                           error))
             return false;
         encoding->has_declaration = peek_declaration(*top).data != NULL;
         return true;
     }
+    if (html) {
+        char declared[ENCODING_NAME_MAX];
+        read_declaration(*top, encoding, declared);
+        return convert_from(top, signature.mark_length > 0 ? "" : html_encoding(*top, declared),
+                            bad_bytes, encoding, error);
+    }
     if (signature.family == FAMILY_EBCDIC)
-        return detect_ebcdic(top, signature, lenient, encoding, error);
-    return detect_ascii(top, signature, html, options, encoding, error);
+        return detect_ebcdic(top, signature, bad_bytes, encoding, error);
+    return detect_ascii(top, signature, bad_bytes, options, encoding, error);
 }
 
 bool encoding_differs(const Encoding *encoding, Str declared, const ReadOptions *options) {

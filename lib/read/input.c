@@ -1,12 +1,12 @@
 // Builds the stack of sources for an input, a layer at a time as its first bytes ask for them.
 #include "read/open.h"
 
+#include "read/dtd_file.h"
 #include "read/encoding.h"
 #include "read/filename.h"
 #include "read/gzip.h"
 #include "read/unpack.h"
 
-#include <errno.h>
 #include <stdlib.h>
 
 enum { MAX_COMPRESSIONS = 4 };
@@ -227,15 +227,9 @@ bool read_options_check(const ReadOptions *options, Error *error) {
         return error_set(error,
                          "--encoding: unknown encoding \"%s\"; `iconv -l` lists the known ones",
                          options->encoding);
-    if (options->dtd == NULL)
-        return true;
-    Error cause = {0};
-    File *dtd = file_open(options->dtd, options, &cause);
-    if (dtd != NULL && dtd->is_directory)
-        error_system(&cause, EISDIR);
-    if (dtd != NULL)
-        source_pop(&dtd->source);
-    return !cause.failed || error_set(error, "--dtd %s: %s", options->dtd, cause.message);
+    if (options->dtd != NULL)
+        dtd_file_text(options, error);
+    return !error->failed;
 }
 
 Members *members_open(Input *archive, Error *error) {

@@ -3,20 +3,13 @@
 #include "read/open.h"
 
 #include <dlfcn.h>
-#include <pthread.h>
 #include <stdlib.h>
 
-struct Libraries {
-    pthread_mutex_t lock;
-    void *functions[LIBRARY_COUNT];
-};
-
 Libraries *libraries_new(void) {
-    Libraries *libraries = calloc(1, sizeof *libraries);
-    if (libraries != NULL && pthread_mutex_init(&libraries->lock, NULL) != 0) {
-        free(libraries);
-        return NULL;
-    }
+    Libraries *libraries = malloc(sizeof *libraries);
+    if (libraries != NULL)
+        *libraries =
+            (Libraries){.lock = PTHREAD_MUTEX_INITIALIZER, .dtd_lock = PTHREAD_MUTEX_INITIALIZER};
     return libraries;
 }
 
@@ -26,7 +19,7 @@ void libraries_free(Libraries *libraries) {
         return;
     for (size_t i = 0; i < LIBRARY_COUNT; i++)
         free(libraries->functions[i]);
-    pthread_mutex_destroy(&libraries->lock);
+    buffer_free(&libraries->dtd);
     free(libraries);
 }
 

@@ -2,10 +2,19 @@
 // others at every start, which takes longer than searching a small file.
 #pragma once
 
-#include "base/error.h"
+#include "base/buffer.h"
 #include "read/options.h"
 
+#include <pthread.h>
+
 typedef enum { LIBRARY_LIBXML2, LIBRARY_ZLIB, LIBRARY_LIBARCHIVE, LIBRARY_COUNT } LibraryId;
+
+struct Libraries {
+    pthread_mutex_t lock;
+    void *functions[LIBRARY_COUNT];
+    pthread_mutex_t dtd_lock; // apart, since reading the file may load a library
+    Buffer dtd;               // for dtd_file_text
+};
 
 // A user lists its functions once, in a macro that takes one of these two.
 #define LIBRARY_MEMBER(function) __typeof__(function) *(function);

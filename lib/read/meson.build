@@ -3,8 +3,9 @@ lib_sources += files('scope.c')
 # The scanner.
 
 # Inputs and libxml2.
-lib_sources += files('convert.c', 'doctype.c', 'encoding.c', 'entities.c', 'file.c', 'filename.c',
-  'gzip.c', 'input.c', 'libraries.c', 'options.c', 'packing.c', 'source.c')
+lib_sources += files('batch.c', 'convert.c', 'doctype.c', 'dtd_file.c', 'encoding.c', 'entities.c',
+  'feed.c', 'file.c', 'filename.c', 'gzip.c', 'input.c', 'libraries.c', 'options.c', 'packing.c',
+  'prolog.c', 'sax.c', 'sax_all.c', 'sax_dtd.c', 'sax_html.c', 'sax_parse.c', 'source.c')
 configure_file(output: 'entity_table.inc', input: 'entity_table.py', capture: true,
   command: [import('python').find_installation(), '@INPUT@'])
 

@@ -40,7 +40,8 @@ typedef struct {
 typedef struct {
     bool used_libxml2;
     unsigned threads;
-    uint64_t bytes; // as UTF-8
+    uint64_t bytes;    // as UTF-8
+    uint64_t expanded; // bytes that entities and attribute defaults have added
     Repair repairs[REPAIR_KINDS];
 } ReadReport;
 

@@ -1,0 +1,44 @@
+#include "read/dtd_file.h"
+
+#include "base/utf8.h"
+#include "read/libraries.h"
+#include "read/open.h"
+
+#include <limits.h>
+
+enum { READ_SIZE = 1 << 16 };
+
+static bool read_text(Input *input, Buffer *text, Error *error) {
+    for (ptrdiff_t count = 1; count > 0; text->length += (size_t)count) {
+        if (text->length > INT_MAX / 2)
+            return error_set(error, "too large for libxml2");
+        if (!buffer_reserve(text, READ_SIZE))
+            return error_memory(error);
+        if ((count = input_read(input, text->data + text->length, READ_SIZE, error)) < 0)
+            return false;
+    }
+    return (utf8_valid_length(buffer_text(text)) == text->length &&
+            memchr(text->data, '\0', text->length) == NULL) ||
+           error_set(error, "not text in UTF-8 or in an encoding that it declares");
+}
+
+static bool load(const ReadOptions *options, Buffer *text, Error *error) {
+    const ReadOptions plain = {.libraries = options->libraries};
+    Error cause = {0};
+    Input *input = input_open(options->dtd, &plain, &cause);
+    bool loaded = input != NULL && read_text(input, text, &cause);
+    input_close(input);
+    if (!loaded)
+        buffer_free(text);
+    return loaded || error_set(error, "--dtd %s: %s", options->dtd, cause.message);
+}
+
+Str dtd_file_text(const ReadOptions *options, Error *error) {
+    Libraries *shared = options->libraries;
+    pthread_mutex_lock(&shared->dtd_lock);
+    if (shared->dtd.data == NULL)
+        load(options, &shared->dtd, error);
+    Str text = buffer_text(&shared->dtd);
+    pthread_mutex_unlock(&shared->dtd_lock);
+    return text;
+}
