@@ -3,6 +3,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 #include <string.h>
 
 typedef struct {
@@ -43,6 +44,16 @@ static inline Str str_clip(Str text, size_t limit) {
     while (limit > 0 && (text.data[limit] & 0xC0) == 0x80)
         limit--;
     return (Str){text.data, limit};
+}
+
+// Eight bytes, the first of them lowest.
+static inline uint64_t load_word(const char *bytes) {
+    uint64_t word;
+    memcpy(&word, bytes, sizeof word);
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+    word = __builtin_bswap64(word);
+#endif
+    return word;
 }
 
 static inline bool is_space(char c) {

@@ -13,12 +13,19 @@ typedef uint32_t Node;
 #define NO_NODE UINT32_MAX
 typedef ARRAY(Node) NodeList;
 
+// Borrowed; in document order, each node once.
+typedef struct {
+    const Node *items;
+    size_t count;
+} NodeSet;
+
 // What nodes of one kind and name share. No Str in it has NULL data.
 typedef struct {
     NodeKind kind;
     Str name; // name(): as written. A declaration's is the prefix that it declares
     Str prefix, local;
     Str uri;          // empty unless the document was built with namespaces
+    Str bound;        // the URI that a namespace node or a declaration binds
     bool is_id;       // an attribute that id() looks at
     uint32_t written; // the label that counts it among siblings: the same name, whatever the URI
 } Label;
@@ -30,7 +37,7 @@ typedef struct {
     uint32_t *tags;     // label << KIND_BITS | kind
     Node *parents;      // NO_NODE for the root
     Node *dmaxes;       // NO_NODE while the end tag has not come
-    uint64_t *offsets;  // in `text` for the root, elements and text; in `values` for the others
+    uint64_t *offsets;  // in `text` for the root, elements and text; for the others see storage.h
     uint64_t *lines;    // where each node begins; only if asked for
     uint64_t *ordinals; // from 1, among siblings written the same; only if asked for
     Buffer text, values;
@@ -75,6 +82,16 @@ static inline Node node_content(const Document *document, Node node) {
 
 // The string-value, in constant time. It lasts until the document changes.
 Str node_value(const Document *document, Node node);
+
+// Sorts into document order and removes duplicates, in time linear in the document at most. False
+// when memory runs out.
+bool nodes_order(NodeList *nodes, const Document *document);
+// Appends. Orders the list whenever it outgrows the document, so its memory stays linear.
+bool nodes_gather(NodeList *nodes, NodeSet more, const Document *document);
+
+static inline NodeSet nodes_of(const NodeList *list) {
+    return (NodeSet){list->items, list->count};
+}
 
 bool label_matches(const Label *label, const NodeTest *test);
 void document_free(Document *document);

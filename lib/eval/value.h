@@ -1,14 +1,8 @@
-// XPath's four kinds of value, and where an engine sends them.
+// XPath's four kinds of value.
 #pragma once
 
 #include "doc/document.h"
 #include "query/expr.h"
-
-// Borrowed; in document order, each node once.
-typedef struct {
-    const Node *items;
-    size_t count;
-} NodeSet;
 
 typedef struct {
     Type type;

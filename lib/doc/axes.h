@@ -1,0 +1,40 @@
+// Axes from whole sets of nodes, forwards and backwards, in time linear in the document (Gottlob,
+// Koch and Pichler, section 3).
+#pragma once
+
+#include "doc/walk.h"
+
+#include <math.h>
+
+// What earlier nodes of an ordered set have reached. A zeroed one is ready; set `rows.count` and
+// `next` to 0 to use it again.
+typedef struct {
+    Node next;      // nodes before this have been reached, on the axes for which that is a range
+    NodeList rows;  // the last node seen under each open parent
+} Frontier;
+
+// The part of the axis from `node` that no earlier node of the set reached. False when memory runs
+// out. For the descendant, ancestor and sibling axes; any other is walked whole.
+bool frontier_walk(Frontier *frontier, const Document *document, Axis axis, Node node, Walk *walk);
+
+// Replaces `out` with the nodes that the step leads to from `from`, in document order.
+bool axis_image(const Document *document, Axis axis, Match match, NodeSet from, NodeList *out,
+                uint64_t *visited);
+
+// How weights combine: by adding, from 0, or by taking the least, from NaN.
+typedef enum { MONOID_SUM, MONOID_LEAST } Monoid;
+
+static inline double monoid_zero(Monoid monoid) {
+    return monoid == MONOID_SUM ? 0 : NAN;
+}
+
+static inline double monoid_add(Monoid monoid, double a, double b) {
+    return monoid == MONOID_SUM ? a + b : b < a || isnan(a) ? b : a;
+}
+
+// The inverse axis, with weights: sets totals[n] to the weights of all the nodes on the axis from
+// n, combined. Overwrites `weights`.
+void axis_gather(const Document *document, Axis axis, Monoid monoid, double *weights,
+                 double *totals);
+// Whether it combines them one by one in document order.
+bool axis_gathers_in_order(Axis axis);

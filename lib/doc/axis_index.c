@@ -1,0 +1,129 @@
+#include "doc/axis_index.h"
+
+#include "doc/walk.h"
+
+static bool is_by_parent(Axis axis) {
+    return axis == AXIS_CHILD || axis == AXIS_FOLLOWING_SIBLING || axis == AXIS_PRECEDING_SIBLING;
+}
+
+bool axis_is_contiguous(Axis axis) {
+    return is_by_parent(axis) || axis == AXIS_DESCENDANT || axis == AXIS_DESCENDANT_OR_SELF ||
+           axis == AXIS_FOLLOWING;
+}
+
+bool axis_is_indexable(Axis axis) {
+    return axis_is_contiguous(axis) || (axis_info[axis].reverse && axis != AXIS_PARENT);
+}
+
+bool axis_index_begin(AxisIndex *index, const Document *document, Axis axis, Match match) {
+    *index = (AxisIndex){.document = document, .axis = axis};
+    uint64_t visited = 0;
+    if (!is_by_parent(axis)) {
+        Walk walk = walk_start(document, AXIS_DESCENDANT_OR_SELF, 0, false);
+        walk.kinds = axis == AXIS_ANCESTOR_OR_SELF ? KINDS_ANY : walk.kinds;
+        return walk_all(document, &walk, match, &index->members, &visited);
+    }
+    for (Node node = 0; node < document->count; node++) {
+        if (node_dmax(document, node) == node)
+            continue;
+        Walk walk = walk_start(document, AXIS_CHILD, node, false);
+        if (!walk_all(document, &walk, match, &index->members, &visited))
+            return false;
+    }
+    return true;
+}
+
+static Node member_dmax(const AxisIndex *index, uint32_t member) {
+    return node_dmax(index->document, index->members.items[member]);
+}
+
+bool axis_index_finish(AxisIndex *index) {
+    if (axis_is_contiguous(index->axis))
+        return true;
+    ChainLink *chain = index->chain = array_zeroed(index->members.count, sizeof *chain);
+    for (uint32_t member = 0; chain != NULL && member < index->members.count; member++) {
+        uint32_t up = member - 1;
+        while (up != NO_MEMBER && member_dmax(index, up) < index->members.items[member])
+            up = chain[up].up;
+        chain[member] = (ChainLink){NO_MEMBER, member, 0};
+        if (up == NO_MEMBER)
+            continue;
+        ChainLink near = chain[up], far = chain[near.jump];
+        bool even = near.level - far.level == far.level - chain[far.jump].level;
+        chain[member] = (ChainLink){up, even ? far.jump : up, near.level + 1};
+    }
+    return chain != NULL;
+}
+
+void axis_index_free(AxisIndex *index) {
+    free(index->members.items);
+    free(index->chain);
+    *index = (AxisIndex){0};
+}
+
+bool axis_index_serves(const AxisIndex *index, Node node) {
+    return index->axis != AXIS_DESCENDANT_OR_SELF || !node_is_attached(index->document, node);
+}
+
+// How many members come before `node`, taken as a child of `parent` if they are grouped.
+static uint32_t rank(const AxisIndex *index, Node parent, Node node) {
+    const Node *members = index->members.items, *parents = index->document->parents;
+    bool grouped = is_by_parent(index->axis);
+    uint32_t low = 0, high = (uint32_t)index->members.count;
+    while (low < high) {
+        uint32_t middle = low + (high - low) / 2;
+        Node member = members[middle];
+        if (grouped && parents[member] != parent ? parents[member] < parent : member < node)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+typedef enum { UNTIL_AROUND, UNTIL_LEVEL, UNTIL_OUTSIDERS } Goal;
+
+// Once true on the way up, each stays true.
+static bool reached(const AxisIndex *index, uint32_t member, Goal goal, uint32_t bound) {
+    uint32_t level = index->chain[member].level;
+    if (goal == UNTIL_AROUND)
+        return member_dmax(index, member) >= bound;
+    return (goal == UNTIL_LEVEL ? level : member - level) <= bound;
+}
+
+static uint32_t climb(const AxisIndex *index, uint32_t member, Goal goal, uint32_t bound) {
+    while (member != NO_MEMBER && !reached(index, member, goal, bound)) {
+        ChainLink link = index->chain[member];
+        member = link.jump == member || reached(index, link.jump, goal, bound) ? link.up : link.jump;
+    }
+    return member;
+}
+
+static uint32_t chain_length(const AxisIndex *index, uint32_t innermost) {
+    return innermost != NO_MEMBER ? index->chain[innermost].level + 1 : 0;
+}
+
+AxisView axis_index_view(const AxisIndex *index, Node node) {
+    const Document *document = index->document;
+    Axis axis = index->axis;
+    if (axis_is_contiguous(axis)) {
+        Walk walk = walk_start(document, axis, node, false);
+        if (walk_is_over(&walk))
+            return (AxisView){0, 0, NO_MEMBER, 0};
+        uint32_t low = rank(index, walk.parent, walk.low), high = rank(index, walk.parent, walk.high);
+        return (AxisView){low, high, NO_MEMBER, high - low};
+    }
+    uint32_t high = rank(index, 0, axis == AXIS_ANCESTOR_OR_SELF ? node + 1 : node);
+    uint32_t innermost = climb(index, high - 1, UNTIL_AROUND, node);
+    uint32_t around = chain_length(index, innermost);
+    return (AxisView){0, high, innermost, axis == AXIS_PRECEDING ? high - around : around};
+}
+
+uint32_t axis_index_at(const AxisIndex *index, AxisView view, uint32_t offset) {
+    if (axis_is_contiguous(index->axis))
+        return view.low + offset;
+    if (index->axis != AXIS_PRECEDING)
+        return climb(index, view.innermost, UNTIL_LEVEL, offset);
+    // It lies after each ancestor that has at most `offset` other members before it.
+    return offset + chain_length(index, climb(index, view.innermost, UNTIL_OUTSIDERS, offset));
+}

@@ -1,0 +1,305 @@
+#include "doc/builder.h"
+
+#include "doc/labels.h"
+#include "doc/storage.h"
+
+// The tag of an xmlns attribute where declarations are not kept.
+#define SKIPPED_TAG (NO_TAG - 1)
+
+static bool grow_column(void *column, size_t had, size_t wanted, size_t item_size) {
+    return array_grow(column, &had, wanted, item_size);
+}
+
+static bool reserve_nodes(Builder *builder, size_t more, Error *error) {
+    Document *document = &builder->document;
+    size_t had = document->capacity, wanted = document->count + more;
+    if (wanted <= had)
+        return true;
+    if (wanted >= NO_NODE)
+        return error_set(error, "the query needs more than 4,294,967,294 nodes in memory at once");
+    wanted = wanted < 2 * had ? 2 * had : wanted;
+    if (!grow_column(&document->tags, had, wanted, sizeof *document->tags) ||
+        !grow_column(&document->parents, had, wanted, sizeof *document->parents) ||
+        !grow_column(&document->dmaxes, had, wanted, sizeof *document->dmaxes) ||
+        !grow_column(&document->offsets, had, wanted, sizeof *document->offsets) ||
+        (builder->options.lines && !grow_column(&document->lines, had, wanted, sizeof(uint64_t))) ||
+        (builder->options.ordinals &&
+         !grow_column(&document->ordinals, had, wanted, sizeof(uint64_t))))
+        return error_memory(error);
+    document->capacity = wanted < NO_NODE ? (Node)wanted : NO_NODE - 1;
+    return true;
+}
+
+static bool count_sibling(Builder *builder, Node node) {
+    Document *document = &builder->document;
+    uint32_t label = node_label(document, node)->written;
+    if (!ARRAY_EXTEND(builder->siblings, (size_t)label + 1))
+        return false;
+    SiblingCount *count = &builder->siblings.items[label];
+    if (count->count == 0 || count->depth != builder->depth) {
+        count->label = label;
+        if (!ARRAY_PUSH(builder->hidden_siblings, *count) ||
+            !ARRAY_PUSH(builder->hidden_at, builder->depth))
+            return false;
+        *count = (SiblingCount){0, builder->depth, label};
+    }
+    document->ordinals[node] = ++count->count;
+    return true;
+}
+
+static void restore_siblings(Builder *builder, uint32_t depth) {
+    while (builder->hidden_at.count > 0 && ARRAY_LAST(builder->hidden_at) >= depth) {
+        SiblingCount count = ARRAY_LAST(builder->hidden_siblings);
+        builder->siblings.items[count.label] = count;
+        builder->hidden_siblings.count--;
+        builder->hidden_at.count--;
+    }
+}
+
+// There is room for it.
+static inline Node add_node(Builder *builder, uint32_t tag, uint64_t offset) {
+    Document *document = &builder->document;
+    Node node = document->count++;
+    document->tags[node] = tag;
+    document->parents[node] = builder->current;
+    document->dmaxes[node] = node;
+    document->offsets[node] = offset;
+    if (builder->options.lines)
+        document->lines[node] = builder->line;
+    return node;
+}
+
+static inline bool add_child(Builder *builder, uint32_t tag, uint64_t offset) {
+    Node node = add_node(builder, tag, offset);
+    return !builder->options.ordinals || count_sibling(builder, node);
+}
+
+// Short texts move as one block, into and out of padding.
+static inline bool append(Buffer *buffer, Str text) {
+    if (!buffer_reserve(buffer, text.length + EVENT_PADDING))
+        return false;
+    if (text.length <= EVENT_PADDING)
+        memcpy(buffer->data + buffer->length, text.data, EVENT_PADDING);
+    else
+        memcpy(buffer->data + buffer->length, text.data, text.length);
+    buffer->length += text.length;
+    return true;
+}
+
+static Str resolve(const Builder *builder, Str name, NodeKind kind) {
+    Str prefix = name_prefix(name);
+    if (!builder->options.namespaces || (kind == NODE_ATTRIBUTE && prefix.length == 0))
+        return STR("");
+    if (str_equal(prefix, STR("xml")))
+        return STR(XML_NAMESPACE);
+    const Binding *binding = scope_find(&builder->scope, prefix);
+    return binding != NULL ? scope_text(&builder->scope, binding->uri) : STR("");
+}
+
+static uint32_t look_up(Builder *builder, Event event) {
+    Str name = event_text(event), prefix;
+    NodeKind kind = event_is_attribute(event) ? NODE_ATTRIBUTE : NODE_ELEMENT;
+    if (kind == NODE_ATTRIBUTE && name_declares(name, &prefix))
+        return SKIPPED_TAG;
+    bool is_id = event_kind(event) == EVENT_ID_ATTRIBUTE ||
+                 (kind == NODE_ATTRIBUTE && str_equal(name, STR("xml:id")));
+    return document_tag(&builder->document, kind, name, resolve(builder, name, kind), is_id);
+}
+
+static inline uint32_t tag_of(Builder *builder, Event event) {
+    Str name = event_text(event);
+    size_t part = name.length < 8 ? name.length : 8, spare = (64 - 8 * part) & 63;
+    uint64_t head = load_word(name.data) << spare;
+    uint64_t tail = load_word(name.data + name.length - part) << spare;
+    uint64_t hash = (head + tail * 0x2545F491U + event.length_and_kind) * 0x9E3779B97F4A7C15U;
+    CachedName *cached = &builder->names[hash >> (64 - NAME_CACHE_BITS)];
+    if (cached->head == head && cached->tail == tail && cached->epoch == builder->epoch &&
+        cached->length_and_kind == event.length_and_kind &&
+        (name.length <= 16 ||
+         (cached->tag != SKIPPED_TAG &&
+          str_equal(name, builder->document.labels.items[cached->tag >> KIND_BITS].name))))
+        return cached->tag;
+    uint32_t tag = look_up(builder, event);
+    if (tag != NO_TAG && event.length_and_kind <= UINT32_MAX)
+        *cached = (CachedName){head, tail, (uint32_t)event.length_and_kind, builder->epoch, tag};
+    return tag;
+}
+
+static void change_scope(Builder *builder) {
+    if (++builder->epoch == 0)
+        memset(builder->names, 0, sizeof builder->names);
+}
+
+static bool bind_prefixes(Builder *builder, const Event *attribute, const Event *end) {
+    for (; attribute < end && event_is_attribute(*attribute); attribute += 2) {
+        Str prefix;
+        if (!name_declares(event_text(attribute[0]), &prefix))
+            continue;
+        if (!scope_bind(&builder->scope, builder->depth + 1, prefix, event_text(attribute[1])))
+            return false;
+        change_scope(builder);
+    }
+    return true;
+}
+
+static bool add_binding(Builder *builder, NodeKind kind, Str prefix, Str uri) {
+    uint32_t tag = document_tag(&builder->document, kind, prefix, uri, false);
+    if (tag != NO_TAG)
+        add_node(builder, tag, 0);
+    return tag != NO_TAG;
+}
+
+// Those of the parent that still hold, then the element's own. It leaves room for `events` nodes.
+static bool add_namespace_nodes(Builder *builder, size_t events, Error *error) {
+    Document *document = &builder->document;
+    const Scope *scope = &builder->scope;
+    if (!reserve_nodes(builder, events + scope->bindings.count + 1, error))
+        return false;
+    size_t first = scope->bindings.count;
+    while (first > 0 && scope->bindings.items[first - 1].depth == builder->depth)
+        first--;
+    Node parent = node_parent(document, builder->current);
+    if (parent == 0 && !add_binding(builder, NODE_NAMESPACE, STR("xml"), STR(XML_NAMESPACE)))
+        return false;
+    for (Node node = parent + 1; node_kind(document, node) == NODE_NAMESPACE; node++) {
+        const Binding *binding =
+            first < scope->bindings.count ? scope_find(scope, node_label(document, node)->name) : NULL;
+        if (binding == NULL || binding->depth < builder->depth)
+            add_node(builder, document->tags[node], 0);
+    }
+    for (size_t i = first; i < scope->bindings.count; i++) {
+        Str uri = scope_text(scope, scope->bindings.items[i].uri);
+        if (uri.length > 0 && !add_binding(builder, NODE_NAMESPACE,
+                                           scope_text(scope, scope->bindings.items[i].prefix), uri))
+            return false;
+    }
+    return true;
+}
+
+static inline bool open_element(Builder *builder, const Event *event, const Event *end,
+                                Error *error) {
+    Document *document = &builder->document;
+    if (builder->options.namespaces && !bind_prefixes(builder, event + 1, end))
+        return false;
+    uint32_t tag = tag_of(builder, *event);
+    if (tag == NO_TAG || !add_child(builder, tag, document->text.length))
+        return false;
+    builder->current = document->count - 1;
+    builder->depth++;
+    document->dmaxes[builder->current] = NO_NODE;
+    return !builder->options.namespace_nodes ||
+           add_namespace_nodes(builder, (size_t)(end - event), error);
+}
+
+static inline void close_element(Builder *builder) {
+    Document *document = &builder->document;
+    if (builder->options.ordinals)
+        restore_siblings(builder, builder->depth);
+    if (scope_leave(&builder->scope, builder->depth))
+        change_scope(builder);
+    document->dmaxes[builder->current] = document->count - 1;
+    builder->current = document->parents[builder->current];
+    builder->depth--;
+}
+
+static inline bool add_attribute(Builder *builder, const Event *event) {
+    Buffer *values = &builder->document.values;
+    Str value = event_text(event[1]), prefix;
+    uint32_t tag = tag_of(builder, *event);
+    if (tag >= SKIPPED_TAG)
+        return tag == SKIPPED_TAG &&
+               (!builder->options.namespaces || !name_declares(event_text(*event), &prefix) ||
+                add_binding(builder, NODE_DECLARATION, prefix, value));
+    if (value.length < LONG_LENGTH) {
+        uint64_t place = values->length;
+        if (!append(values, value))
+            return false;
+        if (event_kind(*event) == EVENT_ATTRIBUTE && str_equal(event_text(*event), STR("xml:id")))
+            values->length = place + str_collapse(value, values->data + place).length;
+        add_node(builder, tag, place << LENGTH_BITS | (values->length - place));
+        return true;
+    }
+    if (!buffer_reserve(values, value.length + WORD))
+        return false;
+    if (str_equal(event_text(*event), STR("xml:id")))
+        value = str_collapse(value, values->data + values->length + WORD);
+    add_node(builder, tag, store_value(values, value));
+    return true;
+}
+
+static bool add_markup(Builder *builder, uint32_t tag, Str value) {
+    Document *document = &builder->document;
+    if (tag == NO_TAG || !buffer_reserve(&document->values, value.length + (size_t)2 * WORD))
+        return false;
+    uint64_t offset = store_value(&document->values, value);
+    store_text_place(&document->values, document->text.length);
+    return add_child(builder, tag, offset);
+}
+
+bool builder_take(Builder *builder, const Event *events, size_t count, uint64_t line_base,
+                  Error *error) {
+    Document *document = &builder->document;
+    bool fine = reserve_nodes(builder, count, error), text_open = builder->text_open;
+    for (const Event *event = events, *end = events + count; fine && event < end; event++) {
+        EventKind kind = event_kind(*event);
+        if (kind == EVENT_TEXT) {
+            fine = (text_open || add_child(builder, builder->text_tag, document->text.length)) &&
+                   append(&document->text, event_text(*event));
+        } else if (kind == EVENT_END) {
+            close_element(builder);
+        } else if (kind == EVENT_START) {
+            fine = open_element(builder, event, end, error);
+        } else if (event_is_attribute(*event)) {
+            fine = add_attribute(builder, event++);
+        } else if (kind == EVENT_LINE) {
+            builder->line = line_base + event_text(*event).length;
+            continue;
+        } else if (kind == EVENT_COMMENT) {
+            fine = add_markup(builder, builder->comment_tag, event_text(*event));
+        } else {
+            uint32_t tag = document_tag(document, NODE_INSTRUCTION, event_text(*event), STR(""), false);
+            fine = add_markup(builder, tag, event_text(*++event));
+        }
+        text_open = kind == EVENT_TEXT;
+    }
+    builder->text_open = text_open;
+    return fine || error_memory(error);
+}
+
+bool builder_begin(Builder *builder, Error *error) {
+    Document *document = &builder->document;
+    builder->options.namespaces |= builder->options.namespace_nodes;
+    document->count = 0;
+    document->text.length = document->values.length = 0;
+    builder->current = NO_NODE;
+    builder->text_open = false;
+    builder->depth = 0;
+    builder->line = 1;
+    restore_siblings(builder, 0);
+    if (scope_leave(&builder->scope, 0))
+        change_scope(builder);
+    uint32_t root = document_tag(document, NODE_ROOT, STR(""), STR(""), false);
+    builder->text_tag = document_tag(document, NODE_TEXT, STR(""), STR(""), false);
+    builder->comment_tag = document_tag(document, NODE_COMMENT, STR(""), STR(""), false);
+    if (root == NO_TAG || builder->text_tag == NO_TAG || builder->comment_tag == NO_TAG ||
+        !buffer_reserve(&document->text, 1) || !buffer_reserve(&document->values, 1))
+        return error_memory(error);
+    if (!reserve_nodes(builder, 1, error))
+        return false;
+    builder->current = add_node(builder, root, 0);
+    document->dmaxes[0] = NO_NODE;
+    return true;
+}
+
+void builder_end(Builder *builder) {
+    builder->text_open = false;
+    builder->document.dmaxes[0] = builder->document.count - 1;
+}
+
+void builder_free(Builder *builder) {
+    document_free(&builder->document);
+    scope_free(&builder->scope);
+    free(builder->siblings.items);
+    free(builder->hidden_siblings.items);
+    free(builder->hidden_at.items);
+}
