@@ -9,8 +9,8 @@
 // What earlier nodes of an ordered set have reached. A zeroed one is ready; set `rows.count` and
 // `next` to 0 to use it again.
 typedef struct {
-    Node next;      // nodes before this have been reached, on the axes for which that is a range
-    NodeList rows;  // the last node seen under each open parent
+    Node next;     // nodes before this have been reached, on the axes for which that is a range
+    NodeList rows; // the last node seen under each open parent
 } Frontier;
 
 // The part of the axis from `node` that no earlier node of the set reached. False when memory runs

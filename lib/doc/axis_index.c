@@ -94,7 +94,8 @@ static bool reached(const AxisIndex *index, uint32_t member, Goal goal, uint32_t
 static uint32_t climb(const AxisIndex *index, uint32_t member, Goal goal, uint32_t bound) {
     while (member != NO_MEMBER && !reached(index, member, goal, bound)) {
         ChainLink link = index->chain[member];
-        member = link.jump == member || reached(index, link.jump, goal, bound) ? link.up : link.jump;
+        member =
+            link.jump == member || reached(index, link.jump, goal, bound) ? link.up : link.jump;
     }
     return member;
 }
@@ -110,7 +111,8 @@ AxisView axis_index_view(const AxisIndex *index, Node node) {
         Walk walk = walk_start(document, axis, node, false);
         if (walk_is_over(&walk))
             return (AxisView){0, 0, NO_MEMBER, 0};
-        uint32_t low = rank(index, walk.parent, walk.low), high = rank(index, walk.parent, walk.high);
+        uint32_t low = rank(index, walk.parent, walk.low),
+                 high = rank(index, walk.parent, walk.high);
         return (AxisView){low, high, NO_MEMBER, high - low};
     }
     uint32_t high = rank(index, 0, axis == AXIS_ANCESTOR_OR_SELF ? node + 1 : node);

@@ -162,8 +162,9 @@ static bool add_namespace_nodes(Builder *builder, size_t events, Error *error) {
     if (parent == 0 && !add_binding(builder, NODE_NAMESPACE, STR("xml"), STR(XML_NAMESPACE)))
         return false;
     for (Node node = parent + 1; node_kind(document, node) == NODE_NAMESPACE; node++) {
-        const Binding *binding =
-            first < scope->bindings.count ? scope_find(scope, node_label(document, node)->name) : NULL;
+        const Binding *binding = first < scope->bindings.count
+                                     ? scope_find(scope, node_label(document, node)->name)
+                                     : NULL;
         if (binding == NULL || binding->depth < builder->depth)
             add_node(builder, document->tags[node], 0);
     }
@@ -257,7 +258,8 @@ bool builder_take(Builder *builder, const Event *events, size_t count, uint64_t 
         } else if (kind == EVENT_COMMENT) {
             fine = add_markup(builder, builder->comment_tag, event_text(*event));
         } else {
-            uint32_t tag = document_tag(document, NODE_INSTRUCTION, event_text(*event), STR(""), false);
+            uint32_t tag =
+                document_tag(document, NODE_INSTRUCTION, event_text(*event), STR(""), false);
             fine = add_markup(builder, tag, event_text(*++event));
         }
         text_open = kind == EVENT_TEXT;

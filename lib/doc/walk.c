@@ -1,7 +1,8 @@
 #include "doc/walk.h"
 
 static Walk span(Node low, Node high, bool backward) {
-    return (Walk){backward ? WALK_SPAN_BACK : WALK_SPAN, KINDS_ROOT | KINDS_CHILD, low, high, NO_NODE, 0};
+    return (Walk){
+        backward ? WALK_SPAN_BACK : WALK_SPAN, KINDS_ROOT | KINDS_CHILD, low, high, NO_NODE, 0};
 }
 
 static Walk row(Node parent, Node low, Node high, bool backward) {

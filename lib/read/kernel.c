@@ -4,7 +4,7 @@ static const Kernel kernel_plain = {.name = "plain"};
 
 static const Kernel *const kernels[] = {
 #if defined(__x86_64__)
-    &kernel_avx512, &kernel_avx2, &kernel_sse2,
+    &kernel_avx512, &kernel_avx2,  &kernel_sse2,
 #elif defined(__aarch64__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
     &kernel_neon,
 #endif

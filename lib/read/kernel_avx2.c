@@ -13,7 +13,8 @@ KERNEL_INLINE Block block_load(const char *bytes) {
 }
 
 KERNEL_INLINE uint64_t gather(__m256i low, __m256i high) {
-    return (uint32_t)_mm256_movemask_epi8(low) | (uint64_t)(uint32_t)_mm256_movemask_epi8(high) << 32;
+    return (uint32_t)_mm256_movemask_epi8(low) | (uint64_t)(uint32_t)_mm256_movemask_epi8(high)
+                                                     << 32;
 }
 
 KERNEL_INLINE uint64_t block_equal(Block block, char byte) {

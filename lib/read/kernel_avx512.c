@@ -21,11 +21,13 @@ KERNEL_INLINE uint64_t block_less(Block block, char byte) {
 
 #define HAS_BLOCK_MARKS
 KERNEL_INLINE uint64_t block_marks(Block block) {
-    return _mm512_cmpeq_epi8_mask(_mm512_shuffle_epi8(_mm512_broadcast_i32x4(MARK_TABLE), block), block);
+    return _mm512_cmpeq_epi8_mask(_mm512_shuffle_epi8(_mm512_broadcast_i32x4(MARK_TABLE), block),
+                                  block);
 }
 
 KERNEL_INLINE void write_half(uint16_t *out, __m256i places, unsigned offset) {
-    _mm512_storeu_si512(out, _mm512_add_epi16(_mm512_cvtepu8_epi16(places), _mm512_set1_epi16((short)offset)));
+    _mm512_storeu_si512(
+        out, _mm512_add_epi16(_mm512_cvtepu8_epi16(places), _mm512_set1_epi16((short)offset)));
 }
 
 #define HAS_WRITE_MARKS
@@ -44,7 +46,8 @@ KERNEL_INLINE uint16_t *write_marks(uint16_t *out, uint64_t marks, unsigned offs
 #include "read/kernel_run.h"
 
 static bool has_avx512(void) {
-    return has_avx2() && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vbmi2");
+    return has_avx2() && __builtin_cpu_supports("avx512bw") &&
+           __builtin_cpu_supports("avx512vbmi2");
 }
 
 const Kernel kernel_avx512 = {"avx512", has_avx512, kernel_index, kernel_run};

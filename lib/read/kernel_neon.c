@@ -38,7 +38,8 @@ KERNEL_INLINE uint64_t block_less(Block block, char byte) {
 enum { COMPARED = 16 };
 
 KERNEL_INLINE size_t common_length(const char *a, const char *b) {
-    uint64_t differing = ~nibbles(vceqq_u8(vld1q_u8((const uint8_t *)a), vld1q_u8((const uint8_t *)b)));
+    uint64_t differing =
+        ~nibbles(vceqq_u8(vld1q_u8((const uint8_t *)a), vld1q_u8((const uint8_t *)b)));
     return differing != 0 ? (size_t)__builtin_ctzll(differing) / 4 : COMPARED;
 }
 

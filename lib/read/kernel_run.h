@@ -157,7 +157,8 @@ KERNEL_INLINE const char *run_end_tag(Run *run, const char *from) {
 // Where `twice` first stands twice running, followed by ">" if `closed`; `limit` if not before it.
 KERNEL_INLINE const char *find_pair(const char *at, const char *limit, char twice, bool closed) {
     for (; at < limit; at += BLOCK) {
-        uint64_t found = block_equal(block_load(at), twice) & block_equal(block_load(at + 1), twice);
+        uint64_t found =
+            block_equal(block_load(at), twice) & block_equal(block_load(at + 1), twice);
         if (closed && found != 0)
             found &= block_equal(block_load(at + 2), '>');
         if (found != 0) {
@@ -213,7 +214,8 @@ KERNEL_TARGET static bool kernel_run(Scan *scan) {
     const MemoTables *tables = scan->memo.tables;
     const uint16_t *last = window->last;
     size_t room = scan->open.capacity - 1;
-    const OpenTag *deepest = scan->open.items + (room < MAX_DOCUMENT_DEPTH ? room : MAX_DOCUMENT_DEPTH);
+    const OpenTag *deepest =
+        scan->open.items + (room < MAX_DOCUMENT_DEPTH ? room : MAX_DOCUMENT_DEPTH);
     const char *cursor = scan->cursor;
     while (run.base + *run.mark < cursor)
         run.mark++;

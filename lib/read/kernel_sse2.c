@@ -22,14 +22,16 @@ KERNEL_INLINE Block block_load(const char *bytes) {
 KERNEL_INLINE uint64_t block_equal(Block block, char byte) {
     uint64_t bits = 0;
     for (int i = 0; i < 4; i++)
-        bits |= (uint64_t)_mm_movemask_epi8(_mm_cmpeq_epi8(block.part[i], _mm_set1_epi8(byte))) << 16 * i;
+        bits |= (uint64_t)_mm_movemask_epi8(_mm_cmpeq_epi8(block.part[i], _mm_set1_epi8(byte)))
+                << 16 * i;
     return bits;
 }
 
 KERNEL_INLINE uint64_t block_less(Block block, char byte) {
     uint64_t bits = 0;
     for (int i = 0; i < 4; i++)
-        bits |= (uint64_t)_mm_movemask_epi8(_mm_cmplt_epi8(block.part[i], _mm_set1_epi8(byte))) << 16 * i;
+        bits |= (uint64_t)_mm_movemask_epi8(_mm_cmplt_epi8(block.part[i], _mm_set1_epi8(byte)))
+                << 16 * i;
     return bits;
 }
 

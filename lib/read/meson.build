@@ -1,6 +1,10 @@
 lib_sources += files('scope.c')
 
 # The scanner.
+lib_sources += files('kernel.c', 'kernel_avx2.c', 'kernel_avx512.c', 'kernel_neon.c',
+  'kernel_scalar.c', 'kernel_sse2.c', 'projection.c', 'reader.c', 'reader_join.c',
+  'reader_threads.c', 'scan.c', 'scan_markup.c', 'scan_memo.c', 'scan_names.c', 'scan_prolog.c',
+  'scan_tag.c', 'scan_text.c')
 
 # Inputs and libxml2.
 lib_sources += files('batch.c', 'convert.c', 'doctype.c', 'dtd_file.c', 'encoding.c', 'entities.c',

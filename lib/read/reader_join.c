@@ -11,7 +11,8 @@ bool piece_reserve(Piece *piece, size_t size) {
     if (piece->capacity < size) {
         free(piece->bytes);
         void *bytes = NULL;
-        piece->bytes = posix_memalign(&bytes, EVENT_PADDING, size + SCAN_PADDING) == 0 ? bytes : NULL;
+        piece->bytes =
+            posix_memalign(&bytes, EVENT_PADDING, size + SCAN_PADDING) == 0 ? bytes : NULL;
         piece->capacity = piece->bytes != NULL ? size : 0;
     }
     return piece->bytes != NULL;
@@ -120,7 +121,8 @@ static ScanStatus adopt(Reader *reader, const Scan *guess, size_t skipped, Posit
     for (size_t i = 1; i < guess->open.count; i++) {
         OpenTag tag = guess->open.items[i];
         // Kept only because the guess kept everything: it need not go on being kept.
-        if (guess->open.items[0].flags & TAG_SUBTREE && !(ARRAY_LAST(scan->open).flags & TAG_SUBTREE) &&
+        if (guess->open.items[0].flags & TAG_SUBTREE &&
+            !(ARRAY_LAST(scan->open).flags & TAG_SUBTREE) &&
             !projection_keeps_subtree(scan->projection, open_tag_name(&tag)))
             tag.flags &= ~(uint32_t)TAG_SUBTREE;
         if (!ARRAY_PUSH(scan->open, tag))
@@ -138,7 +140,8 @@ static ScanStatus use_guess(Reader *reader, const Scan *guess, const char **at) 
     Scan *scan = &reader->scan;
     Position start = scan->position;
     size_t depth = scan_depth(scan), skipped = exits_from_subtree(scan, guess->exits.count);
-    atomic_store_explicit(&reader->inside_subtree, skipped > guess->exits.count, memory_order_relaxed);
+    atomic_store_explicit(&reader->inside_subtree, skipped > guess->exits.count,
+                          memory_order_relaxed);
     if (guess->open.items[0].flags & TAG_SUBTREE)
         skipped = 0;
     if (skipped > guess->exits.count || skipped >= depth ||
@@ -146,10 +149,11 @@ static ScanStatus use_guess(Reader *reader, const Scan *guess, const char **at) 
         return SCAN_OK;
     if (skipped > 0) {
         Str tag = guess->exits.items[skipped - 1].tag;
-        ScanStatus status = scan_and_deliver(reader, str_between(*at, tag.data + tag.length), false);
+        ScanStatus status =
+            scan_and_deliver(reader, str_between(*at, tag.data + tag.length), false);
         *at = scan->cursor;
-        if (status != SCAN_OK || *at != tag.data + tag.length || scan_depth(scan) != depth - skipped ||
-            ARRAY_LAST(scan->open).flags & TAG_SUBTREE)
+        if (status != SCAN_OK || *at != tag.data + tag.length ||
+            scan_depth(scan) != depth - skipped || ARRAY_LAST(scan->open).flags & TAG_SUBTREE)
             return status;
     }
     return adopt(reader, guess, skipped, start, at);

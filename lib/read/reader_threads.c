@@ -82,7 +82,8 @@ static bool read_stream(Worker *worker) {
     if (input_would_block(reading->input)) {
         if (!await_turn(crew, worker->ticket))
             return false;
-        if (input_would_block(reading->input) && !reading->consumer->pause(reading->consumer, true)) {
+        if (input_would_block(reading->input) &&
+            !reading->consumer->pause(reading->consumer, true)) {
             end_turn(crew, SCAN_FAILED);
             return false;
         }

@@ -177,7 +177,8 @@ static ScanStatus plain_token(Scan *scan) {
     if (repairing && status == SCAN_INCOMPLETE)
         memcpy(scan->repairs, repairs, sizeof repairs);
     if (!scan->has_wide && scan->cursor > scan->window.end)
-        scan->has_wide = utf8_count(str_between(start, scan->cursor)) != (size_t)(scan->cursor - start);
+        scan->has_wide =
+            utf8_count(str_between(start, scan->cursor)) != (size_t)(scan->cursor - start);
     return status;
 }
 

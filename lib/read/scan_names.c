@@ -19,7 +19,8 @@ const char *declaration_fault(Str prefix, Str uri) {
 }
 
 // Fails with `twice` set to the attribute, or with it NULL when memory runs out.
-static bool note_name(Scan *scan, uint64_t space, Str name, size_t index, const RawAttribute **twice) {
+static bool note_name(Scan *scan, uint64_t space, Str name, size_t index,
+                      const RawAttribute **twice) {
     size_t known = scan->attribute_names.keys.count;
     uint32_t id = intern(&scan->attribute_names, space, name);
     *twice = id < known ? &scan->attributes.items[index] : NULL;

@@ -54,8 +54,9 @@ static const char *read_declaration(Str rest, Str *encoding, bool *standalone) {
     *standalone = str_equal(answer, STR("yes"));
     if (!*standalone && !str_equal(answer, STR("no")))
         return "standalone must be yes or no";
-    return str_trim(rest).length > 0 ? "only version, encoding and standalone belong in it, in that order"
-                                     : NULL;
+    return str_trim(rest).length > 0
+               ? "only version, encoding and standalone belong in it, in that order"
+               : NULL;
 }
 
 static bool begins_document(const Scan *scan) {

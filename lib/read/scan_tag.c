@@ -209,7 +209,8 @@ ScanStatus scan_start_tag(Scan *scan) {
     if (status != SCAN_OK)
         return status;
     if (scan_depth(scan) == MAX_DOCUMENT_DEPTH)
-        return scan_fault(scan, scan->cursor, "elements are nested deeper than the limit of 100,000");
+        return scan_fault(scan, scan->cursor,
+                          "elements are nested deeper than the limit of 100,000");
     if (tag.name.length > UINT32_MAX)
         return scan_fault(scan, scan->cursor, "a name is longer than 4 GiB");
     learn(scan, &tag);
