@@ -1,10 +1,13 @@
 test_includes = include_directories('.')
-test_support = static_library('support', files('support/check.c'),
+test_support = static_library('support', files('support/check.c', 'support/transcript.c'),
   include_directories: test_includes, dependencies: xpq_dependency, build_by_default: false)
 
 # Each is unit/NAME_test.c.
 unit_tests = [
   'base',
+  'doctype',
+  'input',
+  'sax',
 ]
 
 unit_programs = []
