@@ -5,6 +5,7 @@ test_support = static_library('support', files('support/check.c', 'support/trans
 # Each is unit/NAME_test.c.
 unit_tests = [
   'base',
+  'escape',
   'doctype',
   'input',
   'sax',

@@ -1,0 +1,108 @@
+# --assert, --outline, and the options that report on a search.
+
+load common
+
+# fails MESSAGE COMMAND...
+fails() {
+    capture "${@:2}"
+    same "$stderr" "$1" && same "$output" '' && same "status $status" 'status 1'
+}
+
+@test "assertions that hold are silent" {
+    prints '' xpq --assert 'count(//testcase) = /testsuite/@tests' --assert 'not(//error)' reports
+}
+
+@test "an assertion must hold in every file, and is a test" {
+    fails 'reports/accounts.xml: assertion failed: //skipped' xpq --assert //skipped reports
+    fails 'example.xml: assertion failed: count(//none)' xpq --assert 'count(//none)' example.xml
+    gives 1 '' xpq -q --assert //skipped reports
+    prints '' xpq -q --assert //testcase reports
+}
+
+@test "a failed comparison shows both sides as they were typed" {
+    sides() {
+        for engine in auto top-down bottom-up; do
+            fails "library.xml: assertion failed: $1"$'\n'"  left: $2"$'\n'"  right: $3" \
+                xpq --engine=$engine --assert "$1" --assert //book library.xml
+        done
+    }
+    sides 'count(//book) = 4' 3 4
+    sides '//@year > 1900' '1851, 1862, 1859' 1900
+    sides '"x" < //none' x '(no nodes)'
+    sides 'string(//none) = true()' '(empty)' true
+    sides '//book/@* = 0' '101, 1851, 102, 1862, 201, ...' 0
+}
+
+@test "a long or awkward side stays on one short line" {
+    capture xpq --assert '/a = 1' <<<"<a>&#27;$(repeat 1000 x)</a>"
+    like "$stderr" $'\n  left: \\\\x1b(x\\\\x0a)+x\\.\\.\\.\n  right: 1$'
+}
+
+@test "not(nodes) lists the first ten offenders" {
+    { echo '<r>' && repeat 12 '<bad/>' && echo '</r>'; } >in.xml
+    offenders=$(for i in $(seq 10); do echo "in.xml:$((i + 1)): /r[1]/bad[$i]"; done)
+    for engine in auto top-down stream; do
+        fails $'in.xml: assertion failed: not(//bad)\n'"$offenders" xpq --engine=$engine --assert 'not(//bad)' in.xml
+    done
+    fails $'in.xml: assertion failed: empty(//bad)\n'"$offenders" xpq --assert 'empty(//bad)' in.xml
+}
+
+@test "nothing to check, or a broken file, is an error" {
+    mkdir none
+    refuses 'no XML file' xpq --assert 'not(//failure)' none
+    refuses 'no XML file' xpq --assert 'not(//failure)' --exclude '*.xml' reports
+    refuses empty xpq --assert 'not(//failure)' </dev/null
+    refuses '^xpq: \(standard input\)' xpq --assert 'not(//failure)' <<<' '
+    head -c 80 reports/money.xml >cut.xml
+    refuses cut.xml:2 xpq --assert //testcase cut.xml
+    refuses cut.xml:2 xpq -q --assert //testcase reports cut.xml
+}
+
+@test "--outline sums over files, in order of first appearance" {
+    echo '<r xmlns="u" xmlns:p="v"><a a="1"><a/></a><p:b/><a p:k=""/></r>' >1.xml
+    echo '<r><c/><a><a/></a></r><s/>' >2.xml
+    for way in -j1 -j4 --parser=libxml2; do
+        prints "$(printf '%s\t%s\n' 2 /r 3 /r/a 1 /r/a/@a 2 /r/a/a 1 /r/p:b 1 /r/a/@p:k 1 /r/c 1 /s)" \
+            xpq "$way" --outline 1.xml 2.xml
+    done
+}
+
+@test "--outline agrees with the paths of all elements and attributes" {
+    same "$(xpq --outline .)" "$(xpq -hp '//* | //@*' . | sed 's/\[[0-9]*]//g' |
+        awk '!count[$0]++ { order[n++] = $0 } END { for (i = 0; i < n; i++) print count[order[i]] "\t" order[i] }')"
+}
+
+@test "--outline counts nothing of a broken file" {
+    echo '<a><b>' >bad.xml
+    capture xpq --outline bad.xml - <<<'<a/>'
+    same "$status $output" $'2 1\t/a'
+    gives 1 '' xpq --outline </dev/null
+}
+
+@test "--why speaks only after no match" {
+    capture xpq --why //shelf/bok library.xml
+    same "$status $output" '1 '
+    like "$stderr" '^xpq: library.xml: .*bok.*book'
+    capture xpq --why -c --engine=stream //shelf/bok <library.xml
+    same "$status $output" '1 0'
+    like "$stderr" book
+    prints 3 xpq --why -c //book library.xml
+    gives 1 '' xpq //shelf/bok library.xml
+}
+
+@test "--explain and --rewrite read no input" {
+    like "$(xpq --explain //a absent.xml)" stream
+    prints '' xpq --explain -q //a absent.xml
+    like "$(xpq --explain -l -e //a -e '//b[. = //c]' absent.xml)" 'engine'
+    prints "$(lines '/descendant::a[child::b]' '/child::c')" xpq --rewrite=rare2 -e '/descendant::a[b]' -e /c absent.xml
+    refuses cuont xpq --explain 'cuont(a)'
+}
+
+@test "--stats reports on standard error" {
+    capture xpq --stats --engine=bottom-up --no-optimize -j 1 -c //b example.xml
+    same "$output" 3
+    same "$(cut -d : -f 1 <<<"$stderr" | xargs)" 'engine parser simd threads bytes nodes visited seconds peak-memory'
+    like "$stderr" $'^engine: bottom-up\nparser: scanner\n.*\nthreads: 1\nbytes: '"$(wc -c <example.xml)"$'\n'
+    XPQ_SIMD=scalar capture xpq --stats --parser=libxml2 -q //b example.xml
+    like "$stderr" $'parser: libxml2\nsimd: scalar\n'
+}

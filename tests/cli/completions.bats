@@ -1,0 +1,89 @@
+# Completion: what xpq offers, and that each real shell takes it.
+
+load common
+load tmux
+
+# offers CANDIDATES BEFORE [AFTER]
+offers() {
+    same "$(xpq --complete "$2" "${3-}" | sed 1,2d | cut -f 1 | paste -sd ' ')" "$1"
+}
+
+@test "every option of --help is offered" {
+    offers "$(xpq --help | sed -nE 's/^  (-., |    )(--[a-z-]+).*/\1\2/p' | tr -d , | xargs)" 'xpq -'
+    offers '--exclude --exclude-dir' 'xpq //a --exc'
+}
+
+@test "values are offered after a space or an equals sign" {
+    offers 'rare1 rare2' 'xpq --rewrite ra'
+    offers --engine=stream 'xpq --engine=s'
+    offers '--color=auto --color=always' 'xpq --color=a'
+    offers '' 'xpq -m '
+}
+
+@test "files are offered where a file belongs" {
+    for before in 'xpq //a ' 'xpq -e //a ' 'xpq --outline ' 'xpq -cf ' 'xpq --dtd=' 'xpq //a -- -' 'xpq --color //a '; do
+        like "$(xpq --complete "$before" '')" '^files'
+    done
+}
+
+@test "names come from a file on the line" {
+    offers /library 'xpq /' ' library.xml'
+    offers '//shelf' "xpq -c '//s" "' library.xml"
+    offers '//book/title //book/author //book/price //book/note' 'xpq "//book/' ' library.xml'
+    offers '//book[@isbn' 'xpq //book\[@i' ' library.xml'
+    offers 'count(//@isbn' "xpq library.xml -e 'count(//@is"
+    offers 'x:=ancestor::shelf' 'xpq //book library.xml -F x:=ancestor::s'
+    offers '--assert=//dc:date' 'xpq feed.rss --assert=//dc:'
+    HOME=$PWD offers //book 'xpq //b' ' ~/library.xml'
+    offers '' 'xpq //b'
+}
+
+@test "only the start of a regular file is read" {
+    { echo '<r><early/>' && repeat 100000 '<filler/>' && echo '<end/></r>'; } | gzip >'big file.gz'
+    offers //early 'xpq //e' " 'big file.gz'"
+    mkfifo never
+    prints "$(lines parts //e)" timeout 60 xpq --complete 'xpq //e' ' never'
+}
+
+# completes RESULT BEFORE [AFTER]: types the line, and presses tab between its two parts.
+completes() {
+    terminal send-keys -t "$window" -l "${3-}"
+    terminal send-keys -t "$window" C-a
+    terminal send-keys -t "$window" -l "$2"
+    terminal send-keys -t "$window" Tab
+    await "ready $1"
+    terminal send-keys -t "$window" C-e C-u C-l
+    await '^ready$'
+}
+
+completes_everything() {
+    await '^ready$'
+    completes 'xpq --outline$' 'xpq --outl'
+    completes 'xpq --engine=bottom-up$' 'xpq --engine=b'
+    completes 'xpq --parser libxml2$' 'xpq --parser l'
+    completes 'xpq //a library.xml$' 'xpq //a libr'
+    completes 'xpq --dtd=coverage.xml$' 'xpq --dtd=cov'
+    completes 'xpq //book/author +library.xml$' 'xpq //book/au' ' library.xml'
+    completes 'xpq //book library.xml -F @year$' 'xpq //book library.xml -F @y'
+    completes "xpq feed.rss -e '//item\\[dc:date'?$" "xpq feed.rss -e '//item[dc:"
+}
+
+@test "bash completes" {
+    lines 'PS1="ready "' 'unset HISTFILE' "source '$ROOT/completions/xpq.bash'" >../rc
+    open_terminal 'INPUTRC=/dev/null bash --noprofile --rcfile ../rc'
+    completes_everything
+}
+
+@test "zsh completes" {
+    lines 'PS1="ready "' 'bindkey -e' "fpath=('$ROOT/completions' \$fpath)" \
+        'autoload -U compinit && compinit -u -D' >../.zshrc
+    open_terminal 'ZDOTDIR=.. zsh -d'
+    completes_everything
+}
+
+@test "fish completes" {
+    lines 'function fish_prompt; echo -n "ready "; end' 'set fish_greeting' \
+        'set fish_autosuggestion_enabled 0' "source '$ROOT/completions/xpq.fish'" >../rc
+    open_terminal "HOME='$BATS_TEST_TMPDIR' fish --no-config --private -C 'source ../rc'"
+    completes_everything
+}

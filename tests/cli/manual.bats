@@ -1,0 +1,69 @@
+# The documents say what the program does.
+
+load common
+
+@test "the examples in xpq(1) are real" {
+    export PARALLEL_HOME=$BATS_TEST_TMPDIR/parallel
+    mkdir "$PARALLEL_HOME"
+    python3 "$BATS_TEST_DIRNAME/examples.py" "$ROOT/man/xpq.1"
+}
+
+@test "the examples in xpq-xpath(7) are real" {
+    python3 "$BATS_TEST_DIRNAME/examples.py" "$ROOT/man/xpq-xpath.7"
+}
+
+@test "the examples in the README are real" {
+    # They may also be written as from the top of the checkout.
+    mkdir cmd tests
+    ln -s "$BUILD/xpq" cmd/run
+    ln -s .. tests/data
+    python3 "$BATS_TEST_DIRNAME/examples.py" "$ROOT/README.md"
+}
+
+@test "the manual describes the options of --help, and no others" {
+    helped=$(xpq --help | sed -nE 's/^  (-., |    )(--[a-z-]+).*/\1\2/p' | grep -oE -e '-[^, ]+' | sort)
+    described=$(sed -n '/^\.SH OPTIONS/,/^\.SH INPUT/p' "$ROOT/man/xpq.1" | grep -A 1 '^\.TP' |
+        sed 's/\\-/-/g' | grep -oE '\\fB-[^\]+' | cut -c 4- | sort)
+    like "$helped" --files-without-match
+    same "$described" "$helped"
+}
+
+@test "the manual lists the extensions that a directory yields" {
+    listed=$(sed -n '/^\.SH INPUT/,/^\.RE/p' "$ROOT/man/xpq.1" | sed '1,/^\.RS/d; $d' | xargs)
+    known=$(sed -n '/xml_extensions\[\] =/,/;/p' "$ROOT/lib/read/filename.c" | grep -o '".*"' | tr -d '"' | xargs)
+    like "$listed" ' svg '
+    same "$listed" "$known"
+}
+
+@test "the manual pages are clean" {
+    prints '' mandoc -Tlint "$ROOT"/man/*.[17]
+}
+
+@test "every xpq command in the table of other tools runs" {
+    echo '<r id="1"><a x="1"><y/></a><p:a xmlns:p="URI"/></r>' >F
+    sed -n '/^\.TS/,/^\.TE/p' "$ROOT/man/xpq.1" | sed -n 's/.*\t\(xpq .*\)/\1/p' |
+        sed "s/\\\\-/-/g; s/\\\\(aq/'/g; s/F\\.\\.\\./F F/" >commands
+    [ "$(wc -l <commands)" -ge 10 ]
+    bash -ex commands
+}
+
+@test "shards run by GNU parallel add up to one xpq, also after a failure and a resumption" {
+    export PARALLEL_HOME=$BATS_TEST_TMPDIR/parallel
+    mkdir "$PARALLEL_HOME" corpus
+    for i in $(seq 10 34); do
+        if ((i % 10 < 4)); then echo '<r/>'; else printf '<r><v>%s,\nx</v><v/></r>' "$i"; fi >"corpus/$i.xml"
+    done
+    find corpus -name '*.xml' | LC_ALL=C sort >files
+    echo : >hosts
+    shard() {
+        parallel --sshloginfile hosts --workdir . -N 2 --joblog jobs.log --resume-failed \
+            --results 'out/{#}.rows' 'xpq -j 1 -H --csv //v -F . {} || [ $? = 1 ]' :::: files &>/dev/null
+    }
+    mv corpus/27.xml good
+    echo '<r>' >corpus/27.xml
+    run ! shard
+    mv good corpus/27.xml
+    shard
+    same "$(sed 1d jobs.log | wc -l)" 14
+    same "$(seq -f out/%g.rows 13 | xargs awk 'FNR > 1 || NR == 1')" "$(xpq --csv //v -F . corpus)"
+}

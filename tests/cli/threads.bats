@@ -1,0 +1,73 @@
+# Many files on many threads. CI also runs this under ThreadSanitizer.
+
+load common
+
+setup() {
+    common_setup
+    python3 - <<'END'
+import os
+for i in range(700):
+    os.makedirs(f"t/{i // 100}", exist_ok=True)
+    count = 60000 if i in (0, 3, 4, 500) else i % 5
+    end = "" if i % 97 == 50 else "</r>"
+    with open(f"t/{i // 100}/{i:03}.xml", "w") as file:
+        file.write(f"<r><n{i % 13}/>" + f"<a k='{i}'>some text to fill the buffers</a>\n" * count + end)
+END
+}
+
+# Results and messages, interleaved, and the status.
+transcript() {
+    { xpq "$@" 2>&1 || echo "status $?"; } | cksum
+}
+
+@test "output and errors come in the same order on any number of threads" {
+    for mode in '//a' '-c //a' '-L //a' '//a -F @k --csv' --outline '--assert count(//a)=1' '-q //n12'; do
+        read -ra arguments <<<"$mode"
+        wanted=$(transcript -j 1 "${arguments[@]}" t)
+        same "$(transcript -j 2 "${arguments[@]}" t)" "$wanted"
+        same "$(transcript --threads 9 "${arguments[@]}" t)" "$wanted"
+    done
+}
+
+@test "every file is searched once" {
+    capture xpq -j 5 -c //a t
+    same "$status $(wc -l <<<"$output") $(wc -l <<<"$stderr")" '2 693 7'
+    LC_ALL=C sort -cu <<<"$output"
+}
+
+@test "results wait in bounded memory behind a slow input" {
+    skip_if_sanitized
+    for i in $(seq 60); do ln t/0/000.xml "t/0/big$i.xml"; done
+    (sleep 1 && echo '<a/>') | /usr/bin/time -o kilobytes -f %M xpq -j 2 //a - t/0/big* | wc -l >count
+    same "$(<count)" 3600001
+    [ "$(<kilobytes)" -lt 32768 ]
+}
+
+@test "earlier results are sent before xpq waits for a pipe" {
+    mkfifo in out
+    timeout 60 xpq -j 2 -c //b example.xml in >out 3>&- &
+    {
+        read -r -t 60 first
+        echo '<b/>' >in
+        read -r -t 60 second
+    } <out
+    same "$first $second" 'example.xml:3 in:1'
+}
+
+@test "-q does not wait for the inputs after its match" {
+    mkfifo never
+    prints '' timeout 60 xpq -j 4 -q //b library.xml example.xml never
+}
+
+@test "threads that cannot start leave their share to the others" {
+    skip_if_sanitized
+    wanted=$(transcript -j 1 -c //a t/1)
+    same "$(ulimit -v 400000 && transcript -j 8 -c //a t/1)" "$wanted"
+    same "$(ulimit -u 1 2>/dev/null && exec xpq -j 8 -c //a t/2/20[01].xml)" "$(lines t/2/200.xml:0 t/2/201.xml:1)"
+}
+
+@test "one small file starts no thread" {
+    skip_if_sanitized
+    strace -f -o calls -e trace=clone,clone3 xpq -j 4 //a example.xml
+    run ! grep clone calls
+}
