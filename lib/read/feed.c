@@ -60,10 +60,10 @@ static size_t check_character(Feed *feed, Str text) {
     if (length == 0 && utf8_whole_length(text) == 0 && (!feed->ended || feed->fault.failed))
         return 0;
     if (length > 0)
-        error_set(&feed->fault, "character U+%04X is not allowed in XML", code);
+        error_set(&feed->fault, "XML does not allow the character U+%04X", code);
     else
-        error_set(&feed->fault, "byte 0x%02X is not valid UTF-8 here%s",
-                  (unsigned char)text.data[0], input_encoding_hint(feed->input));
+        error_set(&feed->fault, "byte 0x%02X is not valid UTF-8%s", (unsigned char)text.data[0],
+                  input_encoding_hint(feed->input));
     feed->ended = true;
     feed->met_control = length > 0 && code > 0 && code < ' ';
     return 0;

@@ -184,7 +184,10 @@ bool input_file_range(Input *input, FileRange *range) {
 }
 
 bool input_skip_to(Input *input, uint64_t offset, Error *error) {
-    return file_seek(input->file, offset, error);
+    File *file = input->file;
+    if (file->progress != NULL && offset > file->offset)
+        atomic_fetch_add_explicit(file->progress, offset - file->offset, memory_order_relaxed);
+    return file_seek(file, offset, error);
 }
 
 bool input_next_document(Input *input, Error *error) {

@@ -1,7 +1,7 @@
 // Turns libxml2's SAX2 callbacks into events, and its reports into errors.
 #include "read/sax_parse.h"
 
-#include "read/prolog.h"
+#include "read/scope.h"
 
 // SAX2 gives each attribute as this many pointers.
 enum { LOCAL_NAME, PREFIX, URI, VALUE_START, VALUE_END, ATTRIBUTE_FIELDS };
@@ -62,7 +62,7 @@ static bool check_namespaces(Parse *parse, size_t count, const xmlChar **namespa
         return true;
     for (size_t i = 0; i < count; i++) {
         Str prefix = xml_text(namespaces[2 * i]), uri = xml_text(namespaces[2 * i + 1]);
-        const char *problem = declaration_problem(prefix, uri);
+        const char *problem = declaration_fault(prefix, uri);
         if (problem != NULL)
             return parse_fail(parse, parse_offset(parse), "%s", problem);
         if (!parse_charge(parse, prefix.length + uri.length))
@@ -198,6 +198,10 @@ static void report_error(void *context, ReportedError *reported) {
               reported->code == XML_WAR_UNDECLARED_ENTITY) &&
              !declarations->sought_parameter && reported->str1 != NULL)
         parse_fail_for_entity(parse, str_from(reported->str1));
+    else if (reported->code == XML_ERR_INVALID_CHAR && reported->int1 > 0 && reported->int1 < ' ' &&
+             !declarations->in_dtd_file)
+        parse_fail(parse, offset, "XML does not allow the character U+%04X%s",
+                   (unsigned)reported->int1, parse_control_note(parse));
     else if (declarations->in_dtd_file)
         parse_fail(parse, offset, "in line %d of %s: %.*s", reported->line,
                    parse->reading->options->dtd, (int)cause.length, cause.data);

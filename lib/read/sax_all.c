@@ -2,7 +2,7 @@
 // level, and gives it each document, and each comment or instruction between them, as a piece.
 #include "read/sax_parse.h"
 
-#include "read/prolog.h"
+#include "read/xml_declaration.h"
 
 typedef struct {
     Parse parse;
@@ -60,18 +60,17 @@ static bool read_declaration(Walk *walk) {
         length++;
     if (text.length < length && parse->feed.fault.failed)
         return parse_fail_at_feed_end(parse);
-    XmlDeclaration declaration;
-    const char *problem = text.length < length
-                              ? "the input ends in the XML declaration"
-                              : xml_declaration_problem((Str){text.data, length}, &declaration);
-    if (problem != NULL)
-        return fail(walk, problem);
+    Str encoding = STR("");
+    const char *fault =
+        xml_declaration_fault((Str){text.data, length < text.length ? length : text.length},
+                              &encoding, &walk->standalone);
+    if (fault != NULL)
+        return parse_fail(parse, walk->offset, "malformed XML declaration: %s", fault);
     Error cause = {0};
-    if (walk->has_markup && input_encoding_differs(parse->feed.input, declaration.encoding) &&
+    if (walk->has_markup && input_encoding_differs(parse->feed.input, encoding) &&
         !(feed_put_back(&parse->feed, walk->offset, &cause) &&
           input_next_document(parse->feed.input, &cause)))
         return fail(walk, cause.message);
-    walk->standalone = declaration.standalone;
     walk->awaits_root = true;
     if (ahead(walk, length).length < length)
         return parse->feed.fault.failed ? parse_fail_at_feed_end(parse)
@@ -83,7 +82,7 @@ static bool read_declaration(Walk *walk) {
 static bool read_piece(Walk *walk) {
     bool is_misc = comes_next(walk, STR("<?")) || comes_next(walk, STR("<!-"));
     if (!comes_next(walk, STR("<")))
-        return fail(walk, "text outside any element");
+        return fail(walk, "text outside the root element");
     if (!is_misc && walk->has_root && walk->parse.reading->options->strict)
         return fail(walk, "a document has only one root element");
     if (!parse_piece(&walk->parse, walk->offset, walk->standalone))
@@ -104,7 +103,7 @@ static void read_top_level(Walk *walk) {
     if (parse->feed.fault.failed)
         parse_fail_at_feed_end(parse);
     else if (!walk->has_markup && !input_may_be_empty(parse->feed.input))
-        fail(walk, "the file is empty");
+        fail(walk, "the document is empty");
     else if (walk->has_markup && (walk->awaits_root || !walk->has_root))
         fail(walk, "the document has no root element");
 }

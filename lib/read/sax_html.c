@@ -2,7 +2,6 @@
 // does not always balance them.
 #include "read/sax_parse.h"
 
-#include "read/prolog.h"
 #include "read/scope.h"
 
 #include <strings.h>
@@ -34,7 +33,7 @@ static bool find_markup(const Parse *parse, Str name, uint64_t *offset) {
 static void add_attribute(Parse *parse, Str name, Str value) {
     Str prefix;
     if (name_declares(name, &prefix) &&
-        (declaration_problem(prefix, value) != NULL || str_equal(prefix, STR("xml"))))
+        (declaration_fault(prefix, value) != NULL || str_equal(prefix, STR("xml"))))
         return;
     batch_add(&parse->batch, str_equal(name, STR("id")) ? EVENT_ID_ATTRIBUTE : EVENT_ATTRIBUTE,
               name);
@@ -151,7 +150,7 @@ static void read_page(Parse *parse) {
     if (feed->fault.failed)
         parse_fail_at_feed_end(parse);
     else if (is_empty && !input_may_be_empty(feed->input))
-        parse_fail(parse, 0, "the file is empty");
+        parse_fail(parse, 0, "the document is empty");
     else if (!feed->ended || parse->piece.served < feed_end(feed))
         parse_fail(parse, feed->kept, "libxml2 gave up on the page before its end");
     while (parse->depth > 0)

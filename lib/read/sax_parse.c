@@ -121,14 +121,18 @@ bool parse_fail_for_memory(Parse *parse) {
     return parse_fail_with(parse, &cause);
 }
 
+const char *parse_control_note(const Parse *parse) {
+    return parse->reading->options->strict
+               ? ""
+               : ", and libxml2, which reads this document, refuses control characters";
+}
+
 bool parse_fail_at_feed_end(Parse *parse) {
     const Feed *feed = &parse->feed;
     if (feed_end(feed) == 0 && feed->window.length == 0)
         return parse_fail_with(parse, &feed->fault);
     return parse_fail(parse, feed_end(feed), "%s%s", feed->fault.message,
-                      feed->met_control && !parse->reading->options->strict
-                          ? ", and libxml2, which reads this document, refuses control characters"
-                          : "");
+                      feed->met_control ? parse_control_note(parse) : "");
 }
 
 void parse_begin_node(Parse *parse, uint64_t offset) {

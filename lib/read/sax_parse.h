@@ -109,6 +109,8 @@ PRINTF_LIKE(3) bool parse_fail(Parse *parse, uint64_t offset, const char *format
 bool parse_fail_with(Parse *parse, const Error *cause);
 bool parse_fail_for_memory(Parse *parse);
 bool parse_fail_at_feed_end(Parse *parse);
+// Why a control character, which the scanner would have passed, is a fault; for a message's end.
+const char *parse_control_note(const Parse *parse);
 
 // A node begins at `offset`. Its events follow, then parse_end_markup.
 void parse_begin_node(Parse *parse, uint64_t offset);

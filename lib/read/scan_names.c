@@ -5,19 +5,6 @@
 
 enum { FEW_ATTRIBUTES = 8 };
 
-const char *declaration_fault(Str prefix, Str uri) {
-    bool is_xml = str_equal(prefix, STR("xml"));
-    if (str_equal(prefix, STR("xmlns")))
-        return "the prefix xmlns cannot be declared";
-    if (is_xml != str_equal(uri, STR(XML_NAMESPACE)))
-        return "the prefix xml and its namespace can be bound only to each other";
-    if (str_equal(uri, STR(XMLNS_NAMESPACE)))
-        return "the namespace of xmlns cannot be declared";
-    if (prefix.length > 0 && uri.length == 0)
-        return "a prefix cannot be bound to an empty namespace";
-    return NULL;
-}
-
 // Fails with `twice` set to the attribute, or with it NULL when memory runs out.
 static bool note_name(Scan *scan, uint64_t space, Str name, size_t index,
                       const RawAttribute **twice) {

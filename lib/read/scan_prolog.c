@@ -4,60 +4,9 @@
 
 #include "base/utf8.h"
 #include "read/doctype.h"
+#include "read/xml_declaration.h"
 
 enum { LONGEST_OPENER = sizeof "<![CDATA[" - 1, FIRST_DOCTYPE_LOOK = 256 };
-
-// Reads ` name="value"` if it comes next.
-static bool pseudo_attribute(Str *rest, Str name, Str *value) {
-    const char *end = rest->data + rest->length, *at = skip_spaces(rest->data, end);
-    if (at == rest->data || !str_starts_with(str_between(at, end), name))
-        return false;
-    at = skip_spaces(at + name.length, end);
-    if (at == end || *at != '=')
-        return false;
-    at = skip_spaces(at + 1, end);
-    if (at == end || (*at != '"' && *at != '\''))
-        return false;
-    const char *close = memchr(at + 1, *at, (size_t)(end - at - 1));
-    if (close == NULL)
-        return false;
-    *value = str_between(at + 1, close);
-    *rest = str_between(close + 1, end);
-    return true;
-}
-
-static bool is_version(Str text) {
-    for (size_t i = 2; i < text.length; i++)
-        if (!is_digit(text.data[i]))
-            return false;
-    return text.length > 2 && str_starts_with(text, STR("1."));
-}
-
-static bool is_encoding_name(Str text) {
-    for (size_t i = 0; i < text.length; i++) {
-        char c = text.data[i];
-        bool letter = (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
-        if (!letter && (i == 0 || !(is_digit(c) || c == '.' || c == '_' || c == '-')))
-            return false;
-    }
-    return text.length > 0;
-}
-
-// What is wrong with the text between "<?xml" and "?>", or NULL.
-static const char *read_declaration(Str rest, Str *encoding, bool *standalone) {
-    Str version, answer = STR("no");
-    if (!pseudo_attribute(&rest, STR("version"), &version) || !is_version(version))
-        return "it must begin with version=\"1.0\"";
-    if (pseudo_attribute(&rest, STR("encoding"), encoding) && !is_encoding_name(*encoding))
-        return "its encoding is not a valid name";
-    (void)pseudo_attribute(&rest, STR("standalone"), &answer);
-    *standalone = str_equal(answer, STR("yes"));
-    if (!*standalone && !str_equal(answer, STR("no")))
-        return "standalone must be yes or no";
-    return str_trim(rest).length > 0
-               ? "only version, encoding and standalone belong in it, in that order"
-               : NULL;
-}
 
 static bool begins_document(const Scan *scan) {
     Phase phase = scan->prolog.phase;
@@ -71,9 +20,9 @@ static ScanStatus declaration(Scan *scan) {
     const char *close = memchr(rest.data, '>', rest.length);
     if (close == NULL && !(scan->final && scan->options->recover))
         return scan_cut_short(scan, "an XML declaration");
-    const char *fault = "it must end in ?>";
-    if (close != NULL && close[-1] == '?')
-        fault = read_declaration(str_between(rest.data, close - 1), &encoding, &prolog->standalone);
+    const char *end = close != NULL ? close + 1 : scan->end;
+    const char *fault =
+        xml_declaration_fault(str_between(scan->cursor, end), &encoding, &prolog->standalone);
     encoding = str_clip(encoding, sizeof prolog->encoding - 1);
     bool differs = !str_equal(encoding, str_from(prolog->encoding));
     *(char *)mempcpy(prolog->encoding, encoding.data, encoding.length) = '\0';
@@ -82,7 +31,7 @@ static ScanStatus declaration(Scan *scan) {
     if (fault != NULL && !scan_repair(scan, scan->cursor, REPAIR_MARKUP))
         return scan_fault(scan, scan->cursor, "malformed XML declaration: %s", fault);
     prolog->phase = PHASE_PROLOG;
-    scan->cursor = close != NULL ? close + 1 : scan->end;
+    scan->cursor = end;
     return SCAN_OK;
 }
 

@@ -35,8 +35,6 @@ ScanStatus scan_end_tag(Scan *scan);
 ScanStatus scan_close_all(Scan *scan);
 
 // scan_names.c
-// Why a namespace declaration is not allowed, or NULL.
-const char *declaration_fault(Str prefix, Str uri);
 // Checks the attributes just read, against each other and against the rules of namespaces.
 ScanStatus scan_check_names(Scan *scan, Str element, bool *binds);
 

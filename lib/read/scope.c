@@ -1,5 +1,18 @@
 #include "read/scope.h"
 
+const char *declaration_fault(Str prefix, Str uri) {
+    bool is_xml = str_equal(prefix, STR("xml"));
+    if (str_equal(prefix, STR("xmlns")))
+        return "the prefix xmlns cannot be declared";
+    if (is_xml != str_equal(uri, STR(XML_NAMESPACE)))
+        return "the prefix xml and its namespace can be bound only to each other";
+    if (str_equal(uri, STR(XMLNS_NAMESPACE)))
+        return "the namespace of xmlns cannot be declared";
+    if (prefix.length > 0 && uri.length == 0)
+        return "a prefix cannot be bound to an empty namespace";
+    return NULL;
+}
+
 bool scope_bind(Scope *scope, size_t depth, Str prefix, Str uri) {
     Binding binding = {intern(&scope->names, 0, prefix), intern(&scope->names, 0, uri), 0, depth};
     if (binding.prefix == NOT_INTERNED || binding.uri == NOT_INTERNED ||

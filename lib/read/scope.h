@@ -26,6 +26,9 @@ static inline bool name_declares(Str name, Str *prefix) {
     return true;
 }
 
+// What is wrong with binding `prefix` to `uri`, or NULL.
+const char *declaration_fault(Str prefix, Str uri);
+
 typedef struct {
     uint32_t prefix, uri; // in Scope.names
     uint32_t hidden;      // what `innermost` held for the prefix before
