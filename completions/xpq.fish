@@ -1,10 +1,9 @@
 # Completion for fish. xpq itself works out the candidates; see cmd/complete.h.
 
 function __xpq_complete
+    # fish hides what follows the cursor, so names come only from a file before it.
     set -l before (commandline --current-process --cut-at-cursor | string collect)
-    set -l whole (commandline --current-process | string collect)
-    set -l after (string sub --start (math (string length -- "$before") + 1) -- "$whole" | string collect)
-    set -l answer (command xpq --complete "$before" "$after" 2>/dev/null)
+    set -l answer (command xpq --complete "$before" '' 2>/dev/null)
     if test "$answer[1]" = files
         # For a command that it does not know, fish offers files, also after --option=.
         complete --do-complete "__xpq_file "(commandline --current-token --cut-at-cursor)

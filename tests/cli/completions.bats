@@ -9,7 +9,7 @@ offers() {
 }
 
 @test "every option of --help is offered" {
-    offers "$(xpq --help | sed -nE 's/^  (-., |    )(--[a-z-]+).*/\1\2/p' | tr -d , | xargs)" 'xpq -'
+    offers "$(xpq --help | sed -nE 's/^  (-., |    )(--[a-z-]+).*/\1\2/p' | tr -d , | xargs printf '%s\n' | paste -sd ' ')" 'xpq -'
     offers '--exclude --exclude-dir' 'xpq //a --exc'
 }
 
@@ -63,7 +63,7 @@ completes_everything() {
     completes 'xpq --parser libxml2$' 'xpq --parser l'
     completes 'xpq //a library.xml$' 'xpq //a libr'
     completes 'xpq --dtd=coverage.xml$' 'xpq --dtd=cov'
-    completes 'xpq //book/author +library.xml$' 'xpq //book/au' ' library.xml'
+    completes 'xpq library.xml -e //book/author$' 'xpq library.xml -e //book/au'
     completes 'xpq //book library.xml -F @year$' 'xpq //book library.xml -F @y'
     completes "xpq feed.rss -e '//item\\[dc:date'?$" "xpq feed.rss -e '//item[dc:"
 }
@@ -72,6 +72,7 @@ completes_everything() {
     lines 'PS1="ready "' 'unset HISTFILE' "source '$ROOT/completions/xpq.bash'" >../rc
     open_terminal 'INPUTRC=/dev/null bash --noprofile --rcfile ../rc'
     completes_everything
+    completes 'xpq //book/author +library.xml$' 'xpq //book/au' ' library.xml'
 }
 
 @test "zsh completes" {
@@ -79,6 +80,7 @@ completes_everything() {
         'autoload -U compinit && compinit -u -D' >../.zshrc
     open_terminal 'ZDOTDIR=.. zsh -d'
     completes_everything
+    completes 'xpq //book/author +library.xml$' 'xpq //book/au' ' library.xml'
 }
 
 @test "fish completes" {
