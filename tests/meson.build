@@ -18,4 +18,8 @@ foreach name : unit_tests
   test(name, program, protocol: 'tap', timeout: 600)
   unit_programs += program
 endforeach
-alias_target('unit-tests', unit_programs)
+fault_shim = shared_module('fault_shim', 'support/fault_shim.c', name_prefix: '',
+  dependencies: cc.find_library('dl', required: false), build_by_default: false)
+alias_target('unit-tests', unit_programs, fault_shim)
+
+subdir('fuzz')

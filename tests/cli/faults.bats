@@ -1,0 +1,145 @@
+#!/usr/bin/env bats
+# Whatever the system does, a run ends in the right answer, or in a message and status 2.
+
+load common
+
+# sweep KIND ARGUMENT...: makes each call of that kind fail in turn; see tests/support/fault_shim.c.
+# Sets $failures to the number of runs that ended in a message, and $messages to them all.
+sweep() {
+    skip_if_sanitized
+    local kind=$1 wanted nth
+    shift
+    wanted=$(xpq "$@")
+    failures=0 messages=
+    for ((nth = 1; ; nth++)); do
+        [[ ! -e met ]] || rm met
+        [[ $kind != shrink ]] || cp "$FAULT_FILE.whole" "$FAULT_FILE"
+        capture env LD_PRELOAD="$BUILD/tests/fault_shim.so" FAULT="$kind:$nth" FAULT_MET=met xpq "$@"
+        if [[ $status == 2 && $stderr == 'xpq: '* ]]; then
+            failures=$((failures + 1)) messages+=$stderr
+        else
+            same "$kind:$nth: status $status: $stderr$output" "$kind:$nth: status 0: $wanted"
+        fi
+        [[ -e met ]] || break
+    done
+    ((nth > 1))
+}
+
+sweep_memory() {
+    sweep memory "$@"
+    like "$messages" memory
+    sweep memory-from "$@"
+}
+
+large_file() {
+    { echo '<r>' && repeat 60000 '<a k="1">some text</a>' && echo '</r>'; } >large.xml
+}
+
+small_file() {
+    echo '<r xmlns:p="u"><a k="1">x&amp;<p:b/></a><a k="2"><!--c--><b>y</b></a></r>' >small.xml
+}
+
+@test "each allocation may fail, in each engine" {
+    small_file
+    for engine in top-down bottom-up stream; do
+        sweep_memory --engine=$engine -n '//a[@k > 1 or contains(., "x")]/*' small.xml
+    done
+    sweep_memory '//a[not(@k = preceding::a/@k)][count(following::*) < 9] | //namespace::*' small.xml
+}
+
+@test "each allocation may fail, in each printer" {
+    small_file
+    sweep_memory --json -x //a small.xml
+    sweep_memory --csv -F @k -F 'concat(., "!")' //a small.xml
+    sweep_memory --outline small.xml
+}
+
+@test "each allocation may fail, with many files and on several threads" {
+    large_file
+    sweep memory -j2 -c //a large.xml
+    sweep memory -j2 -c '//*' reports
+}
+
+@test "each allocation may fail, through libxml2" {
+    echo '<!DOCTYPE r [<!ENTITY e "<b>x</b>"><!ATTLIST r k CDATA "v">]><r a="&copy;">&e;</r>' >dtd.xml
+    sweep memory /r dtd.xml
+    echo '<p class=c>one<!--c--><br>two' >page.html
+    sweep memory //p page.html
+}
+
+@test "each allocation may fail, through gzip and iconv" {
+    echo '<r>é</r>' | iconv -t UTF-16 | gzip >packed
+    sweep memory /r packed
+}
+
+@test "each read may fail" {
+    large_file
+    gzip -k large.xml
+    zip -q large.zip large.xml
+    for arguments in '-j1 large.xml' '-j2 large.xml' '-j2 large.xml.gz' large.zip \
+        '--parser=libxml2 large.xml'; do
+        # shellcheck disable=SC2086 # several words
+        sweep read -c //a $arguments
+        like "$messages" 'Input/output error'
+    done
+}
+
+@test "an interrupted read is made again" {
+    skip_if_sanitized
+    large_file
+    prints 60000 env LD_PRELOAD="$BUILD/tests/fault_shim.so" FAULT=interrupt:2 xpq -j2 -c //a large.xml
+}
+
+@test "a file that shrinks is an error, even where what was read is well-formed" {
+    repeat 200000 '<a/>' >large.xml.whole
+    export FAULT_FILE=large.xml
+    for threads in 1 2; do
+        cp large.xml.whole large.xml
+        sweep shrink -j$threads -c //a large.xml
+        like "$messages" shrank
+    done
+}
+
+@test "the work is done without threads that cannot start" {
+    large_file
+    sweep thread -j3 -c //a large.xml
+    same "$failures" 0
+    sweep thread -j3 -c '//*' reports large.xml
+    same "$failures" 0
+}
+
+@test "FIFOs, non-blocking pipes and the files of /proc are read to their end" {
+    mkfifo fifo
+    echo '<a>1</a>' >fifo &
+    prints 1 xpq -s /a fifo
+    prints 2 python3 -c '
+import os, subprocess, time
+reader, writer = os.pipe()
+os.set_blocking(reader, False)
+child = subprocess.Popen(["xpq", "-s", "/a"], stdin=reader)
+os.write(writer, b"<a>")
+time.sleep(0.2)
+os.write(writer, b"2</a>")
+os.close(writer)
+child.wait()'
+    ln -s "$BUILD/xpq" '<a>3<!----><b>'
+    refuses 'ends before </b>' './<a>3<!----><b>' -c /a /proc/self/comm
+}
+
+@test "standard input is read from where it stands" {
+    large_file
+    { echo 'a title' && cat large.xml; } >titled
+    prints 60000 bash -c '{ read -r _; xpq -j2 -c //a; } <titled'
+    refuses 'standard input.*directory' bash -c 'xpq //a <reports'
+}
+
+@test "what cannot be read is reported, and the rest is searched" {
+    ((EUID != 0)) || skip 'root can read anything'
+    mkdir -p tree/closed
+    echo '<a/>' | tee tree/locked.xml >tree/open.xml
+    chmod 0 tree/closed tree/locked.xml
+    capture xpq -c /a tree
+    chmod 700 tree/closed
+    same "$status $output" '2 tree/open.xml:1'
+    like "$stderr" 'closed: Permission denied.*locked.xml: Permission denied'
+}

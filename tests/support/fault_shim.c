@@ -1,0 +1,91 @@
+// Loaded with LD_PRELOAD, it makes the C library fail as FAULT says:
+//   memory:N     the Nth allocation fails         memory-from:N  it and all after it do
+//   read:N       the Nth read or pread gives EIO  interrupt:N    every Nth gives EINTR
+//   shrink:N     the file FAULT_FILE is emptied before the Nth read or pread
+//   thread:N     threads from the Nth on cannot start
+// When that happens it creates the file FAULT_MET, so that a sweep knows when it has tried them
+// all.
+#undef _FORTIFY_SOURCE
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define NEXT(function) ((__typeof__(function) *)dlsym(RTLD_NEXT, #function))
+
+// glibc's allocator under names that need no dlsym, which itself allocates.
+void *real_malloc(size_t size) __asm__("__libc_malloc");
+void *real_calloc(size_t count, size_t size) __asm__("__libc_calloc");
+void *real_realloc(void *memory, size_t size) __asm__("__libc_realloc");
+void *real_memalign(size_t alignment, size_t size) __asm__("__libc_memalign");
+
+typedef enum { ONLY_NTH, FROM_NTH, EVERY_NTH } Schedule;
+
+static bool strikes(const char *kind, Schedule schedule) {
+    static atomic_long calls;
+    const char *fault = getenv("FAULT"), *met = getenv("FAULT_MET");
+    if (fault == NULL || strncmp(fault, kind, strlen(kind)) != 0)
+        return false;
+    long nth = strtol(fault + strlen(kind), NULL, 10), call = ++calls;
+    if (schedule == ONLY_NTH ? call != nth : schedule == FROM_NTH ? call < nth : call % nth != 0)
+        return false;
+    if (met != NULL)
+        close(creat(met, S_IRWXU));
+    return true;
+}
+
+static bool lacks_memory(void) {
+    if (!strikes("memory:", ONLY_NTH) && !strikes("memory-from:", FROM_NTH))
+        return false;
+    errno = ENOMEM;
+    return true;
+}
+
+void *malloc(size_t size) {
+    return lacks_memory() ? NULL : real_malloc(size);
+}
+
+void *calloc(size_t nmemb, size_t size) {
+    return lacks_memory() ? NULL : real_calloc(nmemb, size);
+}
+
+void *realloc(void *ptr, size_t size) {
+    return lacks_memory() ? NULL : real_realloc(ptr, size);
+}
+
+int posix_memalign(void **memptr, size_t alignment, size_t size) {
+    void *memory = lacks_memory() ? NULL : real_memalign(alignment, size);
+    if (memory == NULL)
+        return ENOMEM;
+    *memptr = memory;
+    return 0;
+}
+
+static bool read_fails(void) {
+    const char *victim = getenv("FAULT_FILE");
+    if (victim != NULL && strikes("shrink:", ONLY_NTH) && truncate(victim, 0) != 0)
+        abort();
+    int cause = strikes("read:", ONLY_NTH) ? EIO : strikes("interrupt:", EVERY_NTH) ? EINTR : 0;
+    if (cause != 0)
+        errno = cause;
+    return cause != 0;
+}
+
+ssize_t read(int fd, void *buf, size_t nbytes) {
+    return read_fails() ? -1 : NEXT(read)(fd, buf, nbytes);
+}
+
+ssize_t pread64(int fd, void *buf, size_t nbytes, off64_t offset) {
+    return read_fails() ? -1 : NEXT(pread64)(fd, buf, nbytes, offset);
+}
+
+int pthread_create(pthread_t *newthread, const pthread_attr_t *attr, void *(*start_routine)(void *),
+                   void *arg) {
+    return strikes("thread:", FROM_NTH) ? EAGAIN
+                                        : NEXT(pthread_create)(newthread, attr, start_routine, arg);
+}
