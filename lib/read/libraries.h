@@ -7,7 +7,13 @@
 
 #include <pthread.h>
 
-typedef enum { LIBRARY_LIBXML2, LIBRARY_ZLIB, LIBRARY_LIBARCHIVE, LIBRARY_COUNT } LibraryId;
+typedef enum {
+    LIBRARY_LIBXML2,
+    LIBRARY_ZLIB,
+    LIBRARY_LIBARCHIVE,
+    LIBRARY_PCRE2,
+    LIBRARY_COUNT
+} LibraryId;
 
 struct Libraries {
     pthread_mutex_t lock;

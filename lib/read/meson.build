@@ -17,10 +17,12 @@ configure_file(output: 'entity_table.inc', input: 'entity_table.py', capture: tr
 libxml2 = dependency('libxml-2.0', version: '>= 2.9', include_type: 'system')
 libarchive = dependency('libarchive', version: '>= 3.3.3', required: get_option('libarchive'))
 lib_sources += files(libarchive.found() ? 'unpack.c' : 'unpack_absent.c')
+pcre2 = dependency('libpcre2-8', version: '>= 10.30', required: get_option('pcre2'))
 foreach macro, loaded : {
   'XPQ_LIBXML2': [libxml2, 'libxml2.so'],
   'XPQ_LIBARCHIVE': [libarchive, 'libarchive.so'],
   'XPQ_ZLIB': [dependency('zlib'), 'libz.so'],
+  'XPQ_PCRE2': [pcre2, 'libpcre2-8.so'],
 }
   if loaded[0].found()
     lib_dependencies += loaded[0].partial_dependency(compile_args: true, includes: true)
