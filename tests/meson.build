@@ -1,5 +1,6 @@
 test_includes = include_directories('.')
-test_support = static_library('support', files('support/check.c', 'support/transcript.c'),
+test_support = static_library('support', files('support/check.c', 'support/generate.c',
+    'support/transcript.c'),
   include_directories: test_includes, dependencies: xpq_dependency, build_by_default: false)
 
 # Each is unit/NAME_test.c.
@@ -9,6 +10,8 @@ unit_tests = [
   'doctype',
   'input',
   'sax',
+  'query',
+  'strings',
 ]
 
 unit_programs = []

@@ -143,11 +143,6 @@ bool normal_callee(const Checker *checker, Token name, Callee *callee) {
     return true;
 }
 
-Step normal_any_step(Axis axis, Span span) {
-    return (Step){
-        .axis = axis, .test = {.kinds = KINDS_ANY}, .test_text = STR("node()"), .span = span};
-}
-
 static const Expr *implicit_path(const Checker *checker, const Step *steps, size_t count,
                                  Span span) {
     Expr parts = {.kind = EXPR_CONTEXT, .type = TYPE_NODES, .span = span, .implicit = true};
@@ -215,7 +210,7 @@ const Expr *normal_call(const Checker *checker, const Callee *callee, const Expr
     }
     const Expr *supplied[2];
     if (count == 0 && signature->most == 1) {
-        Step self = normal_any_step(AXIS_SELF, span);
+        Step self = step_any(AXIS_SELF, span);
         supplied[count++] = implicit_path(checker, &self, 1, span);
         arguments = supplied;
     }

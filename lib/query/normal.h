@@ -34,7 +34,5 @@ bool normal_callee(const Checker *checker, Token name, Callee *callee);
 const Expr *normal_call(const Checker *checker, const Callee *callee, const Expr **arguments,
                         size_t count, Span span);
 
-// axis::node()
-Step normal_any_step(Axis axis, Span span);
 // Sets the test of a step whose axis is known.
 bool normal_name_test(const Checker *checker, Token name, Step *step);

@@ -145,9 +145,9 @@ static bool push_step(Parser *parser, Step step) {
 static bool parse_step(Parser *parser) {
     Span first = parser->token.span;
     if (accept(parser, "."))
-        return push_step(parser, normal_any_step(AXIS_SELF, first));
+        return push_step(parser, step_any(AXIS_SELF, first));
     if (accept(parser, ".."))
-        return push_step(parser, normal_any_step(AXIS_PARENT, first));
+        return push_step(parser, step_any(AXIS_PARENT, first));
     Step step = {0};
     if (!parse_axis(parser, &step.axis) || !parse_node_test(parser, &step))
         return false;
@@ -164,7 +164,7 @@ static bool parse_separator(Parser *parser, bool *found) {
     Span span = parser->token.span;
     bool descends = accept(parser, "//");
     *found = descends || accept(parser, "/");
-    return !descends || push_step(parser, normal_any_step(AXIS_DESCENDANT_OR_SELF, span));
+    return !descends || push_step(parser, step_any(AXIS_DESCENDANT_OR_SELF, span));
 }
 
 // ('/' | '//')? Step (('/' | '//') Step)*, from `origin`.

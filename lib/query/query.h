@@ -22,5 +22,16 @@ typedef struct {
 // The tree borrows from `text`, which ends in a NUL, and from `options`.
 const Expr *query_parse(Str text, const QueryOptions *options, Arena *arena, Error *error);
 
+// axis::node()
+static inline Step step_any(Axis axis, Span span) {
+    return (Step){
+        .axis = axis, .test = {.kinds = KINDS_ANY}, .test_text = STR("node()"), .span = span};
+}
+
+// The operands that a query spells out: all but the second of lang().
+static inline size_t expr_written_operands(const Expr *expr) {
+    return expr_is_call(expr, FN_LANG) ? 1 : expr->operand_count;
+}
+
 // Unabbreviated XPath that parses to the same tree.
 void query_unparse(const Expr *expr, Buffer *out);

@@ -49,6 +49,19 @@ static void write_operand(const Expr *expr, Precedence loosest, Buffer *out) {
     add(out, bracketed ? ")" : "");
 }
 
+// Where a boolean is wanted, a path needs no boolean() around it.
+static const Expr *as_test(const Expr *expr) {
+    bool wraps_nodes = expr_is_call(expr, FN_BOOLEAN) && expr->operands[0]->type == TYPE_NODES;
+    return wraps_nodes ? expr->operands[0] : expr;
+}
+
+static void write_tests(const Expr *expr, const char *separator, Precedence loosest, Buffer *out) {
+    for (size_t i = 0; i < expr->operand_count; i++) {
+        add(out, i > 0 ? separator : "");
+        write_operand(as_test(expr->operands[i]), loosest, out);
+    }
+}
+
 static void write_list(const Expr *const *items, size_t count, const char *separator,
                        Precedence loosest, Buffer *out) {
     for (size_t i = 0; i < count; i++) {
@@ -60,7 +73,7 @@ static void write_list(const Expr *const *items, size_t count, const char *separ
 static void write_predicates(const Expr *const *predicates, size_t count, Buffer *out) {
     for (size_t i = 0; i < count; i++) {
         add(out, "[");
-        query_unparse(predicates[i], out);
+        query_unparse(as_test(predicates[i]), out);
         add(out, "]");
     }
 }
@@ -128,10 +141,10 @@ void query_unparse(const Expr *expr, Buffer *out) {
         write_string(expr->string, out);
         break;
     case EXPR_OR:
-        write_list(operands, count, " or ", PRECEDENCE_AND, out);
+        write_tests(expr, " or ", PRECEDENCE_AND, out);
         break;
     case EXPR_AND:
-        write_list(operands, count, " and ", PRECEDENCE_EQUALITY, out);
+        write_tests(expr, " and ", PRECEDENCE_EQUALITY, out);
         break;
     case EXPR_COMPARE:
     case EXPR_ARITHMETIC:
@@ -143,7 +156,10 @@ void query_unparse(const Expr *expr, Buffer *out) {
         break;
     case EXPR_CALL:
         buffer_format(out, "%s(", function_name(expr->function));
-        write_list(operands, expr->function == FN_LANG ? 1 : count, ", ", PRECEDENCE_OR, out);
+        if (expr->function == FN_NOT)
+            write_tests(expr, "", PRECEDENCE_OR, out);
+        else
+            write_list(operands, expr_written_operands(expr), ", ", PRECEDENCE_OR, out);
         add(out, ")");
         break;
     case EXPR_UNION:
@@ -163,7 +179,8 @@ void query_unparse(const Expr *expr, Buffer *out) {
         write_predicates(operands + 1, count - 1, out);
         break;
     case EXPR_CHAIN:
-        write_list(operands, count, "", PRECEDENCE_OR, out);
+        write_operand(operands[0], precedence_of(operands[1]), out);
+        write_list(operands + 1, count - 1, "", PRECEDENCE_OR, out);
         break;
     case EXPR_CARRY:
         add(out, "$carry");

@@ -1,0 +1,253 @@
+#include "base/thread.h"
+#include "query/query.h"
+#include "support/check.h"
+#include "support/generate.h"
+
+static const NameValue namespaces[] = {{{"m", 1}, {"urn:old", 7}}, {{"m", 1}, {"urn:m", 5}}};
+static const NameValue variables[] = {{{"name", 4}, {"it's", 4}}, {{"both", 4}, {"'\"", 2}}};
+static const QueryOptions lax = {false, namespaces, 2, variables, 2};
+static const QueryOptions strict = {true, namespaces, 2, variables, 2};
+
+// The text, with a NUL after it.
+static Str finished(Buffer *buffer) {
+    buffer_add_char(buffer, '\0');
+    buffer->length--;
+    return buffer_text(buffer);
+}
+
+static void normal_forms(void) {
+    static const char *const cases[][2] = {
+        {"//a/..", "/descendant-or-self::node()/child::a/parent::node()"},
+        {"a[2][@k]", "child::a[position() = 2][attribute::k]"},
+        {"(a)[last()]/.", "(child::a)[position() = last()]/self::node()"},
+        {"a = true()", "boolean(child::a) = true()"},
+        {"a < true()", "number(boolean(child::a)) < number(true())"},
+        {"'1' < a", "number('1') < child::a"},
+        {"'1' = a", "'1' = child::a"},
+        {"'1' = 1", "number('1') = 1"},
+        {"1 != true()", "boolean(1) != true()"},
+        {"'2' > true()", "number('2') > number(true())"},
+        {"--a", "number(child::a)"},
+        {"---1 - -(-2)", "-1 - -(-2)"},
+        {"1 - (2 - 3) * 4", "1 - (2 - 3) * 4"},
+        {"div div div", "number(child::div) div number(child::div)"},
+        {"* * *", "number(child::*) * number(child::*)"},
+        {"or or 1 and a-b", "child::or or boolean(1) and child::a-b"},
+        {"(/) | text | text ()", "(/) | child::text | child::text ()"},
+        {"string(string('a'))", "'a'"},
+        {"string-length()", "string-length(string(self::node()))"},
+        {"substring(1, '2', a)", "substring(string(1), number('2'), number(child::a))"},
+        {"id(1) | id(a)", "id(string(1)) | id(child::a)"},
+        {"exists(a) = empty(a)", "boolean(child::a) = not(child::a)"},
+        {"lang(1)", "lang(string(1))"},
+        {"$name", "\"it's\""},
+        {"$both", "concat('', \"'\", '\"')"},
+        {"1.5e2 + .5 + 1.", "150 + 0.5 + 1"},
+        {"1 div 1e999", "1 div (1 div 0)"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        Arena arena = {0};
+        Error error = {0};
+        Buffer text = {0};
+        const Expr *expr = query_parse(str_from(cases[i][0]), &lax, &arena, &error);
+        if (CHECK_THAT(expr != NULL, "%s: %s", cases[i][0], error.message))
+            query_unparse(expr, &text);
+        CHECK_TEXT(buffer_text(&text), cases[i][1]);
+        buffer_free(&text);
+        arena_free(&arena);
+    }
+}
+
+static bool is_part(Str part, const char *wanted) {
+    return wanted == NULL ? part.data == NULL
+                          : part.data != NULL && str_equal(part, str_from(wanted));
+}
+
+static void node_tests(void) {
+    static const NameValue by_default = {{"", 0}, {"urn:d", 5}};
+    static const QueryOptions defaulted = {.namespaces = &by_default, .namespace_count = 1};
+    static const struct {
+        const QueryOptions *options;
+        const char *query, *prefix, *local, *uri;
+    } cases[] = {
+        {&lax, "a", "", "a", NULL},
+        {&lax, "p:a", "p", "a", NULL},
+        {&lax, "p:*", "p", NULL, NULL},
+        {&lax, "*:a", NULL, "a", NULL},
+        {&lax, "m:a", NULL, "a", "urn:m"},
+        {&strict, "a", "", "a", ""},
+        {&strict, "*", NULL, NULL, NULL},
+        {&strict, "@xml:lang", "xml", "lang", NULL},
+        {&strict, "namespace::p", NULL, "p", NULL},
+        {&strict, "processing-instruction('t')", NULL, "t", NULL},
+        {&defaulted, "a", NULL, "a", "urn:d"},
+        {&defaulted, "@a", "", "a", NULL},
+    };
+    Arena arena = {0};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const Expr *expr =
+            query_parse(str_from(cases[i].query), cases[i].options, &arena, &(Error){0});
+        const NodeTest *test = expr != NULL ? &expr->steps[0].test : NULL;
+        CHECK_THAT(test != NULL && is_part(test->prefix, cases[i].prefix) &&
+                       is_part(test->local, cases[i].local) && is_part(test->uri, cases[i].uri),
+                   "%s", cases[i].query);
+    }
+    arena_free(&arena);
+}
+
+static void errors_point_and_advise(void) {
+    static const struct {
+        const QueryOptions *options;
+        const char *query;
+        uint32_t at;
+        const char *advice;
+    } cases[] = {
+        {&lax, "", 0, "empty"},
+        {&lax, "a[@b >]", 6, "after '>'"},
+        {&lax, "cuont(a)", 0, "count()"},
+        {&lax, "fn:Count(a)", 0, "count()"},
+        {&lax, "a/txet()", 2, "text()"},
+        {&lax, "distinct-values(a)", 0, "distinct(nodes)"},
+        {&lax, "a/ancester::b", 2, "mean ancestor?"},
+        {&lax, "a[b == 1]", 4, "write ="},
+        {&lax, "a && b", 2, "'and'"},
+        {&lax, "a AND b", 2, "'and'"},
+        {&lax, "a eq 1", 2, "write ="},
+        {&lax, "a[b[1]", 1, "unclosed '['"},
+        {&lax, "count(a]", 7, "expected ')'"},
+        {&lax, "a)", 1, "closes nothing"},
+        {&lax, "a['b]", 2, "unclosed string"},
+        {&lax, "a[. = \u201Cb\u201D]", 6, "straight quotes"},
+        {&lax, "a/", 2, "drop the slash"},
+        {&lax, "a@b", 1, "a/@b"},
+        {&lax, "a/(b | c)", 2, "a/b | a/c"},
+        {&lax, "a/name()", 2, "-F"},
+        {&lax, "for $x in a return $x", 0, "-F"},
+        {&lax, "if (a) then 1 else 2", 0, "XPath 2.0"},
+        {&lax, "a, b", 1, "own -e"},
+        {&lax, ".[a]", 1, "self::node()"},
+        {&lax, "count(a) / 2", 9, "'div'"},
+        {&lax, "count(a = 1)", 6, "in brackets"},
+        {&lax, "a | 'b'", 4, "needs nodes"},
+        {&lax, "contains(a)", 0, "contains(text, part)"},
+        {&lax, "$nmae", 0, "$name"},
+        {&lax, "$other", 0, "--var other="},
+        {&lax, "a\xFF", 1, "UTF-8"},
+        {&strict, "1e3", 0, "exponent"},
+        {&strict, "*:a", 0, "local-name()"},
+        {&strict, "//p:a", 2, "-N p="},
+        {&strict, "empty(a)", 0, "--strict"},
+    };
+    Arena arena = {0};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        Error error = {0};
+        CHECK_THAT(query_parse(str_from(cases[i].query), cases[i].options, &arena, &error) ==
+                           NULL &&
+                       error.query == cases[i].query && error.span.start == cases[i].at &&
+                       strstr(error.message, cases[i].advice) != NULL,
+                   "%s: at %u, %s", cases[i].query, error.span.start, error.message);
+    }
+    arena_free(&arena);
+}
+
+static bool same_trees(const Expr *const *a, const Expr *const *b, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        const Expr *x = a[i], *y = b[i];
+        if (x->kind != y->kind || x->type != y->type || x->uses != y->uses ||
+            x->operand_count != y->operand_count || x->step_count != y->step_count ||
+            (x->kind == EXPR_NUMBER && x->number != y->number) ||
+            (x->kind == EXPR_STRING && !str_equal(x->string, y->string)) ||
+            (x->kind == EXPR_CALL && x->function != y->function) ||
+            ((x->kind == EXPR_COMPARE || x->kind == EXPR_ARITHMETIC) && x->op != y->op) ||
+            !same_trees(x->operands, y->operands, x->operand_count))
+            return false;
+        for (size_t j = 0; j < x->step_count; j++) {
+            const Step *s = &x->steps[j], *t = &y->steps[j];
+            if (s->axis != t->axis || !str_equal(s->test_text, t->test_text) ||
+                s->predicate_count != t->predicate_count ||
+                !same_trees(s->predicates, t->predicates, s->predicate_count))
+                return false;
+        }
+    }
+    return true;
+}
+
+// The height of the query's tree, having checked that it survives unparsing; 0 after a failure.
+static unsigned round_trip(Buffer *query, const QueryOptions *options, Error *error) {
+    Arena arena = {0};
+    Buffer text = {0};
+    const Expr *expr = query_parse(finished(query), options, &arena, error);
+    unsigned height = expr != NULL ? expr->height : 0;
+    if (expr != NULL)
+        query_unparse(expr, &text);
+    if (expr != NULL && text.length <= MAX_QUERY_LENGTH && height < MAX_QUERY_NESTING) {
+        const Expr *again = query_parse(finished(&text), options, &arena, error);
+        CHECK_THAT(again != NULL && same_trees(&expr, &again, 1), "%.300s", query->data);
+    }
+    buffer_free(&text);
+    arena_free(&arena);
+    return height;
+}
+
+static void unparsed_queries_parse_the_same(void) {
+    Random random = random_seeded(1);
+    Buffer query = {0};
+    for (size_t i = 0; i < scaled(6000); i++) {
+        Error error = {0};
+        query.length = 0;
+        (i % 2 ? generate_query : generate_strict_query)(&random, (QueryFamily)(i % 3), &query);
+        bool parsed = round_trip(&query, i % 2 ? &lax : &strict, &error) > 0;
+        CHECK_THAT(parsed, "%s: %s", query.data, error.message);
+    }
+    buffer_free(&query);
+}
+
+static unsigned height_of(const char *before, size_t count, const char *middle, const char *after,
+                          Error *error) {
+    Buffer query = {0};
+    for (size_t i = 0; i <= 2 * count; i++)
+        buffer_add(&query, str_from(i < count ? before : i == count ? middle : after));
+    unsigned height = round_trip(&query, &lax, error);
+    buffer_free(&query);
+    return height;
+}
+
+static void flat_queries_stay_low(void) {
+    static const char *const runs[] = {"1+", "1<", "a=", "2*3-", "a or ", "a|", "a/", "-", "a[1]/"};
+    for (size_t i = 0; i < COUNT_OF(runs); i++) {
+        unsigned height = height_of(runs[i], 20000, "a", "", &(Error){0});
+        CHECK_THAT(height > 0 && height < CHAIN_HEIGHT + 8, "%s: %u", runs[i], height);
+    }
+    Error error = {0};
+    CHECK(height_of("-", MAX_QUERY_LENGTH - 1, "1", "", &error) == 2);
+    CHECK(height_of("-", MAX_QUERY_LENGTH, "1", "", &error) == 0 && strstr(error.message, "1 MiB"));
+}
+
+static void *parse_deep_queries(void *unused) {
+    static const char *const nests[][2] = {
+        {"(", ")"}, {"a[", "]"}, {"not(", ")"}, {"1 or 1 and 1 = 1 < 1 + 1 * -a | a[", "]"}};
+    for (size_t i = 0; i < COUNT_OF(nests); i++) {
+        Error error = {0};
+        CHECK(height_of(nests[i][0], MAX_QUERY_NESTING, "a", nests[i][1], &error) > 0);
+        CHECK(height_of(nests[i][0], MAX_QUERY_NESTING + 1, "a", nests[i][1], &error) == 0);
+        CHECK(strstr(error.message, "1,000") != NULL);
+    }
+    return unused;
+}
+
+static void deepest_queries_fit_a_thread(void) {
+    pthread_t thread;
+    CHECK(thread_start(&thread, parse_deep_queries, NULL) && pthread_join(thread, NULL) == 0);
+}
+
+int main(void) {
+    static const Test tests[] = {
+        TEST(normal_forms),
+        TEST(node_tests),
+        TEST(errors_point_and_advise),
+        TEST(unparsed_queries_parse_the_same),
+        TEST(flat_queries_stay_low),
+        TEST(deepest_queries_fit_a_thread),
+    };
+    return run_tests(tests, COUNT_OF(tests));
+}
