@@ -1,0 +1,27 @@
+// For --why: what a step or a comparison that matched nothing was probably meant to be.
+#pragma once
+
+#include "eval/value.h"
+
+// Lines that are safe to show on a terminal.
+typedef struct {
+    Buffer *out;
+    Str prefix;
+} Notes;
+
+// Adds a line. In `format`, each % stands for the next of `texts`, cut short if it is long.
+void note_texts(const Notes *notes, const char *format, const Str *texts);
+#define NOTE(notes, format, ...) note_texts(notes, format, (const Str[]){__VA_ARGS__})
+
+// What lies around the nodes from which a step found nothing.
+typedef struct {
+    NodeSet on_axis, attributes, children, below;
+} Surroundings;
+
+void hint_name(const Notes *notes, const Document *document, const Step *step,
+               const Surroundings *around);
+// `nodes` is not empty, and no value among them stands in the relation `op` to `constant`.
+void hint_values(const Notes *notes, const Document *document, Str path, NodeSet nodes, Operator op,
+                 const Expr *constant);
+// Names the first value among `nodes` that is no number, if there is one.
+void hint_not_number(const Notes *notes, const Document *document, Str path, NodeSet nodes);
