@@ -30,12 +30,19 @@ static bool fail(Walk *walk, const char *message) {
     return parse_fail(&walk->parse, walk->offset, "%s", message);
 }
 
+static bool may_begin_document(const Walk *walk) {
+    if (walk->parse.reading->options->strict)
+        return walk->offset == 0;
+    return !walk->has_markup || (walk->has_root && !walk->awaits_root);
+}
+
 // Gives whether anything follows.
 static bool skip_spaces(Walk *walk) {
     for (Str rest; (rest = ahead(walk, 1)).length > 0;) {
         if (is_space(rest.data[0]))
             walk->offset++;
-        else if (!walk->parse.reading->options->strict && comes_next(walk, STR("\xEF\xBB\xBF")))
+        else if (!walk->parse.reading->options->strict && may_begin_document(walk) &&
+                 comes_next(walk, STR("\xEF\xBB\xBF")))
             walk->offset += 3;
         else
             return true;
@@ -52,7 +59,7 @@ static bool is_at_declaration(Walk *walk) {
 
 static bool read_declaration(Walk *walk) {
     Parse *parse = &walk->parse;
-    if (walk->awaits_root || (parse->reading->options->strict && walk->offset > 0))
+    if (!may_begin_document(walk))
         return fail(walk, "an XML declaration can only begin a document");
     size_t length = 1;
     Str text;

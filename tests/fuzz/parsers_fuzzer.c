@@ -9,26 +9,39 @@
 
 #include <inttypes.h>
 
+// It holds a whole input, and is far cheaper under ASan than the default.
+enum { LARGE_BLOCK = 4096 };
+
 typedef struct {
     Buffer nodes;
     Error error;
     ReadReport report;
 } Outcome;
 
-static Outcome read_with(ReadOptions options, Str bytes, unsigned threads) {
+// The plain tokeniser learns nothing from an input, so its reader is kept: making one is most of
+// the cost of a run.
+static Outcome read_with(ReadOptions wanted, Str bytes, unsigned threads) {
     static const Projection everything = {true, true, true, true};
     static Libraries *libraries;
+    static ReadOptions options;
+    static Reader *plain;
+    options = wanted;
     options.libraries = libraries = libraries != NULL ? libraries : libraries_new();
     Outcome outcome = {0};
     Transcript transcript = transcript_new();
-    Reader *reader = reader_new(&options, &everything, &outcome.error);
+    bool is_plain = strcmp(options.kernel, "plain") == 0 && options.block_size == LARGE_BLOCK;
+    Reader *reader =
+        is_plain && plain != NULL ? plain : reader_new(&options, &everything, &outcome.error);
     Input *input = input_from_memory(bytes, options.block_size, &options, &outcome.error);
     if (reader_read(reader, input, threads, &transcript.consumer, &outcome.report,
                     &outcome.error) &&
         transcript.depth != 0)
         abort();
     input_close(input);
-    reader_free(reader);
+    if (is_plain)
+        plain = reader;
+    else
+        reader_free(reader);
     outcome.nodes = transcript.text;
     return outcome;
 }
@@ -65,12 +78,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     size_t mode = draw(&hash, 4), kernels = 1;
     while (kernel_at(kernels) != NULL)
         kernels++;
-    ReadOptions options = {.strict = mode == 0, .recover = mode == 1, .kernel = "plain"};
+    ReadOptions options = {
+        .strict = mode == 0, .recover = mode == 1, .kernel = "plain", .block_size = LARGE_BLOCK};
     Outcome plain = read_with(options, bytes, 1);
     if (!options.recover)
         compare_with_libxml2(options, bytes, &plain);
 
-    options.block_size = draw(&hash, 2) == 0 ? 0 : 1 + draw(&hash, 100);
+    options.block_size = draw(&hash, 2) == 0 ? LARGE_BLOCK : 1 + draw(&hash, 100);
     unsigned threads = draw(&hash, 16) == 0 ? 3 : 1;
     options.kernel = kernel_at(draw(&hash, kernels))->name;
     Outcome fast = read_with(options, bytes, threads);
@@ -79,7 +93,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     buffer_free(&fast.nodes);
 
     if (draw(&hash, 16) == 0) {
-        Outcome page = read_with((ReadOptions){.html = true}, bytes, 1);
+        Outcome page = read_with(
+            (ReadOptions){.html = true, .kernel = "plain", .block_size = LARGE_BLOCK}, bytes, 1);
         buffer_free(&page.nodes);
     }
     return 0;
