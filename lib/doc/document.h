@@ -89,6 +89,11 @@ bool nodes_order(NodeList *nodes, const Document *document);
 // Appends. Orders the list whenever it outgrows the document, so its memory stays linear.
 bool nodes_gather(NodeList *nodes, NodeSet more, const Document *document);
 
+// Reverses the nodes after the first `skipped`.
+void nodes_reverse(NodeList *nodes, size_t skipped);
+// How many of them come before `node`.
+size_t nodes_rank(NodeSet nodes, Node node);
+
 static inline NodeSet nodes_of(const NodeList *list) {
     return (NodeSet){list->items, list->count};
 }

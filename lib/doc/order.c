@@ -61,3 +61,23 @@ bool nodes_gather(NodeList *nodes, NodeSet more, const Document *document) {
     nodes->count += more.count;
     return true;
 }
+
+void nodes_reverse(NodeList *nodes, size_t skipped) {
+    for (size_t i = skipped, j = nodes->count; i + 1 < j; i++, j--) {
+        Node node = nodes->items[i];
+        nodes->items[i] = nodes->items[j - 1];
+        nodes->items[j - 1] = node;
+    }
+}
+
+size_t nodes_rank(NodeSet nodes, Node node) {
+    size_t low = 0, high = nodes.count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (nodes.items[middle] < node)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}

@@ -70,7 +70,7 @@ size_t walk_take(const Document *document, Walk *walk, Match match, NodeList *ou
             break;
         case WALK_ROW:
             node = low;
-            low = dmaxes[node] < high ? dmaxes[node] + 1 : high;
+            low = dmaxes[node] + (dmaxes[node] != NO_NODE);
             break;
         case WALK_ROW_BACK:
             for (node = high - 1; parents[node] != walk->parent; visited++)
@@ -101,12 +101,7 @@ bool walk_all(const Document *document, Walk *walk, Match match, NodeList *out, 
             return false;
         *visited += walk_take(document, walk, match, out, out->capacity);
     }
-    if (walk->way == WALK_UP || walk->way == WALK_SPAN_BACK || walk->way == WALK_ROW_BACK) {
-        for (size_t i = first, j = out->count; i + 1 < j; i++, j--) {
-            Node node = out->items[i];
-            out->items[i] = out->items[j - 1];
-            out->items[j - 1] = node;
-        }
-    }
+    if (walk->way == WALK_UP || walk->way == WALK_SPAN_BACK || walk->way == WALK_ROW_BACK)
+        nodes_reverse(out, first);
     return true;
 }

@@ -146,6 +146,13 @@ static inline bool expr_is_positional(const Expr *predicate) {
     return (predicate->uses & (USES_POSITION | USES_SIZE)) != 0;
 }
 
+static inline bool step_is_positional(const Step *step) {
+    for (size_t i = 0; i < step->predicate_count; i++)
+        if (expr_is_positional(step->predicates[i]))
+            return true;
+    return false;
+}
+
 // a op b is b mirrored(op) a.
 Operator operator_mirrored(Operator op);
 const char *operator_name(Operator op);

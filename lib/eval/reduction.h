@@ -1,0 +1,26 @@
+// sum(), avg(), min() and max(), a number at a time. Any NaN makes the result NaN.
+#pragma once
+
+#include "query/expr.h"
+
+#include <math.h>
+
+// Start from a zeroed one.
+typedef struct {
+    double total, count;
+} Reduction;
+
+static inline void reduction_add(Reduction *reduction, Function function, double number) {
+    if (function != FN_MIN && function != FN_MAX)
+        reduction->total += number;
+    else if (reduction->count == 0 || isnan(number) ||
+             (function == FN_MIN ? number < reduction->total : number > reduction->total))
+        reduction->total = number;
+    reduction->count++;
+}
+
+static inline double reduction_result(Reduction reduction, Function function) {
+    if (function != FN_SUM && reduction.count == 0)
+        return NAN;
+    return function == FN_AVG ? reduction.total / reduction.count : reduction.total;
+}
