@@ -9,15 +9,18 @@ static void find_needs(Program *program) {
     Needs *needs = &program->needs;
     Place rows = {0};
     for (size_t i = 0; i < job->request_count; i++)
-        rows = place_join(rows, needs_add(needs, job->requests[i].expr, ROOT_PLACE, job->requests[i].content));
+        rows = place_join(
+            rows, needs_add(needs, job->requests[i].expr, ROOT_PLACE, job->requests[i].content));
     for (size_t i = 0; i < job->field_count; i++)
         needs_add(needs, job->fields[i].expr, rows, job->fields[i].content);
     if (job->paths)
         needs_add_paths(needs);
-    program->building = (BuildOptions){job->namespaces || needs->namespaces, needs->namespace_nodes, job->lines, job->paths};
+    program->building = (BuildOptions){job->namespaces || needs->namespaces, needs->namespace_nodes,
+                                       job->lines, job->paths};
     needs->projection.lines = job->lines;
     needs->projection.declarations = program->building.namespaces || needs->namespace_nodes;
-    needs->projection.everything |= program->options.whole_document || program->options.skipped_passes == ALL_PASSES;
+    needs->projection.everything |=
+        program->options.whole_document || program->options.skipped_passes == ALL_PASSES;
 }
 
 static bool make_plans(Program *program, Arena *arena, Error *error) {
@@ -28,7 +31,8 @@ static bool make_plans(Program *program, Arena *arena, Error *error) {
         return error_memory(error);
     for (size_t i = 0; i < count; i++) {
         bool field = i >= job->request_count;
-        sources[i] = (PlanSource){(field ? job->fields[i - job->request_count] : job->requests[i]).expr, field, field};
+        sources[i] = (PlanSource){
+            (field ? job->fields[i - job->request_count] : job->requests[i]).expr, field, field};
     }
     program->plans = plans_make(sources, count, program->options.skipped_passes,
                                 (ConstantFolder){operation_fold, job->strict}, arena, error);
@@ -50,7 +54,8 @@ const Program *program_compile(const Job *job, const EngineOptions *options, Are
         return NULL;
     }
     *program = (Program){.job = *job, .options = *options, .engine = options->engine};
-    if (!check_patterns(job->requests, job->request_count, error) || !check_patterns(job->fields, job->field_count, error))
+    if (!check_patterns(job->requests, job->request_count, error) ||
+        !check_patterns(job->fields, job->field_count, error))
         return NULL;
     find_needs(program);
     if (program->engine == ENGINE_STREAM) {

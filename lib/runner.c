@@ -36,7 +36,8 @@ Runner *runner_new(const Program *program, const ReadOptions *options, Error *er
     runner->loader = (Consumer){load, go_on};
     runner->program = program;
     runner->builder.options = program->building;
-    runner->environment = (Environment){.document = &runner->builder.document, .strict = program->job.strict};
+    runner->environment =
+        (Environment){.document = &runner->builder.document, .strict = program->job.strict};
     runner->reader = reader_new(options, &program->needs.projection, error);
     if (runner->reader != NULL)
         return runner;
@@ -79,7 +80,8 @@ bool runner_run(Runner *runner, Input *input, unsigned threads, Sink *sink, RunR
                 Error *error) {
     const Program *program = runner->program;
     *report = (RunReport){0};
-    if (!prepare(runner, error) || !reader_read(runner->reader, input, threads, &runner->loader, &report->read, error))
+    if (!prepare(runner, error) ||
+        !reader_read(runner->reader, input, threads, &runner->loader, &report->read, error))
         return false;
     builder_end(&runner->builder);
     (void)loaded_run(&program->job, program->plans, runner->evaluator, &runner->environment, sink);
@@ -97,10 +99,12 @@ bool runner_evaluate(Runner *runner, const Expr *expr, Arena *arena, Value *valu
     const Context root = ROOT_CONTEXT;
     environment->error = error;
     environment_reset(environment);
-    const PlanSet *plans = plans_make(&(PlanSource){.expr = expr}, 1, 0,
-                                      (ConstantFolder){operation_fold, environment->strict}, arena, error);
+    const PlanSet *plans =
+        plans_make(&(PlanSource){.expr = expr}, 1, 0,
+                   (ConstantFolder){operation_fold, environment->strict}, arena, error);
     Evaluator *evaluator = plans != NULL ? evaluator_new(plans, environment) : NULL;
-    bool fine = evaluator != NULL && evaluate(evaluator, plans->roots[0], &root, 1, value) && value_keep(value, arena);
+    bool fine = evaluator != NULL && evaluate(evaluator, plans->roots[0], &root, 1, value) &&
+                value_keep(value, arena);
     evaluator_free(evaluator);
     return fine || error_memory(error);
 }

@@ -41,7 +41,3 @@ bool error_system(Error *error, int errno_value) {
     char text[128];
     return error_set(error, "%s", strerror_r(errno_value, text, sizeof text));
 }
-
-bool error_memory(Error *error) {
-    return error_set(error, "out of memory");
-}

@@ -32,4 +32,8 @@ PRINTF_LIKE(3) bool error_at(Error *error, Position position, const char *format
 PRINTF_LIKE(4)
 bool error_in_query(Error *error, const char *query, Span span, const char *format, ...);
 bool error_system(Error *error, int errno_value);
-bool error_memory(Error *error);
+
+static inline bool error_memory(Error *error) {
+    error_set(error, "out of memory");
+    return false;
+}

@@ -75,7 +75,8 @@ static Table *add_table(BottomUp *tables, const Expr *expr) {
 
 static bool find_match(BottomUp *tables, const NodeTest *test, Match *match) {
     uint32_t handle = 0;
-    return checked(tables, matcher_get(&tables->matcher, tables->environment->document, test, &handle, match));
+    return checked(
+        tables, matcher_get(&tables->matcher, tables->environment->document, test, &handle, match));
 }
 
 static bool holds_in(BottomUp *tables, const Expr *predicate, Context context, bool *holds) {
@@ -87,12 +88,14 @@ static bool holds_in(BottomUp *tables, const Expr *predicate, Context context, b
     return fine;
 }
 
-static bool filter(BottomUp *tables, const Expr *const *predicates, size_t count, bool reverse, NodeList *nodes) {
+static bool filter(BottomUp *tables, const Expr *const *predicates, size_t count, bool reverse,
+                   NodeList *nodes) {
     for (size_t predicate = 0; predicate < count; predicate++) {
         size_t size = nodes->count;
         nodes->count = 0;
         for (size_t i = 0; i < size; i++) {
-            Context context = {nodes->items[i], (double)(reverse ? size - i : i + 1), (double)size, 0};
+            Context context = {nodes->items[i], (double)(reverse ? size - i : i + 1), (double)size,
+                               0};
             bool holds;
             if (!holds_in(tables, predicates[predicate], context, &holds))
                 return false;
@@ -112,8 +115,11 @@ static bool take_step(BottomUp *tables, const Step *step, NodeList *nodes) {
     bool fine = true;
     for (size_t at = 0; fine && at < nodes->count; at += group)
         fine = find_match(tables, &step->test, &match) &&
-               checked(tables, axis_image(environment->document, step->axis, match, (NodeSet){nodes->items + at, group}, &part, &environment->visited)) &&
-               filter(tables, step->predicates, step->predicate_count, axis_info[step->axis].reverse, &part) &&
+               checked(tables, axis_image(environment->document, step->axis, match,
+                                          (NodeSet){nodes->items + at, group}, &part,
+                                          &environment->visited)) &&
+               filter(tables, step->predicates, step->predicate_count,
+                      axis_info[step->axis].reverse, &part) &&
                checked(tables, nodes_gather(&all, nodes_of(&part), environment->document));
     free(part.items);
     free(nodes->items);
@@ -121,7 +127,8 @@ static bool take_step(BottomUp *tables, const Step *step, NodeList *nodes) {
     return fine && checked(tables, nodes_order(nodes, environment->document));
 }
 
-static bool compute_nodes(BottomUp *tables, const Expr *expr, const Context *context, Value *value) {
+static bool compute_nodes(BottomUp *tables, const Expr *expr, const Context *context,
+                          Value *value) {
     const Document *document = tables->environment->document;
     size_t sources = expr->kind == EXPR_UNION ? expr->operand_count : 1;
     ArenaMark mark = arena_mark(&tables->environment->scratch);
@@ -142,7 +149,8 @@ static bool compute_nodes(BottomUp *tables, const Expr *expr, const Context *con
     return fine;
 }
 
-static bool compute_operation(BottomUp *tables, const Expr *expr, const Context *context, Value *value) {
+static bool compute_operation(BottomUp *tables, const Expr *expr, const Context *context,
+                              Value *value) {
     if (expr_is_call(expr, FN_POSITION) || expr_is_call(expr, FN_LAST)) {
         *value = value_number(expr->function == FN_LAST ? context->size : context->position);
         return true;
@@ -153,7 +161,8 @@ static bool compute_operation(BottomUp *tables, const Expr *expr, const Context 
     for (size_t i = 0; i < expr->operand_count; i++)
         if (!bottom_up_value(tables, expr->operands[i], context, &arguments[i]))
             return false;
-    return operation_apply(tables->environment, expr_operation(expr), arguments, expr->operand_count, value);
+    return operation_apply(tables->environment, expr_operation(expr), arguments,
+                           expr->operand_count, value);
 }
 
 // `and`, `or` and chains.
@@ -174,7 +183,8 @@ static bool compute(BottomUp *tables, const Expr *expr, const Context *context, 
     switch (expr->kind) {
     case EXPR_NUMBER:
     case EXPR_STRING:
-        *value = expr->kind == EXPR_NUMBER ? value_number(expr->number) : value_string(expr->string);
+        *value =
+            expr->kind == EXPR_NUMBER ? value_number(expr->number) : value_string(expr->string);
         return true;
     case EXPR_CARRY:
         *value = value_unpacked(expr->type, context->carry);
@@ -218,7 +228,8 @@ bool bottom_up_value(BottomUp *tables, const Expr *expr, const Context *context,
 
 // The path of `boolean(path)` or of `path = constant`, if it can be walked backwards.
 static const Expr *tested_path(const Expr *expr) {
-    bool compared = expr->kind == EXPR_COMPARE && expr->operands[1]->uses == 0 && expr->operands[1]->type != TYPE_NODES;
+    bool compared = expr->kind == EXPR_COMPARE && expr->operands[1]->uses == 0 &&
+                    expr->operands[1]->type != TYPE_NODES;
     if (!compared && !expr_is_call(expr, FN_BOOLEAN))
         return NULL;
     const Expr *path = expr->operands[0];
@@ -232,7 +243,8 @@ static const Expr *tested_path(const Expr *expr) {
 
 // Of the nodes marked 0, leaves so those that pass the step's test and predicates, and the
 // comparison if there is one; the others become NaN.
-static bool keep_passing(BottomUp *tables, const Step *step, const Expr *comparison, double *marks) {
+static bool keep_passing(BottomUp *tables, const Step *step, const Expr *comparison,
+                         double *marks) {
     Environment *environment = tables->environment;
     const Context root = ROOT_CONTEXT;
     Value constant;
@@ -256,7 +268,8 @@ static bool keep_passing(BottomUp *tables, const Step *step, const Expr *compari
 
 static bool fill_backwards(BottomUp *tables, const Expr *expr, const Expr *path, uint64_t *bits) {
     const Document *document = tables->environment->document;
-    double *marks = array_zeroed(document->count, sizeof *marks), *origins = array_zeroed(document->count, sizeof *origins);
+    double *marks = array_zeroed(document->count, sizeof *marks),
+           *origins = array_zeroed(document->count, sizeof *origins);
     bool fine = checked(tables, marks != NULL && origins != NULL);
     for (size_t i = path->step_count; fine && i-- > 0;) {
         bool compared = i + 1 == path->step_count && expr->kind == EXPR_COMPARE;
@@ -280,7 +293,8 @@ static bool fill_column(BottomUp *tables, const Expr *expr, const NodeTest *doma
     if (expr->type == TYPE_NUMBER && table->numbers == NULL)
         table->numbers = array_zeroed(document->count, sizeof(double));
     Match match;
-    if (!checked(tables, table->bits != NULL || table->numbers != NULL) || !find_match(tables, domain, &match))
+    if (!checked(tables, table->bits != NULL || table->numbers != NULL) ||
+        !find_match(tables, domain, &match))
         return false;
     if (tested_path(expr) != NULL)
         return fill_backwards(tables, expr, tested_path(expr), table->bits);
@@ -301,7 +315,8 @@ static bool fill_column(BottomUp *tables, const Expr *expr, const NodeTest *doma
 }
 
 // `domain` holds the context nodes; NULL if there is only one context.
-__attribute__((noinline)) static bool fill(BottomUp *tables, const Expr *expr, const NodeTest *domain) {
+__attribute__((noinline)) static bool fill(BottomUp *tables, const Expr *expr,
+                                           const NodeTest *domain) {
     bool packs = expr->type == TYPE_NUMBER || expr->type == TYPE_BOOLEAN;
     if (domain == NULL || expr->operand_count == 0 || expr->uses & USES_CARRY ||
         (expr->uses != 0 && !packs) || (expr_is_positional(expr) && expr->height < DEEP_HEIGHT))
@@ -323,9 +338,13 @@ static bool prepare(BottomUp *tables, const Expr *expr, const NodeTest *domain) 
     if (expr->kind == EXPR_FILTER && expr->operands[0]->kind == EXPR_PATH)
         filtered = &expr->operands[0]->steps[expr->operands[0]->step_count - 1].test;
     for (size_t i = 0; i < expr->operand_count; i++)
-        if (!prepare(tables, expr->operands[i], expr->kind == EXPR_FILTER && i > 0 ? filtered : expr->uses != 0 ? domain : NULL))
+        if (!prepare(tables, expr->operands[i],
+                     expr->kind == EXPR_FILTER && i > 0 ? filtered
+                     : expr->uses != 0                  ? domain
+                                                        : NULL))
             return false;
-    for (const Step *step = expr->steps; step != NULL && step < expr->steps + expr->step_count; step++)
+    for (const Step *step = expr->steps; step != NULL && step < expr->steps + expr->step_count;
+         step++)
         for (size_t i = 0; i < step->predicate_count; i++)
             if (!prepare(tables, step->predicates[i], &step->test))
                 return false;

@@ -63,7 +63,8 @@ bool values_compare(Environment *environment, Operator op, Value left, Value rig
                   any_node(environment, op, right.nodes, string_at(environment, left.nodes, 0)));
     } else {
         double sign = op == OP_LESS || op == OP_LESS_EQUAL ? -1 : 1;
-        *holds = any_node(environment, op, left.nodes, value_number(extreme(environment, right.nodes, sign)));
+        *holds = any_node(environment, op, left.nodes,
+                          value_number(extreme(environment, right.nodes, sign)));
     }
     return true;
 }

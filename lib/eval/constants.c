@@ -11,7 +11,10 @@ void operation_fold(Plan *plan, bool strict, Arena *arena) {
     if (arguments != NULL &&
         operation_apply(&environment, plan->operation, arguments, plan->operand_count, &result) &&
         value_keep(&result, arena)) {
-        *plan = (Plan){.kind = PLAN_CONSTANT, .type = result.type, .operands = plan->operands, .stages = plan->stages};
+        *plan = (Plan){.kind = PLAN_CONSTANT,
+                       .type = result.type,
+                       .operands = plan->operands,
+                       .stages = plan->stages};
         if (result.type == TYPE_STRING)
             plan->string = result.string;
         else
@@ -20,7 +23,8 @@ void operation_fold(Plan *plan, bool strict, Arena *arena) {
     environment_free(&environment);
 }
 
-__attribute__((noinline)) static bool check_pattern(const Expr *call, const char *text, Error *error) {
+__attribute__((noinline)) static bool check_pattern(const Expr *call, const char *text,
+                                                    Error *error) {
     Value arguments[4] = {value_string(STR(""))}, result;
     for (size_t i = 1; i < call->operand_count; i++) {
         bool written = call->operands[i]->kind == EXPR_STRING;
@@ -30,7 +34,8 @@ __attribute__((noinline)) static bool check_pattern(const Expr *call, const char
     }
     Error failure = {0};
     Environment environment = {.error = &failure};
-    bool fine = operation_apply(&environment, expr_operation(call), arguments, call->operand_count, &result);
+    bool fine = operation_apply(&environment, expr_operation(call), arguments, call->operand_count,
+                                &result);
     environment_free(&environment);
     return fine || error_in_query(error, text, call->operands[1]->span, "%s", failure.message);
 }

@@ -15,7 +15,8 @@ bool context_key(const Context *context, unsigned uses, ContextKey *key) {
 
 // Open addressing, at most half full.
 static ContextEntry *entry_for(const ContextTable *table, ContextKey key) {
-    uint64_t hash = (key.node + ((uint64_t)key.position << 32) + key.size * 0xC2B2AE3D27D4EB4FU) * 0x9E3779B97F4A7C15U;
+    uint64_t hash = (key.node + ((uint64_t)key.position << 32) + key.size * 0xC2B2AE3D27D4EB4FU) *
+                    0x9E3779B97F4A7C15U;
     for (size_t slot = hash >> (64 - __builtin_ctzll(table->capacity));; slot++) {
         ContextEntry *entry = &table->entries[slot & (table->capacity - 1)];
         if (!entry->filled || memcmp(&entry->key, &key, sizeof key) == 0)
@@ -33,7 +34,8 @@ bool context_table_find(const ContextTable *table, ContextKey key, double *value
 
 bool context_table_add(ContextTable *table, ContextKey key, double value) {
     if (2 * table->count >= table->capacity) {
-        ContextTable larger = {NULL, table->count, table->capacity > 0 ? 2 * table->capacity : FIRST_CAPACITY};
+        ContextTable larger = {NULL, table->count,
+                               table->capacity > 0 ? 2 * table->capacity : FIRST_CAPACITY};
         larger.entries = array_zeroed(larger.capacity, sizeof(ContextEntry));
         if (larger.entries == NULL)
             return false;

@@ -5,7 +5,8 @@ Evaluator *evaluator_new(const PlanSet *plans, Environment *environment) {
     Evaluator *evaluator = calloc(1, sizeof *evaluator);
     if (evaluator == NULL)
         return NULL;
-    *evaluator = (Evaluator){.plans = plans, .environment = environment, .epoch = 1, .keys.borrows = true};
+    *evaluator =
+        (Evaluator){.plans = plans, .environment = environment, .epoch = 1, .keys.borrows = true};
     evaluator->states = array_zeroed(plans->plan_count, sizeof(PlanState));
     evaluator->stages = array_zeroed(plans->stage_count, sizeof(StageState));
     if (evaluator->states != NULL && evaluator->stages != NULL)
@@ -90,7 +91,8 @@ static bool scan_document(Evaluator *evaluator) {
                 passed[label] |= 1ULL << scan;
     }
     for (Node node = 1; node < document->count && fine; node++)
-        for (uint64_t rest = passed[document->tags[node] >> KIND_BITS]; rest != 0 && fine; rest &= rest - 1)
+        for (uint64_t rest = passed[document->tags[node] >> KIND_BITS]; rest != 0 && fine;
+             rest &= rest - 1)
             fine = ARRAY_PUSH(evaluator->scans[__builtin_ctzll(rest)], node);
     evaluator->environment->visited += document->count;
     free(passed);

@@ -79,8 +79,10 @@ static inline StageState *stage_state(Evaluator *evaluator, const Plan *path, si
     return &evaluator->stages[path->first_stage + stage];
 }
 
-static inline bool stage_match(Evaluator *evaluator, const Stage *stage, StageState *state, Match *match) {
-    return matcher_get(&evaluator->matcher, document_of(evaluator), stage->test, &state->match_handle, match) ||
+static inline bool stage_match(Evaluator *evaluator, const Stage *stage, StageState *state,
+                               Match *match) {
+    return matcher_get(&evaluator->matcher, document_of(evaluator), stage->test,
+                       &state->match_handle, match) ||
            out_of_memory(evaluator);
 }
 
@@ -113,14 +115,16 @@ void ranges_mirror(Ranges *ranges, uint64_t size);
 // pick.c
 // Appends the nodes picked from `node`, in document order. It may leave out those that it has given
 // since the stage started.
-bool pick_from(Evaluator *evaluator, const Stage *stage, StageState *state, Node node, NodeList *out);
+bool pick_from(Evaluator *evaluator, const Stage *stage, StageState *state, Node node,
+               NodeList *out);
 // As axis_gather, for a pick.
 bool pick_gather(Evaluator *evaluator, const Stage *stage, StageState *state, Monoid monoid,
                  const double *weights, double *totals);
 void picker_free(Picker *picker);
 
 // fold.c
-bool evaluate_fold(Evaluator *evaluator, const Plan *fold, const Context *contexts, size_t count, Value *values);
+bool evaluate_fold(Evaluator *evaluator, const Plan *fold, const Context *contexts, size_t count,
+                   Value *values);
 Monoid fold_monoid(const Plan *fold);
 bool fold_weight(Evaluator *evaluator, const Plan *fold, Node node, double *weight);
 

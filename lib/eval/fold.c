@@ -27,7 +27,8 @@ bool fold_weight(Evaluator *evaluator, const Plan *fold, Node node, double *weig
     return true;
 }
 
-static bool fold_from(Evaluator *evaluator, const Plan *fold, const Context *context, double *total) {
+static bool fold_from(Evaluator *evaluator, const Plan *fold, const Context *context,
+                      double *total) {
     bool lazy = fold->fold == FOLD_EXISTS || fold->fold == FOLD_FIRST;
     Monoid monoid = fold_monoid(fold);
     ArenaMark mark = arena_mark(&evaluator->environment->scratch);
@@ -60,8 +61,9 @@ static bool goes_straight_down(const Plan *path, size_t *levels) {
     if (path->kind != PLAN_PATH || path->operands[0]->kind != PLAN_CONTEXT)
         return false;
     for (const Stage *stage = path->stages; stage < path->stages + path->stage_count; stage++) {
-        if (stage_has_axis(stage) ? !axis_is_local(stage->axis) || stage->navigation != NAVIGATE_PLAIN
-                                  : stage->kind != STAGE_FILTER && stage->kind != STAGE_ORDER)
+        if (stage_has_axis(stage)
+                ? !axis_is_local(stage->axis) || stage->navigation != NAVIGATE_PLAIN
+                : stage->kind != STAGE_FILTER && stage->kind != STAGE_ORDER)
             return false;
         *levels += stage_has_axis(stage) && stage->axis != AXIS_SELF;
     }
@@ -69,7 +71,8 @@ static bool goes_straight_down(const Plan *path, size_t *levels) {
 }
 
 // The nodes of one context come in document order, though those of nested contexts interleave.
-static bool fold_together(Evaluator *evaluator, const Plan *fold, NodeSet owners, size_t levels, double *totals) {
+static bool fold_together(Evaluator *evaluator, const Plan *fold, NodeSet owners, size_t levels,
+                          double *totals) {
     const Plan *path = fold->operands[0];
     const Node *parents = document_of(evaluator)->parents;
     Monoid monoid = fold_monoid(fold);
@@ -114,13 +117,16 @@ static bool make_table(Evaluator *evaluator, const Plan *fold, PlanState *state)
     return state->bits != NULL || out_of_memory(evaluator);
 }
 
-static bool fold_adaptively(Evaluator *evaluator, const Plan *fold, const Context *context, double *total) {
+static bool fold_adaptively(Evaluator *evaluator, const Plan *fold, const Context *context,
+                            double *total) {
     PlanState *state = plan_state(evaluator, fold);
     if (!state->settled && worth_indexing(evaluator, state->cost, fold->operands[0]->stage_count) &&
         !make_table(evaluator, fold, state))
         return false;
     if (state->table != NULL || state->bits != NULL) {
-        *total = state->table != NULL ? state->table[context->node] : bitmap_has(state->bits, context->node) ? 0 : NAN;
+        *total = state->table != NULL                     ? state->table[context->node]
+                 : bitmap_has(state->bits, context->node) ? 0
+                                                          : NAN;
         return true;
     }
     uint64_t before = evaluator->environment->visited;
@@ -129,7 +135,8 @@ static bool fold_adaptively(Evaluator *evaluator, const Plan *fold, const Contex
     return fine;
 }
 
-bool evaluate_fold(Evaluator *evaluator, const Plan *fold, const Context *contexts, size_t count, Value *values) {
+bool evaluate_fold(Evaluator *evaluator, const Plan *fold, const Context *contexts, size_t count,
+                   Value *values) {
     ArenaMark mark = arena_mark(&evaluator->environment->scratch);
     double *totals = scratch_items(evaluator, count, sizeof(double) + sizeof(Node));
     if (totals == NULL)
@@ -144,7 +151,8 @@ bool evaluate_fold(Evaluator *evaluator, const Plan *fold, const Context *contex
     if (together && !fold_together(evaluator, fold, (NodeSet){nodes, count}, levels, totals))
         return false;
     for (size_t i = 0; i < count && !together; i++)
-        if (!(fold->tabled ? fold_adaptively : fold_from)(evaluator, fold, &contexts[i], &totals[i]))
+        if (!(fold->tabled ? fold_adaptively : fold_from)(evaluator, fold, &contexts[i],
+                                                          &totals[i]))
             return false;
     for (size_t i = 0; i < count; i++) {
         bool some = !isnan(totals[i]);
@@ -152,7 +160,8 @@ bool evaluate_fold(Evaluator *evaluator, const Plan *fold, const Context *contex
             nodes[i] = some ? (Node)totals[i] : 0;
             values[i] = value_nodes(&nodes[i], some);
         } else {
-            values[i] = fold->fold == FOLD_EXISTS ? value_boolean(some) : value_number(fold_sign(fold) * totals[i]);
+            values[i] = fold->fold == FOLD_EXISTS ? value_boolean(some)
+                                                  : value_number(fold_sign(fold) * totals[i]);
         }
     }
     if (fold->fold != FOLD_FIRST)

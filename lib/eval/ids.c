@@ -10,8 +10,9 @@ static bool index_ids(Environment *environment) {
         if (!node_label(document, node)->is_id)
             continue;
         uint32_t id = intern(&environment->ids, 0, node_value(document, node));
-        if (id == NOT_INTERNED || (id == environment->id_owners.count &&
-                                   !ARRAY_PUSH(environment->id_owners, node_parent(document, node))))
+        if (id == NOT_INTERNED ||
+            (id == environment->id_owners.count &&
+             !ARRAY_PUSH(environment->id_owners, node_parent(document, node))))
             return false;
     }
     environment->has_ids = true;
@@ -25,7 +26,8 @@ static bool add_owners(Environment *environment, Str words, NodeList *owners) {
             word.length++;
         uint32_t id = intern_find(&environment->ids, 0, word);
         if (id != NOT_INTERNED &&
-            !nodes_gather(owners, (NodeSet){&environment->id_owners.items[id], 1}, environment->document))
+            !nodes_gather(owners, (NodeSet){&environment->id_owners.items[id], 1},
+                          environment->document))
             return false;
         words = str_trim(str_after(words, word.length));
     }
@@ -38,7 +40,8 @@ bool function_id(Environment *environment, Value argument, Value *result) {
     if (argument.type == TYPE_STRING)
         fine = fine && add_owners(environment, argument.string, &owners);
     for (size_t i = 0; fine && argument.type == TYPE_NODES && i < argument.nodes.count; i++)
-        fine = add_owners(environment, node_value(environment->document, argument.nodes.items[i]), &owners);
+        fine = add_owners(environment, node_value(environment->document, argument.nodes.items[i]),
+                          &owners);
     fine = fine && nodes_order(&owners, environment->document);
     *result = value_nodes(owners.count > 0 ? owners.items : NULL, owners.count);
     fine = fine && value_keep(result, &environment->scratch);

@@ -49,10 +49,12 @@ static size_t probe_count(Value probe) {
 }
 
 // NOT_INTERNED if it equals none of the keys.
-static uint32_t probe_key(const Evaluator *evaluator, const Interner *keys, Value probe, size_t index) {
+static uint32_t probe_key(const Evaluator *evaluator, const Interner *keys, Value probe,
+                          size_t index) {
     if (probe.type == TYPE_NUMBER && isnan(probe.number))
         return NOT_INTERNED;
-    InternKey key = probe.type == TYPE_NODES    ? node_key(evaluator->environment, probe.nodes.items[index], TYPE_STRING)
+    InternKey key = probe.type == TYPE_NODES
+                        ? node_key(evaluator->environment, probe.nodes.items[index], TYPE_STRING)
                     : probe.type == TYPE_NUMBER ? number_key(probe.number)
                                                 : (InternKey){probe.string, 0};
     return intern_find(keys, key.space, key.text);
@@ -67,7 +69,8 @@ static bool add_entries(Evaluator *evaluator, const Plan *join, Lookup *lookup, 
         if (!pipeline_next(pipeline, &batch))
             return false;
         for (size_t i = 0; i < batch.count; i++) {
-            InternKey key = node_key(evaluator->environment, batch.items[i], join->operands[0]->type);
+            InternKey key =
+                node_key(evaluator->environment, batch.items[i], join->operands[0]->type);
             Entry entry = {intern(&lookup->keys, key.space, key.text), member};
             if (entry.key == NOT_INTERNED || (entries != NULL && !ARRAY_PUSH(*entries, entry)))
                 return out_of_memory(evaluator);
@@ -93,7 +96,8 @@ static bool sort_entries(Lookup *lookup, const EntryList *entries) {
     for (size_t key = 0; key < lookup->keys.keys.count; key++) {
         for (uint32_t i = starts[key]; i < starts[key + 1]; i++) {
             Node dmax = node_dmax(index->document, index->members.items[lookup->members[i]]);
-            bool beaten = i > starts[key] && (lookup->reach[i - 1] < dmax) == (index->axis == AXIS_PRECEDING);
+            bool beaten =
+                i > starts[key] && (lookup->reach[i - 1] < dmax) == (index->axis == AXIS_PRECEDING);
             lookup->reach[i] = beaten ? lookup->reach[i - 1] : dmax;
         }
     }
@@ -109,22 +113,26 @@ static bool index_pivot(Evaluator *evaluator, const Plan *join, Lookup *lookup) 
     Match match;
     if (!stage_match(evaluator, pivot, stage_state(evaluator, path, join->index), &match))
         return false;
-    if (!axis_index_begin(&lookup->index, document_of(evaluator), pivot->axis, match) || !axis_index_finish(&lookup->index))
+    if (!axis_index_begin(&lookup->index, document_of(evaluator), pivot->axis, match) ||
+        !axis_index_finish(&lookup->index))
         return out_of_memory(evaluator);
     EntryList entries = {0};
     bool fine = true;
-    for (uint32_t member = 0; fine && member < lookup->index.members.count && entries.count <= most; member++) {
+    for (uint32_t member = 0; fine && member < lookup->index.members.count && entries.count <= most;
+         member++) {
         Pipeline pipeline;
         pipeline_feed(evaluator, path, join->index + 1, path->stage_count,
                       (NodeSet){&lookup->index.members.items[member], 1}, false, &pipeline);
         fine = add_entries(evaluator, join, lookup, &pipeline, member, &entries);
     }
-    fine = fine && (entries.count > most || sort_entries(lookup, &entries) || out_of_memory(evaluator));
+    fine = fine &&
+           (entries.count > most || sort_entries(lookup, &entries) || out_of_memory(evaluator));
     free(entries.items);
     return fine;
 }
 
-static bool build_lookup(Evaluator *evaluator, const Plan *join, const Context *context, PlanState *state) {
+static bool build_lookup(Evaluator *evaluator, const Plan *join, const Context *context,
+                         PlanState *state) {
     Pipeline pipeline;
     state->settled = true;
     state->lookup = calloc(1, sizeof(Lookup));
@@ -139,13 +147,15 @@ static bool build_lookup(Evaluator *evaluator, const Plan *join, const Context *
 
 static bool is_on_axis(const Lookup *lookup, uint32_t key, Node from) {
     AxisView view = axis_index_view(&lookup->index, from);
-    NodeSet members = {lookup->members + lookup->starts[key], lookup->starts[key + 1] - lookup->starts[key]};
+    NodeSet members = {lookup->members + lookup->starts[key],
+                       lookup->starts[key + 1] - lookup->starts[key]};
     size_t before_end = nodes_rank(members, view.high);
     if (before_end == 0)
         return false;
     if (axis_is_contiguous(lookup->index.axis))
         return members.items[before_end - 1] >= view.low;
-    return (lookup->reach[lookup->starts[key] + before_end - 1] < from) == (lookup->index.axis == AXIS_PRECEDING);
+    return (lookup->reach[lookup->starts[key] + before_end - 1] < from) ==
+           (lookup->index.axis == AXIS_PRECEDING);
 }
 
 // Sets *served unless the index cannot answer for this context.
@@ -177,7 +187,8 @@ static bool look_up(Evaluator *evaluator, const Plan *join, const Context *conte
     return true;
 }
 
-static bool equals(Evaluator *evaluator, const Plan *join, const Context *context, Value probe, bool *holds) {
+static bool equals(Evaluator *evaluator, const Plan *join, const Context *context, Value probe,
+                   bool *holds) {
     PlanState *state = plan_state(evaluator, join);
     if (!state->settled && (join->index == NO_PIVOT || worth_indexing(evaluator, state->cost, 1)) &&
         !build_lookup(evaluator, join, context, state))
@@ -198,13 +209,15 @@ static bool equals(Evaluator *evaluator, const Plan *join, const Context *contex
     return fine;
 }
 
-static bool differs(Evaluator *evaluator, const Plan *join, const Context *context, Value probe, bool *holds) {
+static bool differs(Evaluator *evaluator, const Plan *join, const Context *context, Value probe,
+                    bool *holds) {
     Value least, greatest;
     if (!evaluate(evaluator, join->operands[1], context, 1, &least) ||
         !evaluate(evaluator, join->operands[2], context, 1, &greatest))
         return false;
     for (size_t i = 0; !isnan(least.number) && i < probe_count(probe) && !*holds; i++)
-        *holds = least.number != greatest.number || probe_key(evaluator, &evaluator->keys, probe, i) != least.number;
+        *holds = least.number != greatest.number ||
+                 probe_key(evaluator, &evaluator->keys, probe, i) != least.number;
     return true;
 }
 
@@ -213,7 +226,8 @@ bool evaluate_join(Evaluator *evaluator, const Plan *join, const Context *contex
     Value probe;
     *holds = false;
     bool fine = evaluate(evaluator, join->operands[0], context, 1, &probe) &&
-                (probe_count(probe) == 0 || (join->kind == PLAN_LOOKUP ? equals : differs)(evaluator, join, context, probe, holds));
+                (probe_count(probe) == 0 || (join->kind == PLAN_LOOKUP ? equals : differs)(
+                                                evaluator, join, context, probe, holds));
     arena_rollback(&evaluator->environment->scratch, mark);
     return fine;
 }

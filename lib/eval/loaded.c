@@ -20,7 +20,8 @@ static bool value_of(Run *run, size_t index, const Context *context, Value *valu
         return evaluate(run->evaluator, run->plans->roots[index], context, 1, value);
     const Job *job = run->job;
     bool field = index >= job->request_count;
-    const Expr *expr = (field ? job->fields[index - job->request_count] : job->requests[index]).expr;
+    const Expr *expr =
+        (field ? job->fields[index - job->request_count] : job->requests[index]).expr;
     if (!bottom_up_value(run->tables, expr, context, value))
         return false;
     if (field && value->type == TYPE_NODES && value->nodes.count > 1)
@@ -41,7 +42,8 @@ static bool send_nodes(Run *run, NodeSet nodes) {
         for (size_t field = 0; field < run->job->field_count; field++)
             if (!value_of(run, run->job->request_count + field, &run->row, &run->fields[field]))
                 return false;
-        if (!run->sink->node(run->sink, run->query, run->environment->document, nodes.items[i], run->fields))
+        if (!run->sink->node(run->sink, run->query, run->environment->document, nodes.items[i],
+                             run->fields))
             return false;
         arena_rollback(scratch, mark);
     }
@@ -85,11 +87,12 @@ static bool fill_tables(Run *run) {
     return true;
 }
 
-bool loaded_run(const Job *job, const PlanSet *plans, Evaluator *evaluator, Environment *environment,
-                Sink *sink) {
+bool loaded_run(const Job *job, const PlanSet *plans, Evaluator *evaluator,
+                Environment *environment, Sink *sink) {
     Run run = {job, plans, evaluator, NULL, environment, sink, NULL, 0, {0}};
     run.fields = ARENA_NEW(&environment->scratch, Value, job->field_count);
-    bool fine = (run.fields != NULL || error_memory(environment->error)) && (plans != NULL || fill_tables(&run));
+    bool fine = (run.fields != NULL || error_memory(environment->error)) &&
+                (plans != NULL || fill_tables(&run));
     for (; fine && run.query < job->request_count; run.query++)
         fine = run_query(&run);
     bottom_up_free(run.tables);

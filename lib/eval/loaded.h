@@ -7,5 +7,5 @@
 
 // `plans` are those of the job's requests and then of its fields; the evaluator runs them. Without
 // them, the job runs bottom-up. False if the run is over early, by a failure or the sink's wish.
-bool loaded_run(const Job *job, const PlanSet *plans, Evaluator *evaluator, Environment *environment,
-                Sink *sink);
+bool loaded_run(const Job *job, const PlanSet *plans, Evaluator *evaluator,
+                Environment *environment, Sink *sink);

@@ -21,7 +21,8 @@ static bool walk_each(const Document *document, const Stage *stage, StageState *
             *walk = walk_start(document, stage->axis, next_input(state), backward);
         else if (!frontier_walk(&state->frontier, document, stage->axis, next_input(state), walk))
             return false;
-        if (walk->way == WALK_UP && !backward && !walk_all(document, walk, match, &state->output, visited))
+        if (walk->way == WALK_UP && !backward &&
+            !walk_all(document, walk, match, &state->output, visited))
             return false;
     }
     return true;
@@ -43,7 +44,8 @@ static bool merge_rows(const Document *document, const Stage *stage, StageState 
             top->high = high;
         } else if (state->input.count > 0) {
             Walk row = walk_start(document, stage->axis, next_input(state), false);
-            if (!walk_is_over(&row) && (top == NULL || top->parent != row.parent) && !ARRAY_PUSH(state->rows, row))
+            if (!walk_is_over(&row) && (top == NULL || top->parent != row.parent) &&
+                !ARRAY_PUSH(state->rows, row))
                 return false;
         } else {
             break;

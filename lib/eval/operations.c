@@ -53,7 +53,8 @@ static double arithmetic(Operator op, double left, double right) {
 static Str to_string(Environment *environment, Value value) {
     char digits[NUMBER_TEXT_MAX];
     if (value.type == TYPE_NODES)
-        return value.nodes.count > 0 ? node_value(environment->document, value.nodes.items[0]) : STR("");
+        return value.nodes.count > 0 ? node_value(environment->document, value.nodes.items[0])
+                                     : STR("");
     if (value.type == TYPE_NUMBER) {
         Str text = number_format(value.number, digits);
         return (Str){arena_copy(&environment->scratch, text), text.length};
@@ -77,7 +78,9 @@ static Str name_part(const Environment *environment, Function function, NodeSet 
     if (nodes.count == 0)
         return STR("");
     const Label *label = node_label(environment->document, nodes.items[0]);
-    return function == FN_NAME ? label->name : function == FN_LOCAL_NAME ? label->local : label->uri;
+    return function == FN_NAME         ? label->name
+           : function == FN_LOCAL_NAME ? label->local
+                                       : label->uri;
 }
 
 static Str concatenate(Environment *environment, const Value *parts, size_t count) {
@@ -93,11 +96,13 @@ static Str concatenate(Environment *environment, const Value *parts, size_t coun
 static Str join(Environment *environment, NodeSet nodes, Str separator) {
     size_t length = 0;
     for (size_t i = 0; i < nodes.count; i++)
-        length += node_value(environment->document, nodes.items[i]).length + (i > 0 ? separator.length : 0);
+        length += node_value(environment->document, nodes.items[i]).length +
+                  (i > 0 ? separator.length : 0);
     char *text = arena_bytes(&environment->scratch, length + 1), *out = text;
     for (size_t i = 0; text != NULL && i < nodes.count; i++) {
         Str value = node_value(environment->document, nodes.items[i]);
-        out = mempcpy(mempcpy(out, separator.data, i > 0 ? separator.length : 0), value.data, value.length);
+        out = mempcpy(mempcpy(out, separator.data, i > 0 ? separator.length : 0), value.data,
+                      value.length);
     }
     return (Str){text, length};
 }
@@ -185,7 +190,8 @@ static bool boolean_function(Environment *environment, Function function, const 
         return regex_matches(&environment->regexes, arguments[0].string, arguments[1].string,
                              count > 2 ? arguments[2].string : STR(""), holds, environment->error);
     default:
-        *holds = count == 0 ? function == FN_TRUE : to_boolean(arguments[0]) != (function == FN_NOT);
+        *holds =
+            count == 0 ? function == FN_TRUE : to_boolean(arguments[0]) != (function == FN_NOT);
         return true;
     }
 }
@@ -230,7 +236,8 @@ bool operation_apply(Environment *environment, Operation operation, const Value 
     switch (operation.kind) {
     case EXPR_COMPARE:
         result->type = TYPE_BOOLEAN;
-        return values_compare(environment, operation.op, arguments[0], arguments[1], &result->boolean);
+        return values_compare(environment, operation.op, arguments[0], arguments[1],
+                              &result->boolean);
     case EXPR_ARITHMETIC:
         *result = value_number(arithmetic(operation.op, arguments[0].number, arguments[1].number));
         return true;

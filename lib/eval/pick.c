@@ -55,7 +55,8 @@ static bool find_ranges(Evaluator *evaluator, const Stage *stage, Picker *picker
 }
 
 // Filters the nodes after the first `skipped`.
-static bool apply_filters(Evaluator *evaluator, const Stage *stage, NodeList *nodes, size_t skipped) {
+static bool apply_filters(Evaluator *evaluator, const Stage *stage, NodeList *nodes,
+                          size_t skipped) {
     for (size_t i = 0; i < stage->filter_count && nodes->count > skipped; i++) {
         size_t count = nodes->count - skipped;
         if (!evaluate_filter(evaluator, stage->operands[i], nodes->items + skipped, &count))
@@ -65,21 +66,26 @@ static bool apply_filters(Evaluator *evaluator, const Stage *stage, NodeList *no
     return true;
 }
 
-static bool walk_to_last_range(Evaluator *evaluator, const Stage *stage, Picker *picker, Walk *walk, Match match) {
+static bool walk_to_last_range(Evaluator *evaluator, const Stage *stage, Picker *picker, Walk *walk,
+                               Match match) {
     NodeList *nodes = &picker->candidates;
-    uint64_t wanted = picker->ranges.count > 0 ? picker->ranges.edges[picker->ranges.count - 1] - 1 : 0;
-    for (size_t step = 1; nodes->count < wanted && !walk_is_over(walk); step *= step < BATCH ? 2 : 1) {
+    uint64_t wanted =
+        picker->ranges.count > 0 ? picker->ranges.edges[picker->ranges.count - 1] - 1 : 0;
+    for (size_t step = 1; nodes->count < wanted && !walk_is_over(walk);
+         step *= step < BATCH ? 2 : 1) {
         size_t had = nodes->count;
         if (!ARRAY_RESERVE(*nodes, had + step))
             return out_of_memory(evaluator);
-        evaluator->environment->visited += walk_take(document_of(evaluator), walk, match, nodes, had + step);
+        evaluator->environment->visited +=
+            walk_take(document_of(evaluator), walk, match, nodes, had + step);
         if (!apply_filters(evaluator, stage, nodes, had))
             return false;
     }
     return true;
 }
 
-static bool pick_by_walking(Evaluator *evaluator, const Stage *stage, StageState *state, Node node, NodeList *out) {
+static bool pick_by_walking(Evaluator *evaluator, const Stage *stage, StageState *state, Node node,
+                            NodeList *out) {
     Picker *picker = state->picker;
     NodeList *nodes = &picker->candidates;
     Walk walk = walk_start(document_of(evaluator), stage->axis, node, stage->reverse);
@@ -91,9 +97,11 @@ static bool pick_by_walking(Evaluator *evaluator, const Stage *stage, StageState
     nodes->count = 0;
     bool lazy = !ranges_need_size(stage) && (walk.way != WALK_UP || stage->reverse);
     if (lazy) {
-        if (!find_ranges(evaluator, stage, picker, UNKNOWN_SIZE) || !walk_to_last_range(evaluator, stage, picker, &walk, match))
+        if (!find_ranges(evaluator, stage, picker, UNKNOWN_SIZE) ||
+            !walk_to_last_range(evaluator, stage, picker, &walk, match))
             return false;
-    } else if (!walk_all(document_of(evaluator), &walk, match, nodes, &evaluator->environment->visited)) {
+    } else if (!walk_all(document_of(evaluator), &walk, match, nodes,
+                         &evaluator->environment->visited)) {
         return out_of_memory(evaluator);
     } else if (!apply_filters(evaluator, stage, nodes, 0) ||
                (nodes->count > 0 && !find_ranges(evaluator, stage, picker, nodes->count))) {
@@ -101,7 +109,8 @@ static bool pick_by_walking(Evaluator *evaluator, const Stage *stage, StageState
     }
     size_t first = out->count;
     for (size_t i = 0; nodes->count > 0 && i < picker->ranges.count; i += 2)
-        for (uint64_t at = picker->ranges.edges[i]; at < picker->ranges.edges[i + 1] && at <= nodes->count; at++)
+        for (uint64_t at = picker->ranges.edges[i];
+             at < picker->ranges.edges[i + 1] && at <= nodes->count; at++)
             if (!ARRAY_PUSH(*out, nodes->items[at - 1]))
                 return out_of_memory(evaluator);
     if (lazy && stage->reverse)
@@ -164,22 +173,26 @@ static void forget_given(Picker *picker) {
         picker->skips[ARRAY_LAST(picker->given)] = ARRAY_LAST(picker->given);
 }
 
-static bool pick_by_index(Evaluator *evaluator, const Stage *stage, Picker *picker, Node node, NodeList *out) {
+static bool pick_by_index(Evaluator *evaluator, const Stage *stage, Picker *picker, Node node,
+                          NodeList *out) {
     AxisView view = axis_index_view(&picker->index, node);
     size_t had = out->count;
     if (view.size > 0 && !find_ranges(evaluator, stage, picker, view.size))
         return false;
     for (size_t i = 0; view.size > 0 && i < picker->ranges.count; i += 2) {
-        uint32_t low = (uint32_t)picker->ranges.edges[i] - 1, high = (uint32_t)picker->ranges.edges[i + 1] - 2;
+        uint32_t low = (uint32_t)picker->ranges.edges[i] - 1,
+                 high = (uint32_t)picker->ranges.edges[i + 1] - 2;
         uint32_t first = axis_index_at(&picker->index, view, low);
-        if (!give_range(picker, node, first, high > low ? axis_index_at(&picker->index, view, high) : first, out))
+        if (!give_range(picker, node, first,
+                        high > low ? axis_index_at(&picker->index, view, high) : first, out))
             return out_of_memory(evaluator);
     }
     evaluator->environment->visited += 1 + out->count - had;
     return true;
 }
 
-bool pick_from(Evaluator *evaluator, const Stage *stage, StageState *state, Node node, NodeList *out) {
+bool pick_from(Evaluator *evaluator, const Stage *stage, StageState *state, Node node,
+               NodeList *out) {
     Picker *picker = picker_of(evaluator, state);
     if (picker == NULL)
         return false;
@@ -198,7 +211,8 @@ bool pick_from(Evaluator *evaluator, const Stage *stage, StageState *state, Node
 }
 
 // Over a segment tree whose `count` leaves follow its inner nodes.
-static double range_total(const double *tree, size_t count, Monoid monoid, size_t low, size_t high) {
+static double range_total(const double *tree, size_t count, Monoid monoid, size_t low,
+                          size_t high) {
     double total = monoid_zero(monoid);
     for (low += count, high += count; low < high; low /= 2, high /= 2) {
         if (low % 2 == 1)
@@ -226,7 +240,8 @@ static bool total_by_tree(Evaluator *evaluator, const Stage *stage, Picker *pick
     for (size_t i = 0; view.size > 0 && i < picker->ranges.count; i += 2)
         *total = monoid_add(monoid, *total,
                             range_total(tree, picker->index.members.count, monoid,
-                                        view.low + picker->ranges.edges[i] - 1, view.low + picker->ranges.edges[i + 1] - 1));
+                                        view.low + picker->ranges.edges[i] - 1,
+                                        view.low + picker->ranges.edges[i + 1] - 1));
     return true;
 }
 

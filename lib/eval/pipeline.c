@@ -54,12 +54,14 @@ static bool stage_filter(Evaluator *evaluator, const Stage *stage, StageState *s
     }
     while (state->output.count == 0 && state->input.count > 0) {
         NodeSet taken = take_input(state, state->batch);
-        double position = (double)(stage->reverse ? state->size - state->position : state->position + 1);
+        double position =
+            (double)(stage->reverse ? state->size - state->position : state->position + 1);
         state->position += taken.count;
         state->batch *= state->batch < BATCH ? 2 : 1;
         if (!give(evaluator, state, taken) ||
             !filter_counting(evaluator, predicate, state->output.items, &state->output.count,
-                             (Context){0, position, (double)state->size, 0}, stage->reverse ? -1 : 1))
+                             (Context){0, position, (double)state->size, 0},
+                             stage->reverse ? -1 : 1))
             return false;
     }
     return true;
@@ -84,7 +86,8 @@ static bool stage_slice(Evaluator *evaluator, const Stage *stage, StageState *st
     for (size_t i = 0; i < ranges->count; i += 2) {
         uint64_t low = ranges->edges[i] > first ? ranges->edges[i] : first;
         uint64_t high = ranges->edges[i + 1] < end ? ranges->edges[i + 1] : end;
-        if (low < high && !give(evaluator, state, (NodeSet){nodes.items + (low - first), high - low}))
+        if (low < high &&
+            !give(evaluator, state, (NodeSet){nodes.items + (low - first), high - low}))
             return false;
     }
     state->position += nodes.count;
@@ -218,7 +221,8 @@ void pipeline_feed(Evaluator *evaluator, const Plan *path, size_t from, size_t t
 bool pipeline_open(Evaluator *evaluator, const Plan *nodes, const Context *context, bool lazy,
                    Pipeline *pipeline) {
     Value source;
-    if (!evaluate(evaluator, nodes->kind == PLAN_PATH ? nodes->operands[0] : nodes, context, 1, &source))
+    if (!evaluate(evaluator, nodes->kind == PLAN_PATH ? nodes->operands[0] : nodes, context, 1,
+                  &source))
         return false;
     pipeline_feed(evaluator, nodes, 0, nodes->stage_count, source.nodes, lazy, pipeline);
     return true;

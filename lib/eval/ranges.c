@@ -15,7 +15,8 @@ static void add_range(Ranges *ranges, uint64_t low, uint64_t high) {
 static void complement(Ranges *ranges, uint64_t size) {
     Ranges rest = {0};
     for (size_t i = 0; i <= ranges->count; i += 2)
-        add_range(&rest, i > 0 ? ranges->edges[i - 1] : 1, i < ranges->count ? ranges->edges[i] : size + 1);
+        add_range(&rest, i > 0 ? ranges->edges[i - 1] : 1,
+                  i < ranges->count ? ranges->edges[i] : size + 1);
     *ranges = rest;
 }
 
@@ -63,7 +64,8 @@ static bool positions_where(Evaluator *evaluator, const Plan *plan, uint64_t siz
         bool left = plan->operands[0]->kind == PLAN_POSITION;
         if (!evaluate(evaluator, plan->operands[left], &context, 1, &value))
             return false;
-        compare_position(left ? plan->operation.op : operator_mirrored(plan->operation.op), value.number, size, ranges);
+        compare_position(left ? plan->operation.op : operator_mirrored(plan->operation.op),
+                         value.number, size, ranges);
         return true;
     }
     // `or` by De Morgan's law; `not` is `or` without the last complement.

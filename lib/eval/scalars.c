@@ -27,15 +27,17 @@ static bool apply_to_vector(Evaluator *evaluator, const Plan *plan, const Contex
     if (plan->operation.kind == EXPR_COMPARE && plan->operands[0]->type != TYPE_NODES &&
         plan->operands[1]->type != TYPE_NODES) {
         for (size_t row = 0; row < count; row++)
-            values[row] = value_boolean(scalars_compare(plan->operation.op, &columns[0].values[row * columns[0].stride],
-                                                        &columns[1].values[row * columns[1].stride]));
+            values[row] = value_boolean(
+                scalars_compare(plan->operation.op, &columns[0].values[row * columns[0].stride],
+                                &columns[1].values[row * columns[1].stride]));
         return true;
     }
     Value *arguments = (Value *)(columns + width);
     for (size_t row = 0; row < count; row++) {
         for (size_t i = 0; i < width; i++)
             arguments[i] = columns[i].values[row * columns[i].stride];
-        if (!operation_apply(evaluator->environment, plan->operation, arguments, width, &values[row]))
+        if (!operation_apply(evaluator->environment, plan->operation, arguments, width,
+                             &values[row]))
             return false;
     }
     return true;
@@ -67,8 +69,10 @@ typedef struct {
     size_t count;
 } Subset;
 
-static bool subset_of_all(Evaluator *evaluator, const Context *contexts, size_t count, Subset *subset) {
-    subset->contexts = scratch_items(evaluator, count, sizeof(Context) + sizeof(Value) + sizeof(size_t));
+static bool subset_of_all(Evaluator *evaluator, const Context *contexts, size_t count,
+                          Subset *subset) {
+    subset->contexts =
+        scratch_items(evaluator, count, sizeof(Context) + sizeof(Value) + sizeof(size_t));
     if (subset->contexts == NULL)
         return false;
     subset->values = (Value *)(subset->contexts + count);
@@ -84,7 +88,8 @@ static bool subset_of_all(Evaluator *evaluator, const Context *contexts, size_t 
 static bool evaluate_guards(Evaluator *evaluator, const Plan *plan, Subset *open, Value *values) {
     bool decisive = plan->kind == PLAN_OR;
     for (size_t operand = 0; operand < plan->operand_count && open->count > 0; operand++) {
-        if (!evaluate(evaluator, plan->operands[operand], open->contexts, open->count, open->values))
+        if (!evaluate(evaluator, plan->operands[operand], open->contexts, open->count,
+                      open->values))
             return false;
         size_t left = 0;
         for (size_t i = 0; i < open->count; i++) {
@@ -119,7 +124,8 @@ static bool evaluate_in_subset(Evaluator *evaluator, const Plan *plan, const Con
     return fine;
 }
 
-static bool evaluate_cached(Evaluator *evaluator, const Plan *plan, const Context *context, Value *value) {
+static bool evaluate_cached(Evaluator *evaluator, const Plan *plan, const Context *context,
+                            Value *value) {
     ContextTable *table = &plan_state(evaluator, plan)->cache;
     ContextKey key;
     double packed;
@@ -143,7 +149,8 @@ static bool evaluate_once(Evaluator *evaluator, const Plan *plan, Value *value) 
         if (!evaluate(evaluator, operand, &root, 1, &state->value))
             return false;
         // Paths and unions keep their nodes until they are evaluated again, which these never are.
-        bool lasts = operand->kind == PLAN_PATH || operand->kind == PLAN_UNION || operand->kind == PLAN_ONCE;
+        bool lasts =
+            operand->kind == PLAN_PATH || operand->kind == PLAN_UNION || operand->kind == PLAN_ONCE;
         if (!lasts && !value_keep(&state->value, &evaluator->lasting))
             return out_of_memory(evaluator);
         state->settled = true;
@@ -152,13 +159,15 @@ static bool evaluate_once(Evaluator *evaluator, const Plan *plan, Value *value) 
     return true;
 }
 
-static bool evaluate_nodes(Evaluator *evaluator, const Plan *plan, const Context *context, Value *value) {
+static bool evaluate_nodes(Evaluator *evaluator, const Plan *plan, const Context *context,
+                           Value *value) {
     NodeList *nodes = &evaluator->states[plan->id].nodes;
     nodes->count = 0;
     for (size_t i = 0; i < (plan->kind == PLAN_UNION ? plan->operand_count : 1); i++) {
         ArenaMark mark = arena_mark(&evaluator->environment->scratch);
         Pipeline pipeline;
-        if (!pipeline_open(evaluator, plan->kind == PLAN_UNION ? plan->operands[i] : plan, context, false, &pipeline) ||
+        if (!pipeline_open(evaluator, plan->kind == PLAN_UNION ? plan->operands[i] : plan, context,
+                           false, &pipeline) ||
             !pipeline_drain(&pipeline, nodes))
             return false;
         arena_rollback(&evaluator->environment->scratch, mark);
@@ -174,7 +183,8 @@ static bool is_among(NodeSet nodes, Node node) {
     return index < nodes.count && nodes.items[index] == node;
 }
 
-static bool evaluate_one(Evaluator *evaluator, const Plan *plan, const Context *context, Value *value) {
+static bool evaluate_one(Evaluator *evaluator, const Plan *plan, const Context *context,
+                         Value *value) {
     static const Node root = 0;
     switch (plan->kind) {
     case PLAN_CONSTANT:

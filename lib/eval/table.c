@@ -39,25 +39,29 @@ static bool weigh(Table *table, Node node, double *weight) {
 
 // The weights of the nodes that pass stages [from, to) of `path`: perhaps a step's test, then
 // filters. Without `weights` they are the fold's own. NULL after a failure.
-static double *select_weights(Table *table, const Plan *path, size_t from, size_t to, const double *weights) {
+static double *select_weights(Table *table, const Plan *path, size_t from, size_t to,
+                              const double *weights) {
     Evaluator *evaluator = table->evaluator;
     const Document *document = document_of(evaluator);
     bool tested = from < to && stage_has_axis(&path->stages[from]);
     Match match = {0};
     NodeList nodes = {0};
     double *selected = new_column(table);
-    bool fine = selected != NULL &&
-                (!tested || stage_match(evaluator, &path->stages[from], stage_state(evaluator, path, from), &match));
+    bool fine =
+        selected != NULL && (!tested || stage_match(evaluator, &path->stages[from],
+                                                    stage_state(evaluator, path, from), &match));
     for (Node node = 0; fine && node < document->count; node++) {
         selected[node] = monoid_zero(table->monoid);
-        if ((tested ? match_tag(match, document->tags[node]) : node_kind(document, node) != NODE_DECLARATION) &&
+        if ((tested ? match_tag(match, document->tags[node])
+                    : node_kind(document, node) != NODE_DECLARATION) &&
             (weights == NULL || !is_neutral(table, weights[node])))
             fine = ARRAY_PUSH(nodes, node) || out_of_memory(evaluator);
     }
     evaluator->environment->visited += document->count;
     for (size_t i = from; fine && i < to; i++)
         if (path->stages[i].kind == STAGE_FILTER)
-            fine = evaluate_filter(evaluator, path->stages[i].operands[0], nodes.items, &nodes.count);
+            fine =
+                evaluate_filter(evaluator, path->stages[i].operands[0], nodes.items, &nodes.count);
     for (size_t i = 0; fine && i < nodes.count; i++) {
         if (weights != NULL)
             selected[nodes.items[i]] = weights[nodes.items[i]];
@@ -71,7 +75,8 @@ static double *select_weights(Table *table, const Plan *path, size_t from, size_
 }
 
 // Carries the weights back over one step and the filters after it.
-static double *over_step(Table *table, const Plan *path, size_t step, size_t end, const double *weights) {
+static double *over_step(Table *table, const Plan *path, size_t step, size_t end,
+                         const double *weights) {
     Evaluator *evaluator = table->evaluator;
     const Stage *stage = &path->stages[step];
     double *selected = select_weights(table, path, step, end, weights);
@@ -80,7 +85,8 @@ static double *over_step(Table *table, const Plan *path, size_t step, size_t end
     double *totals = new_column(table);
     if (totals != NULL && stage->kind == STAGE_NAVIGATE) {
         axis_gather(document_of(evaluator), stage->axis, table->monoid, selected, totals);
-    } else if (totals != NULL && !pick_gather(evaluator, stage, stage_state(evaluator, path, step), table->monoid, selected, totals)) {
+    } else if (totals != NULL && !pick_gather(evaluator, stage, stage_state(evaluator, path, step),
+                                              table->monoid, selected, totals)) {
         free(totals);
         totals = NULL;
     }
@@ -111,10 +117,12 @@ static double *over_union(Table *table, const Plan *nodes, const double *weights
 
 static double *carry_back(Table *table, const Plan *nodes, const double *weights) {
     if (nodes->kind != PLAN_PATH)
-        return nodes->kind == PLAN_UNION ? over_union(table, nodes, weights) : select_weights(table, nodes, 0, 0, weights);
+        return nodes->kind == PLAN_UNION ? over_union(table, nodes, weights)
+                                         : select_weights(table, nodes, 0, 0, weights);
     double *totals = NULL;
     for (size_t end = nodes->stage_count; end > 0; end = step_before(nodes, end)) {
-        double *next = over_step(table, nodes, step_before(nodes, end), end, totals != NULL ? totals : weights);
+        double *next = over_step(table, nodes, step_before(nodes, end), end,
+                                 totals != NULL ? totals : weights);
         free(totals);
         totals = next;
         if (totals == NULL)
@@ -158,7 +166,8 @@ bool fold_table(Evaluator *evaluator, const Plan *fold, double **totals) {
     Table table = {.evaluator = evaluator, .fold = fold, .monoid = fold_monoid(fold)};
     bool exact = true;
     *totals = carry_back(&table, fold->operands[0], NULL);
-    bool fine = *totals != NULL && (!table.inexact || adds_in_order(&table, fold->operands[0], &exact));
+    bool fine =
+        *totals != NULL && (!table.inexact || adds_in_order(&table, fold->operands[0], &exact));
     if (!fine || !exact) {
         free(*totals);
         *totals = NULL;

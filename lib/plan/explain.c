@@ -54,7 +54,8 @@ static void explain_head(const Plan *plan, Buffer *out) {
     else if (operation.kind == EXPR_CALL)
         buffer_format(out, "%s()", function_name(operation.function));
     else
-        buffer_add(out, str_from(operation.kind == EXPR_NEGATE ? "-" : operator_name(operation.op)));
+        buffer_add(out,
+                   str_from(operation.kind == EXPR_NEGATE ? "-" : operator_name(operation.op)));
 }
 
 static void explain_stage(const Stage *stage, unsigned indent, Buffer *out) {
@@ -70,12 +71,14 @@ static void explain_stage(const Stage *stage, unsigned indent, Buffer *out) {
         [STAGE_FIRST_DMAX] = "first_dmax",
         [STAGE_LAST_DMIN] = "last_dmin",
     };
-    static const char *const navigations[] = {"", ", each node once", ", rows merged", ", from the end"};
+    static const char *const navigations[] = {"", ", each node once", ", rows merged",
+                                              ", from the end"};
     begin_line(indent, out);
     buffer_add(out, str_from(names[stage->kind]));
     if (stage_has_axis(stage))
         buffer_format(out, " %s::%.*s", axis_info[stage->axis].name, STR_SHOWN(stage->test_text));
-    buffer_format(out, "%s%s\n", navigations[stage->navigation], stage->reverse ? ", counted backward" : "");
+    buffer_format(out, "%s%s\n", navigations[stage->navigation],
+                  stage->reverse ? ", counted backward" : "");
     for (size_t i = 0; i < stage->operand_count; i++)
         plan_explain(stage->operands[i], indent + 1, out);
 }

@@ -63,8 +63,9 @@ static bool goes_inside(Axis axis) {
 // The first step of a path that must select something for the predicate to hold, or NULL.
 static const Step *required_step(const Expr *predicate) {
     const Step *step = NULL;
-    bool requires = predicate->kind == EXPR_AND || expr_is_call(predicate, FN_BOOLEAN) ||
-                    (predicate->kind == EXPR_COMPARE && predicate->operands[0]->type != TYPE_BOOLEAN);
+    bool requires =
+        predicate->kind == EXPR_AND || expr_is_call(predicate, FN_BOOLEAN) ||
+        (predicate->kind == EXPR_COMPARE && predicate->operands[0]->type != TYPE_BOOLEAN);
     for (size_t i = 0; requires && step == NULL && i < predicate->operand_count; i++) {
         const Expr *operand = predicate->operands[i];
         if (predicate->kind == EXPR_AND)
@@ -115,7 +116,8 @@ static Place place_after(Place from, const Step *step) {
 
 static void keep_step(Needs *needs, Place from, Place to, const Step *step, const Step *witness) {
     Axis axis = step->axis;
-    bool named = step->test.local.data != NULL, upward = axis == AXIS_ANCESTOR || axis == AXIS_ANCESTOR_OR_SELF;
+    bool named = step->test.local.data != NULL,
+         upward = axis == AXIS_ANCESTOR || axis == AXIS_ANCESTOR_OR_SELF;
     if (axis == AXIS_SELF || axis == AXIS_PARENT || to.kinds == 0)
         return;
     if (axis == AXIS_NAMESPACE)

@@ -6,8 +6,8 @@
 enum { DEEP_NESTING = 3 };
 
 static bool is_cacheable(const Plan *plan) {
-    return (plan->type == TYPE_NUMBER || plan->type == TYPE_BOOLEAN) && !(plan->uses & USES_CARRY) &&
-           plan->kind != PLAN_ONCE;
+    return (plan->type == TYPE_NUMBER || plan->type == TYPE_BOOLEAN) &&
+           !(plan->uses & USES_CARRY) && plan->kind != PLAN_ONCE;
 }
 
 typedef Plan *Wrap(Planner *planner, Plan *plan);
@@ -83,14 +83,15 @@ static Plan *protect_range(Planner *planner, Plan *range) {
 }
 
 static void protect_stages(Planner *planner, Plan *path, Demand demand) {
-    bool again = demand == FOR_SAME_AGAIN ||
-                 (demand == FOR_MANY && path->operands[0]->kind != PLAN_CONTEXT);
+    bool again =
+        demand == FOR_SAME_AGAIN || (demand == FOR_MANY && path->operands[0]->kind != PLAN_CONTEXT);
     for (Stage *stage = path->stages; stage < path->stages + path->stage_count; stage++) {
         bool overlaps = stage_has_axis(stage) && !axis_is_local(stage->axis);
         again |= overlaps && demand != FOR_ONE;
         Demand inner = again || overlaps ? FOR_SAME_AGAIN : FOR_MANY;
         for (size_t i = 0; i < stage->operand_count; i++) {
-            bool range = stage->kind == STAGE_SLICE || (stage->kind == STAGE_PICK && i >= stage->filter_count);
+            bool range = stage->kind == STAGE_SLICE ||
+                         (stage->kind == STAGE_PICK && i >= stage->filter_count);
             stage->operands[i] = range ? protect_range(planner, stage->operands[i])
                                        : protect(planner, stage->operands[i], inner);
         }
@@ -126,6 +127,6 @@ static Plan *protect(Planner *planner, Plan *plan, Demand demand) {
 void place_caches(Planner *planner) {
     planner->visit++;
     for (size_t i = 0; i < planner->set->root_count; i++)
-        planner->set->roots[i] =
-            protect(planner, planner->set->roots[i], planner->sources[i].for_many ? FOR_MANY : FOR_ONE);
+        planner->set->roots[i] = protect(planner, planner->set->roots[i],
+                                         planner->sources[i].for_many ? FOR_MANY : FOR_ONE);
 }

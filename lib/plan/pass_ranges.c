@@ -36,10 +36,9 @@ static Plan *conjunction(Planner *planner, const Plan *whole, bool positional) {
             parts[count++] = whole->operands[i];
     if (count <= 1)
         return count == 1 ? parts[0] : NULL;
-    return plan_make(planner, (Plan){.kind = PLAN_AND,
-                                     .type = TYPE_BOOLEAN,
-                                     .operands = parts,
-                                     .operand_count = count});
+    return plan_make(
+        planner,
+        (Plan){.kind = PLAN_AND, .type = TYPE_BOOLEAN, .operands = parts, .operand_count = count});
 }
 
 static void add_operands(Planner *planner, Stage *stage, Plan *const *more, size_t count) {
@@ -48,7 +47,8 @@ static void add_operands(Planner *planner, Stage *stage, Plan *const *more, size
     if (operands == NULL)
         return;
     for (size_t i = 0; i < stage->operand_count + count; i++)
-        operands[i] = i < stage->operand_count ? stage->operands[i] : more[i - stage->operand_count];
+        operands[i] =
+            i < stage->operand_count ? stage->operands[i] : more[i - stage->operand_count];
     stage->operands = operands;
     stage->operand_count += count;
 }
@@ -91,7 +91,8 @@ static bool counts_positions(const Plan *path) {
 static void make_pick(Planner *planner, StageList *stages) {
     Stage *items = stages->items, pick = items[0];
     size_t slice = 1;
-    while (slice < stages->count && (items[slice].kind == STAGE_ORDER || items[slice].kind == STAGE_FILTER))
+    while (slice < stages->count &&
+           (items[slice].kind == STAGE_ORDER || items[slice].kind == STAGE_FILTER))
         slice++;
     if (pick.kind != STAGE_NAVIGATE || slice == stages->count || items[slice].kind != STAGE_SLICE)
         return;

@@ -38,7 +38,8 @@ static uint32_t identify(Planner *planner, uint64_t space, Plan *const *operands
         add_word(&sharing->key, operands[i]->id);
     uint32_t id = intern(&sharing->identities, space, buffer_text(&sharing->key));
     sharing->key.length = 0;
-    planner->failed |= id == NOT_INTERNED || sharing->key.failed || !ARRAY_EXTEND(sharing->seen, (size_t)id + 1);
+    planner->failed |=
+        id == NOT_INTERNED || sharing->key.failed || !ARRAY_EXTEND(sharing->seen, (size_t)id + 1);
     return id;
 }
 
@@ -63,7 +64,8 @@ static Plan *count_occurrences(Planner *planner, Plan *plan) {
     } else {
         Operation operation = plan->operation;
         add_word(key, plan->kind | plan->type << 8 | plan->fold << 16 | plan->key_type << 24);
-        add_word(key, operation.kind | operation.op << 8 | operation.function << 16 | plan->by_parent << 24);
+        add_word(key, operation.kind | operation.op << 8 | operation.function << 16 |
+                          plan->by_parent << 24);
         add_word(key, plan->index);
         buffer_add(key, (Str){(const char *)&plan->number, sizeof plan->number});
         add_text(key, plan->string);
@@ -115,7 +117,8 @@ static Plan *share_beginnings(Planner *planner, Plan *path) {
 static Plan *share(Planner *planner, Plan *plan) {
     if (plan->kind == PLAN_PATH && plan->uses == 0)
         return share_beginnings(planner, plan);
-    bool costly = (plan->kind == PLAN_FOLD || plan->kind == PLAN_LOOKUP) && plan->type != TYPE_NODES &&
+    bool costly = (plan->kind == PLAN_FOLD || plan->kind == PLAN_LOOKUP) &&
+                  plan->type != TYPE_NODES &&
                   (plan->uses == 0 || (plan->uses == USES_NODE && plan_is_far(plan)));
     return costly && occurrences(planner, plan->id)->count > 1 ? shared_as(planner, plan->id, plan)
                                                                : plan;

@@ -87,7 +87,8 @@ Plan *split_unions(Planner *planner, Plan *plan) {
         (branches[0]->uses == 0) == (branches[1]->uses == 0))
         return plan;
     Plan *fixed = plan_wrap(planner, PLAN_ONCE, branches[branches[0]->uses != 0]);
-    Plan *outside = plan_call(planner, FN_NOT, TYPE_BOOLEAN, plan_wrap(planner, PLAN_MEMBER, fixed));
+    Plan *outside =
+        plan_call(planner, FN_NOT, TYPE_BOOLEAN, plan_wrap(planner, PLAN_MEMBER, fixed));
     Plan *others = plan_filter(planner, branches[branches[0]->uses == 0], outside);
     return plan_binary(planner, OP_ADD, plan_fold(planner, FOLD_COUNT, fixed),
                        plan_fold(planner, FOLD_COUNT, others));
@@ -109,7 +110,8 @@ static size_t find_pivot(const Plan *nodes) {
         else if (pivot == NO_PIVOT && stage->kind == STAGE_NAVIGATE && stage->axis != AXIS_PARENT &&
                  (!axis_is_local(stage->axis) || (climbed && stage->axis == AXIS_CHILD)))
             pivot = i;
-        climbed |= stage->kind == STAGE_EACH || (stage_has_axis(stage) && !axis_is_local(stage->axis));
+        climbed |=
+            stage->kind == STAGE_EACH || (stage_has_axis(stage) && !axis_is_local(stage->axis));
     }
     return pivot;
 }
@@ -165,7 +167,8 @@ Plan *allow_tables(Planner *planner, Plan *plan) {
     if (plan->kind == PLAN_FOLD) {
         const Plan *nodes = plan->operands[0];
         bool adds = plan->fold == FOLD_COUNT || plan->fold == FOLD_SUM;
-        plan->tabled = has_inverse(nodes) && plan_is_far(nodes) && (!adds || shape_of(nodes).one_route);
+        plan->tabled =
+            has_inverse(nodes) && plan_is_far(nodes) && (!adds || shape_of(nodes).one_route);
     }
     return plan;
 }

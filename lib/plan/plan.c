@@ -111,8 +111,10 @@ Plan *plan_binary(Planner *planner, Operator op, Plan *left, Plan *right) {
 }
 
 Plan *plan_path(Planner *planner, Plan *source, StageList *stages) {
-    Plan parts = {
-        .kind = PLAN_PATH, .type = TYPE_NODES, .stages = stages->items, .stage_count = stages->count};
+    Plan parts = {.kind = PLAN_PATH,
+                  .type = TYPE_NODES,
+                  .stages = stages->items,
+                  .stage_count = stages->count};
     Plan *path = stages->count > 0 ? plan_over(planner, parts, source) : source;
     free(stages->items);
     *stages = (StageList){0};

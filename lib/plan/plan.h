@@ -147,7 +147,8 @@ typedef enum {
     PASS_COUNT,
 } Pass;
 
-// Turns a PLAN_APPLY of constants into a constant, or leaves it. The functions lie in a layer above.
+// Turns a PLAN_APPLY of constants into a constant, or leaves it. The functions lie in a layer
+// above.
 typedef struct {
     void (*fold)(Plan *plan, bool strict, Arena *arena);
     bool strict;

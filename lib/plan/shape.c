@@ -20,17 +20,18 @@ static Shape shape_after_axis(Shape in, const Stage *stage) {
     bool downward = axis == AXIS_DESCENDANT || axis == AXIS_DESCENDANT_OR_SELF;
     bool upward = axis == AXIS_ANCESTOR || axis == AXIS_ANCESTOR_OR_SELF;
     bool sideways = axis == AXIS_FOLLOWING_SIBLING || axis == AXIS_PRECEDING_SIBLING;
-    bool one_each = axis == AXIS_SELF || axis == AXIS_PARENT || picks_one(stage) ||
-                    (attached && stage->test->prefix.data != NULL && stage->test->local.data != NULL);
+    bool one_each =
+        axis == AXIS_SELF || axis == AXIS_PARENT || picks_one(stage) ||
+        (attached && stage->test->prefix.data != NULL && stage->test->local.data != NULL);
     Shape out = {.kinds = step_kinds(in.kinds, axis, stage->test), .single = in.single && one_each};
     out.flat = out.single || attached || (in.single && sideways) ||
                (in.flat && (axis == AXIS_CHILD || axis == AXIS_SELF));
     out.one_route = in.one_route && (in.single || axis_is_local(axis) || (in.flat && downward));
-    out.ordered = stage->navigation != NAVIGATE_BACKWARD &&
-                  (in.single || attached || axis == AXIS_SELF ||
-                   (in.flat && (axis == AXIS_CHILD || downward)) ||
-                   stage->navigation == NAVIGATE_MERGE ||
-                   (stage->navigation == NAVIGATE_FRESH && upward));
+    out.ordered =
+        stage->navigation != NAVIGATE_BACKWARD &&
+        (in.single || attached || axis == AXIS_SELF ||
+         (in.flat && (axis == AXIS_CHILD || downward)) || stage->navigation == NAVIGATE_MERGE ||
+         (stage->navigation == NAVIGATE_FRESH && upward));
     return out;
 }
 

@@ -77,7 +77,8 @@ static Plan *of_first(Planner *planner, const Expr *call, Plan *nodes) {
     if (nodes == NULL)
         return NULL;
     if (nodes->kind != PLAN_CONTEXT)
-        return plan_call(planner, call->function, call->type, plan_fold(planner, FOLD_FIRST, nodes));
+        return plan_call(planner, call->function, call->type,
+                         plan_fold(planner, FOLD_FIRST, nodes));
     if (call->function != FN_STRING && call->function != FN_NUMBER)
         return plan_call(planner, call->function, call->type, nodes);
     Plan *value = plan_leaf(planner, PLAN_VALUE, TYPE_STRING);
