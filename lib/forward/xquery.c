@@ -92,10 +92,10 @@ static void write_name_check(Writer *writer, const char *part, Str wanted, Span 
     TEXT("]");
 }
 
-// With no prolog there are no prefixes, so a test for one is a predicate.
+// With no prolog there is no prefix but xml, so a test for another is a predicate.
 static void write_axis_step(Writer *writer, Axis axis, const Step *step) {
     const NodeTest *test = &step->test;
-    buffer_format(writer->out, "/%s::", axis_info[axis].name);
+    buffer_format(writer->out, "%s::", axis_info[axis].name);
     if (test->kinds == KINDS_INSTRUCTION) {
         TEXT("processing-instruction()");
         if (test->local.data != NULL)
@@ -108,6 +108,10 @@ static void write_axis_step(Writer *writer, Axis axis, const Step *step) {
                                             : "node()");
         return;
     }
+    if (str_equal(test->prefix, STR("xml"))) {
+        buffer_add(writer->out, step->test_text);
+        return;
+    }
     bool unprefixed = test->prefix.data != NULL && test->prefix.length == 0;
     bool in_no_namespace = unprefixed && (axis == AXIS_ATTRIBUTE || test->uri.data != NULL);
     TEXT(test->local.data == NULL ? "*" : in_no_namespace ? "" : "*:");
@@ -118,15 +122,32 @@ static void write_axis_step(Writer *writer, Axis axis, const Step *step) {
         write_name_check(writer, "substring-before(name(), \":\")", test->prefix, step->span);
 }
 
+// Some steps are spelt the long way, because BaseX 9 can drop the self of an -or-self axis, and
+// finds attributes on the following axis.
+static void write_plain_step(Writer *writer, Axis axis, const Step *step) {
+    if (axis == AXIS_DESCENDANT_OR_SELF || axis == AXIS_ANCESTOR_OR_SELF) {
+        TEXT("(");
+        write_axis_step(writer, AXIS_SELF, step);
+        TEXT(" | ");
+        write_axis_step(writer, axis_info[axis].reverse ? AXIS_ANCESTOR : AXIS_DESCENDANT, step);
+        TEXT(")");
+        return;
+    }
+    write_axis_step(writer, axis, step);
+    TEXT(axis == AXIS_FOLLOWING && step->test.kinds == KINDS_ANY
+             ? "[not(. instance of attribute())]"
+             : "");
+}
+
 // The nodes that have $node on a reverse axis: Figure 6, with attributes added.
 static const char *converse_of(Axis axis) {
     switch (axis) {
     case AXIS_PARENT:
         return "$node/(child::node() | attribute::node())";
     case AXIS_ANCESTOR:
-        return "$node/(descendant::node() | descendant-or-self::*/attribute::node())";
+        return "$node/(descendant::node() | (. | descendant::*)/attribute::node())";
     case AXIS_ANCESTOR_OR_SELF:
-        return "$node/descendant-or-self::node()/(self::node() | attribute::node())";
+        return "$node/(. | descendant::node())/(self::node() | attribute::node())";
     case AXIS_PRECEDING_SIBLING:
         return "$node/following-sibling::node()";
     default:
@@ -140,12 +161,13 @@ static void write_move(Writer *writer, Variable from, Axis axis, const Step *ste
         error_in_query(writer->error, writer->text, step->span,
                        "cannot rewrite: XQuery has no namespace axis");
     if (writer->form != REWRITE_FORWARD || !axis_info[axis].reverse) {
-        PUT("%0", from);
-        write_axis_step(writer, axis, step);
+        PUT("%0/", from);
+        write_plain_step(writer, axis, step);
         return;
     }
-    TEXT("{for $node in $root");
-    write_axis_step(writer, AXIS_DESCENDANT_OR_SELF, step);
+    TEXT("{for $node in $root/");
+    write_axis_step(
+        writer, step->test.kinds == KINDS_ANY ? AXIS_DESCENDANT_OR_SELF : AXIS_DESCENDANT, step);
     PUT("\nreturn if (%0 intersect ", from);
     TEXT(converse_of(axis));
     TEXT(")\nthen $node else ()}");
@@ -313,8 +335,12 @@ static void write_conversion(Writer *writer, const Expr *call, unsigned focus) {
         TEXT("{let $number := ");
         write_expr(writer, argument, focus);
         TEXT(string_of_number);
+    } else if (call->type == TYPE_NUMBER) {
+        TEXT("(if (");
+        write_expr(writer, argument, focus);
+        TEXT(") then 1e0 else 0e0)");
     } else {
-        TEXT(call->type == TYPE_NUMBER ? "number(" : "string(");
+        TEXT("string(");
         write_first(writer, argument, focus);
         TEXT(")");
     }
