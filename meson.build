@@ -12,6 +12,6 @@ add_project_arguments(cc.get_supported_arguments(
 subdir('lib')
 subdir('cmd')
 xpq = executable('xpq', command_sources, dependencies: xpq_dependency, install: true)
-install_man('man/xpq.1')
+install_man('man/xpq.1', 'man/xpq-xpath.7')
 subdir('completions')
 subdir('tests')
