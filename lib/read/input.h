@@ -39,7 +39,7 @@ bool input_next_document(Input *input, Error *error);
 bool input_encoding_differs(const Input *input, Str encoding);
 
 bool input_is_html(const Input *input);
-// Whether it may be empty without that being an error, as standard input may.
+// Whether it may be empty without that being an error, as standard input may unless strict.
 bool input_may_be_empty(const Input *input);
 // What to add to a message about bytes that are not UTF-8, such as "; try --encoding".
 const char *input_encoding_hint(const Input *input);

@@ -192,6 +192,16 @@ static void declare_unparsed_entity(void *context, const xmlChar *name, const xm
     declare_entity(context, name, XML_EXTERNAL_GENERAL_UNPARSED_ENTITY, public_id, system_id, NULL);
 }
 
+// libxml2 leaves this check to its handler.
+static void declare_notation(void *context, const xmlChar *name, const xmlChar *public_id,
+                             const xmlChar *system_id) {
+    Parse *parse = parse_of(context);
+    if (parse_is_live(parse) && public_id == NULL && system_id == NULL)
+        parse_fail(parse, parse_offset(parse),
+                   "the notation %.*s needs a SYSTEM or PUBLIC identifier",
+                   STR_SHOWN(xml_text(name)));
+}
+
 // The first declaration of an attribute binds.
 static void declare_attribute(void *context, const xmlChar *element, const xmlChar *name, int type,
                               int presence, const xmlChar *value, xmlEnumeration *choices) {
@@ -264,6 +274,7 @@ void declarations_install(xmlSAXHandler *handler, const ReadOptions *options) {
     handler->getParameterEntity = get_parameter_entity;
     handler->entityDecl = declare_entity;
     handler->unparsedEntityDecl = declare_unparsed_entity;
+    handler->notationDecl = declare_notation;
     handler->attributeDecl = declare_attribute;
     if (options->dtd != NULL) {
         handler->externalSubset = read_dtd_file;

@@ -68,6 +68,7 @@ numbers() {
     xz -k empty.xml
     for parser in auto libxml2; do
         gives 1 '' given '' --parser=$parser /a
+        refuses empty given '' --parser=$parser --strict /a
         for file in empty.xml*; do
             refuses empty xpq --parser=$parser /a "$file"
         done
