@@ -114,16 +114,23 @@ void searcher_free(Searcher *searcher) {
     free(searcher);
 }
 
-// Empty standard input holds no document, so not even `/` or `not(a)` matches it.
+// Standard input that is empty or blank holds no document, so not even `/` or `not(a)` matches it.
 static bool find_if_empty(Input *input, bool *empty, Error *error) {
+    char bytes[4096];
     uint64_t size = 0;
-    char first = 0;
+    size_t length = 0;
     *empty = false;
-    if (!input_may_be_empty(input) || (input_regular_size(input, &size) && size > 0))
+    if (!input_may_be_empty(input) || (input_regular_size(input, &size) && size > sizeof bytes))
         return true;
-    ptrdiff_t length = input_read(input, &first, 1, error);
-    *empty = length == 0;
-    return *empty || (length > 0 && input_unread(input, (Str){&first, 1}, error));
+    while (length < sizeof bytes && str_trim((Str){bytes, length}).length == 0) {
+        ptrdiff_t more = input_read(input, bytes + length, sizeof bytes - length, error);
+        if (more <= 0) {
+            *empty = more == 0;
+            return *empty;
+        }
+        length += (size_t)more;
+    }
+    return input_unread(input, (Str){bytes, length}, error);
 }
 
 static bool explain_query(Searcher *searcher, const Assignment *assignment, size_t query,

@@ -109,6 +109,8 @@ load common
     gives 1 '' xpq / </dev/null
     gives 1 '' xpq -q 'not(a)' < <(:)
     gives 1 0 xpq -c //a </dev/null
+    gives 1 '' xpq / <<<' '
+    refuses 'standard input' xpq --strict / </dev/null
     prints '(standard input)' xpq -L //a </dev/null
 }
 

@@ -80,7 +80,7 @@ json.dump(list(csv.reader(open(0, newline="", encoding="utf-8"), strict=True)), 
 @test "jq reads back awkward text from JSON" {
     make_awkward
     same "$(xpq --json //v awkward.xml | jq -cs 'map(.value)')" "$(jq -c . wanted.json)"
-    same "$(xpq --json //v -F $'"\\\n:=.' awkward.xml | jq -cs 'map(.["\"\\\n"])')" "$(jq -c . wanted.json)"
+    same "$(xpq --json //v -F $'"\\\nk:=.' awkward.xml | jq -cs 'map(.["\"\\\nk"])')" "$(jq -c . wanted.json)"
     same "$(xpq --json -x / awkward.xml | jq -r .xml | xpq --json //v | jq -cs 'map(.value)')" "$(jq -c . wanted.json)"
 }
 
