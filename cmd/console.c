@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define ERASE_LINE "\r\033[K"
@@ -16,7 +17,8 @@ static bool has_written, has_noted_error;
 // Guards the rest, and the terminal.
 static pthread_mutex_t screen = PTHREAD_MUTEX_INITIALIZER;
 static bool status_shown;
-static bool within_line; // the last write to standard output left a line unfinished
+static bool output_may_show; // it goes to a terminal, or to a pipe that may lead to one
+static bool within_line;     // the last write to standard output left a line unfinished
 
 // Gives an errno, or 0.
 static int write_all(int descriptor, Str text) {
@@ -52,8 +54,8 @@ static void write_output(Str text) {
     if (text.length == 0)
         return;
     pthread_mutex_lock(&screen);
-    // Even a pipe may lead to the same terminal.
-    erase_status();
+    if (output_may_show)
+        erase_status();
     int failure = write_all(STDOUT_FILENO, text);
     if (failure == EPIPE)
         _exit(has_noted_error ? STATUS_ERROR : STATUS_MATCH);
@@ -110,10 +112,14 @@ int console_close(int status) {
 }
 
 void console_status(Str line) {
+    struct stat output;
+    bool terminal = isatty(STDOUT_FILENO);
+    bool piped = fstat(STDOUT_FILENO, &output) == 0 && S_ISFIFO(output.st_mode);
     pthread_mutex_lock(&screen);
+    output_may_show = terminal || piped;
     if (line.length == 0) {
         erase_status();
-    } else if (!within_line || !isatty(STDOUT_FILENO)) {
+    } else if (!within_line || !terminal) {
         (void)write_all(STDERR_FILENO, STR(ERASE_LINE));
         (void)write_all(STDERR_FILENO, line);
         status_shown = true;
