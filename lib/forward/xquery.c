@@ -124,15 +124,16 @@ static void write_axis_step(Writer *writer, Axis axis, const Step *step) {
 
 // Some steps are spelt the long way, because BaseX 9 can drop the self of an -or-self axis, and
 // finds attributes on the following axis.
-static void write_plain_step(Writer *writer, Axis axis, const Step *step) {
+static void write_plain_step(Writer *writer, Variable from, Axis axis, const Step *step) {
     if (axis == AXIS_DESCENDANT_OR_SELF || axis == AXIS_ANCESTOR_OR_SELF) {
-        TEXT("(");
+        PUT("(%0/", from);
         write_axis_step(writer, AXIS_SELF, step);
-        TEXT(" | ");
+        PUT(" | %0/", from);
         write_axis_step(writer, axis_info[axis].reverse ? AXIS_ANCESTOR : AXIS_DESCENDANT, step);
         TEXT(")");
         return;
     }
+    PUT("%0/", from);
     write_axis_step(writer, axis, step);
     TEXT(axis == AXIS_FOLLOWING && step->test.kinds == KINDS_ANY
              ? "[not(. instance of attribute())]"
@@ -161,8 +162,7 @@ static void write_move(Writer *writer, Variable from, Axis axis, const Step *ste
         error_in_query(writer->error, writer->text, step->span,
                        "cannot rewrite: XQuery has no namespace axis");
     if (writer->form != REWRITE_FORWARD || !axis_info[axis].reverse) {
-        PUT("%0/", from);
-        write_plain_step(writer, axis, step);
+        write_plain_step(writer, from, axis, step);
         return;
     }
     TEXT("{for $node in $root/");
