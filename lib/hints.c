@@ -170,7 +170,7 @@ static bool hint_keyword(const Notes *notes, const Step *step) {
                               str_equal(name, STR("comment")) ||
                               (function_named(name, &function) && signatures[function].most == 0));
     if (lacks_parentheses)
-        NOTE(notes, "'%' is an element's name: did you mean %()?", name, name);
+        NOTE(notes, "'%' is read as an element's name: did you mean %()?", name, name);
     return lacks_parentheses;
 }
 

@@ -8,6 +8,7 @@
 #include "query/query.h"
 
 #include <math.h>
+#include <stdio.h>
 
 // Bounds the evaluations and the lines for a query of any size.
 enum { MOST_PARTS_EXAMINED = 24 };
@@ -20,6 +21,7 @@ typedef struct {
     Arena arena;
     Error *error;
     unsigned parts_left;
+    char phrase[48];
 } Inquiry;
 
 static bool explain(Inquiry *inquiry, const Expr *expr, const Expr *context);
@@ -111,6 +113,13 @@ static size_t fatal_stage(Inquiry *inquiry, const Stages *stages, size_t count) 
     return count;
 }
 
+// It lasts until the next call.
+static Str none_of(Inquiry *inquiry, size_t candidates) {
+    (void)snprintf(inquiry->phrase, sizeof inquiry->phrase, "0 of %zu candidate%s", candidates,
+                   candidates == 1 ? "" : "s");
+    return candidates > 0 ? str_from(inquiry->phrase) : STR("nothing: it has no candidates");
+}
+
 static void explain_step(Inquiry *inquiry, const Step *step, const Expr *origin, Str so_far) {
     Step down = step_any(AXIS_DESCENDANT_OR_SELF, (Span){0});
     Surroundings around = {
@@ -123,14 +132,12 @@ static void explain_step(Inquiry *inquiry, const Step *step, const Expr *origin,
     size_t candidates = 0;
     for (size_t i = 0; i < around.on_axis.count; i++)
         candidates += step->test.kinds >> node_kind(inquiry->document, around.on_axis.items[i]) & 1;
-    char digits[NUMBER_TEXT_MAX];
     Str name = typed(inquiry, step->span);
-    if (candidates == 0)
-        NOTE(&inquiry->notes, "in '%', the step '%' has no candidates", so_far, name);
+    if (so_far.length == name.length)
+        NOTE(&inquiry->notes, "the step '%' matches %", name, none_of(inquiry, candidates));
     else
-        NOTE(&inquiry->notes, "in '%', the step '%' matches 0 of % %", so_far, name,
-             number_format((double)candidates, digits),
-             candidates == 1 ? STR("candidate") : STR("candidates"));
+        NOTE(&inquiry->notes, "in '%', the step '%' matches %", so_far, name,
+             none_of(inquiry, candidates));
     hint_name(&inquiry->notes, inquiry->document, step, &around);
 }
 
@@ -138,10 +145,9 @@ static void explain_step(Inquiry *inquiry, const Step *step, const Expr *origin,
 static void explain_predicate(Inquiry *inquiry, const Expr *predicate, const Expr *candidates,
                               Str selected, bool on_step) {
     size_t count = count_nodes(inquiry, candidates);
-    char digits[NUMBER_TEXT_MAX];
     Str text = typed(inquiry, predicate->span);
-    NOTE(&inquiry->notes, "after '%', the predicate [%] keeps 0 of % %", selected, text,
-         number_format((double)count, digits), count == 1 ? STR("candidate") : STR("candidates"));
+    NOTE(&inquiry->notes, "after '%', the predicate [%] keeps %", selected, text,
+         none_of(inquiry, count));
     if (predicate->kind != EXPR_COMPARE || !expr_is_call(predicate->operands[0], FN_POSITION)) {
         explain(inquiry, predicate, candidates);
     } else if (predicate->op == OP_EQUAL && predicate->operands[1]->kind == EXPR_NUMBER) {
@@ -221,6 +227,8 @@ static bool holds_somewhere(Inquiry *inquiry, const Expr *test, const Expr *cont
     Step self = step_any(AXIS_SELF, (Span){0});
     self.predicates = &test;
     self.predicate_count = 1;
+    if (test == NULL)
+        return error_memory(inquiry->error);
     if (context != NULL)
         return expr_is_positional(test) ||
                count_nodes(inquiry, make_path(inquiry, context, &self, 1)) > 0;
@@ -238,6 +246,9 @@ static bool explain_conjunction(Inquiry *inquiry, const Expr *expr, const Expr *
             return true;
         }
     }
+    if (context != NULL && !expr_is_positional(expr) && expr->operand_count <= MOST_PARTS_EXAMINED)
+        NOTE(&inquiry->notes, "each part of '%' holds for some of them, but never all at once",
+             typed(inquiry, expr->span));
     return false;
 }
 
@@ -279,6 +290,31 @@ static bool explain_comparison(Inquiry *inquiry, const Expr *expr, const Expr *c
     return true;
 }
 
+// A test such as contains(a, 'x'), which reads only the first a.
+static void explain_text_test(Inquiry *inquiry, const Expr *call, const Expr *context) {
+    const Expr *path = call->operands[0]->operands[0],
+               *nodes = from_context(inquiry, path, context);
+    const Expr *each = expr_make(&inquiry->arena, (Expr){.kind = EXPR_CONTEXT, .type = TYPE_NODES});
+    const Expr *arguments[3] = {expr_convert(&inquiry->arena, each, TYPE_STRING)};
+    for (size_t i = 1; i < call->operand_count; i++) {
+        arguments[i] = call->operands[i];
+        if (arguments[i]->uses != 0)
+            return;
+    }
+    if (nodes == NULL)
+        return;
+    Str text = typed(inquiry, path->span), name = str_from(function_name(call->function));
+    if (holds_somewhere(inquiry,
+                        expr_call(&inquiry->arena, call->function, arguments, call->operand_count),
+                        nodes))
+        NOTE(&inquiry->notes,
+             "%() reads only the first node of '%': to try each, write %[%(., ...)]", name, text,
+             text, name);
+    else
+        hint_values(&inquiry->notes, inquiry->document, text, evaluate(inquiry, nodes).nodes,
+                    OP_NOT_EQUAL, arguments[1]);
+}
+
 static bool explain_call(Inquiry *inquiry, const Expr *call, const Expr *context) {
     // An empty node-set is no reason for a negation to fail.
     if (call->function == FN_NOT || call->operand_count == 0)
@@ -286,6 +322,9 @@ static bool explain_call(Inquiry *inquiry, const Expr *call, const Expr *context
     if (explain_operands(inquiry, call, context, false))
         return true;
     const Expr *argument = call->operands[0];
+    if (call->type == TYPE_BOOLEAN && call->function != FN_LANG && call->operand_count > 1 &&
+        expr_is_call(argument, FN_STRING) && argument->operands[0]->type == TYPE_NODES)
+        explain_text_test(inquiry, call, context);
     bool reads_numbers =
         call->type == TYPE_NUMBER && call->function != FN_COUNT && argument->type == TYPE_NODES;
     if (reads_numbers && (context == NULL || argument->uses == 0)) {
@@ -337,7 +376,7 @@ bool why_explain(Runner *runner, const Request *request, Str prefix, Buffer *out
     if (!is_match(evaluate(&inquiry, expr))) {
         explain(&inquiry, expr, NULL);
         if (out->length == start)
-            NOTE(&inquiry.notes, "'%' is %", typed(&inquiry, expr->span),
+            NOTE(&inquiry.notes, "the result is %",
                  expr->type == TYPE_BOOLEAN  ? STR("false")
                  : expr->type == TYPE_NUMBER ? STR("NaN")
                                              : STR("empty"));
