@@ -37,6 +37,11 @@ static inline bool str_equal(Str a, Str b) {
     return a.length == b.length && str_starts_with(a, b);
 }
 
+// Equal, with NULL data as a value of its own.
+static inline bool str_same(Str a, Str b) {
+    return a.data == NULL ? b.data == NULL : b.data != NULL && str_equal(a, b);
+}
+
 // At most `limit` bytes, never half a UTF-8 character.
 static inline Str str_clip(Str text, size_t limit) {
     if (text.length <= limit)

@@ -50,6 +50,5 @@ bool builder_take(Builder *builder, const Event *events, size_t count, uint64_t 
 void builder_end(Builder *builder);
 void builder_free(Builder *builder);
 
-// Drops the nodes whose `moves` is 0, and sets each of the others to the node's new number; those
-// dropped get NO_NODE. It must keep the open nodes, and the parent of each node that it keeps.
-void builder_compact(Builder *builder, Node *moves);
+// Drops all the other nodes. Those kept include the open ones, and the parent of each.
+void builder_compact(Builder *builder, NodeSet kept);

@@ -1,5 +1,5 @@
-// Slides the nodes that are kept, and their text, to the front of the node array. Linear in the
-// nodes and in the text kept.
+// Slides the nodes that are kept, and their text, to the front of the node array. Linear in what
+// is kept.
 #include "doc/builder.h"
 
 #include "doc/storage.h"
@@ -21,34 +21,33 @@ static uint64_t move_value(const Document *document, Node node, Buffer *text, Bu
     return offset;
 }
 
-void builder_compact(Builder *builder, Node *moves) {
+void builder_compact(Builder *builder, NodeSet kept) {
     Document *document = &builder->document;
     Buffer text = document->text, values = document->values;
     text.length = values.length = 0;
-    builder->text_open &= moves[document->count - 1] != 0;
-    Node kept = 0;
-    for (Node node = 0; node < document->count; node++) {
-        if (moves[node] == 0) {
-            moves[node] = NO_NODE;
-            continue;
-        }
-        document->offsets[kept] = move_value(document, node, &text, &values);
-        document->tags[kept] = document->tags[node];
-        document->parents[kept] = node > 0 ? moves[document->parents[node]] : NO_NODE;
-        document->dmaxes[kept] = node_is_open(document, node) ? NO_NODE : kept;
+    builder->text_open &= kept.items[kept.count - 1] == document->count - 1;
+    for (Node to = 0; to < kept.count; to++) {
+        // The parent is the node before, or one of that node's ancestors.
+        Node from = kept.items[to], parent = to - 1;
+        while (to > 0 && kept.items[parent] != document->parents[from])
+            parent = document->parents[parent];
+        if (node_is_open(document, from))
+            builder->current = to;
+        document->offsets[to] = move_value(document, from, &text, &values);
+        document->tags[to] = document->tags[from];
+        document->parents[to] = parent;
+        document->dmaxes[to] = node_is_open(document, from) ? NO_NODE : to;
         if (builder->options.lines)
-            document->lines[kept] = document->lines[node];
+            document->lines[to] = document->lines[from];
         if (builder->options.ordinals)
-            document->ordinals[kept] = document->ordinals[node];
-        moves[node] = kept++;
+            document->ordinals[to] = document->ordinals[from];
     }
-    for (Node node = kept - 1; node > 0; node--) {
+    document->count = (Node)kept.count;
+    for (Node node = document->count - 1; node > 0; node--) {
         Node *outer = &document->dmaxes[document->parents[node]];
         if (*outer < document->dmaxes[node])
             *outer = document->dmaxes[node];
     }
-    document->count = kept;
     document->text = text;
     document->values = values;
-    builder->current = moves[builder->current];
 }

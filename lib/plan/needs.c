@@ -7,12 +7,8 @@
 
 static const Str ANY = {0};
 
-static bool same_name(Str a, Str b) {
-    return a.data == NULL ? b.data == NULL : b.data != NULL && str_equal(a, b);
-}
-
 static Str join_names(Str a, Str b) {
-    return same_name(a, b) ? a : ANY;
+    return str_same(a, b) ? a : ANY;
 }
 
 Place place_join(Place a, Place b) {
@@ -25,8 +21,8 @@ Place place_join(Place a, Place b) {
 static void add_rule(Needs *needs, ProjectionRule rule) {
     Projection *projection = &needs->projection;
     for (size_t i = 0; i < projection->rule_count; i++)
-        if (needs->rules[i].keep == rule.keep && same_name(needs->rules[i].element, rule.element) &&
-            same_name(needs->rules[i].attribute, rule.attribute))
+        if (needs->rules[i].keep == rule.keep && str_same(needs->rules[i].element, rule.element) &&
+            str_same(needs->rules[i].attribute, rule.attribute))
             return;
     projection->rules = needs->rules;
     if (projection->rule_count < MAX_PROJECTION_RULES)
@@ -158,12 +154,6 @@ static Place add_steps(Needs *needs, const Expr *path, Place from) {
     return from;
 }
 
-static bool reads_values(const Expr *expr) {
-    return !expr_is_call(expr, FN_BOOLEAN) && !expr_is_call(expr, FN_COUNT) &&
-           !expr_is_call(expr, FN_NAME) && !expr_is_call(expr, FN_LOCAL_NAME) &&
-           !expr_is_call(expr, FN_NAMESPACE_URI);
-}
-
 Place needs_add(Needs *needs, const Expr *expr, Place context, bool content) {
     Place place = {0};
     if (expr->kind == EXPR_ROOT || expr->kind == EXPR_CONTEXT) {
@@ -173,7 +163,7 @@ Place needs_add(Needs *needs, const Expr *expr, Place context, bool content) {
         for (size_t i = 1; i < expr->operand_count; i++)
             needs_add(needs, expr->operands[i], place, false);
     } else {
-        bool values = expr->kind == EXPR_UNION ? content : reads_values(expr);
+        bool values = expr->kind == EXPR_UNION ? content : expr_reads_values(expr);
         for (size_t i = 0; i < expr->operand_count; i++)
             place = place_join(place, needs_add(needs, expr->operands[i], context, values));
         needs->namespaces |= expr_is_call(expr, FN_NAMESPACE_URI);

@@ -153,6 +153,13 @@ static inline bool step_is_positional(const Step *step) {
     return false;
 }
 
+// Whether it reads the string-values of the node-sets among its operands.
+static inline bool expr_reads_values(const Expr *expr) {
+    return !expr_is_call(expr, FN_BOOLEAN) && !expr_is_call(expr, FN_COUNT) &&
+           !expr_is_call(expr, FN_NAME) && !expr_is_call(expr, FN_LOCAL_NAME) &&
+           !expr_is_call(expr, FN_NAMESPACE_URI);
+}
+
 // a op b is b mirrored(op) a.
 Operator operator_mirrored(Operator op);
 const char *operator_name(Operator op);
