@@ -4,6 +4,9 @@
 #include "eval/operations.h"
 #include "query/query.h"
 
+// Each formula passes over every node, where a plan's step looks only at those that reach it.
+enum { MOST_FORMULAS_UNASKED = 128 };
+
 static void find_needs(Program *program) {
     const Job *job = &program->job;
     Needs *needs = &program->needs;
@@ -46,6 +49,49 @@ static bool check_patterns(const Request *requests, size_t count, Error *error) 
     return true;
 }
 
+// NULL when memory runs out.
+static const char *describe_refusal(const Error *refusal, Arena *arena) {
+    Buffer text = {0};
+    buffer_add(&text, str_from(refusal->message));
+    if (refusal->query != NULL) {
+        Str part = {refusal->query + refusal->span.start, refusal->span.end - refusal->span.start};
+        buffer_format(&text, ": %.*s", STR_SHOWN(part));
+    }
+    const char *copy = text.failed ? NULL : arena_copy(arena, buffer_text(&text));
+    buffer_free(&text);
+    return copy;
+}
+
+static bool choose_engine(Program *program, Arena *arena, Error *error) {
+    const EngineOptions *options = &program->options;
+    bool asked = options->engine != ENGINE_AUTO, refused;
+    program->reason = "it was asked for";
+    if (asked && options->engine != ENGINE_STREAM)
+        return true;
+    program->engine = ENGINE_TOP_DOWN;
+    if (!asked && (options->whole_document || options->skipped_passes == ALL_PASSES)) {
+        program->reason = options->whole_document ? "the whole document is wanted"
+                                                  : "the plan runs as translated";
+        return true;
+    }
+    Error failure = {0};
+    const StreamPlan *stream = stream_compile(&program->job, options->skipped_passes, arena,
+                                              &refused, asked ? error : &failure);
+    if (stream == NULL) {
+        program->reason = refused && !asked ? describe_refusal(&failure, arena) : NULL;
+        return program->reason != NULL || error_memory(error);
+    }
+    if (!asked && stream->formula_count > MOST_FORMULAS_UNASKED) {
+        program->reason = "the query has too many steps to stream well";
+        return true;
+    }
+    program->reason = asked ? program->reason : "the query runs in one pass";
+    program->engine = ENGINE_STREAM;
+    program->stream = stream;
+    program->plans = stream->plans;
+    return true;
+}
+
 const Program *program_compile(const Job *job, const EngineOptions *options, Arena *arena,
                                Error *error) {
     Program *program = ARENA_NEW(arena, Program, 1);
@@ -58,13 +104,10 @@ const Program *program_compile(const Job *job, const EngineOptions *options, Are
         !check_patterns(job->fields, job->field_count, error))
         return NULL;
     find_needs(program);
-    if (program->engine == ENGINE_STREAM) {
-        error_set(error, "cannot stream");
-        return NULL;
-    }
-    if (program->engine == ENGINE_AUTO)
-        program->engine = ENGINE_TOP_DOWN;
-    return program->engine != ENGINE_TOP_DOWN || make_plans(program, arena, error) ? program : NULL;
+    return choose_engine(program, arena, error) &&
+                   (program->engine != ENGINE_TOP_DOWN || make_plans(program, arena, error))
+               ? program
+               : NULL;
 }
 
 Engine program_engine(const Program *program) {
@@ -76,7 +119,52 @@ const char *engine_name(Engine engine) {
     return names[engine];
 }
 
+static void explain_rule(const ProjectionRule *rule, Buffer *out) {
+    Str element = rule->element.data != NULL ? rule->element : STR("*");
+    Str attribute = rule->attribute.data != NULL ? rule->attribute : STR("*");
+    buffer_format(out, "%.*s%s", STR_SHOWN(element),
+                  rule->keep == KEEP_SUBTREE ? " with its content" : "");
+    if (rule->keep == KEEP_ATTRIBUTE)
+        buffer_format(out, "/@%.*s", STR_SHOWN(attribute));
+}
+
+static void explain_projection(const Projection *projection, Buffer *out) {
+    buffer_add(out, STR("stores: "));
+    if (projection->everything || projection->rule_count == 0)
+        buffer_add(out, projection->everything ? STR("every node") : STR("the root"));
+    for (size_t i = 0; i < projection->rule_count && !projection->everything; i++) {
+        buffer_add(out, i > 0 ? STR(", ") : STR(""));
+        explain_rule(&projection->rules[i], out);
+    }
+    buffer_add(out, projection->ancestors && !projection->everything
+                        ? STR(", and their ancestors\n")
+                        : STR("\n"));
+}
+
 void program_explain(const Program *program, Buffer *out) {
-    for (size_t i = 0; program->plans != NULL && i < program->plans->root_count; i++)
-        plan_explain(program->plans->roots[i], 1, out);
+    const Job *job = &program->job;
+    for (size_t i = 0; i < job->request_count + job->field_count; i++) {
+        bool field = i >= job->request_count;
+        buffer_add(out, field ? STR("field: ") : STR("normal form: "));
+        query_unparse((field ? job->fields[i - job->request_count] : job->requests[i]).expr, out);
+        buffer_add_char(out, '\n');
+        if (program->engine == ENGINE_TOP_DOWN) {
+            buffer_add(out, STR("plan:\n"));
+            plan_explain(program->plans->roots[i], 1, out);
+        }
+    }
+    if (program->engine == ENGINE_STREAM) {
+        buffer_add(out, STR("plan:\n"));
+        stream_explain(program->stream, out);
+    } else if (program->engine == ENGINE_BOTTOM_UP) {
+        buffer_add(out, STR("plan: a table for each part of each predicate, innermost first\n"));
+    }
+    buffer_format(out, "engine: %s\nwhy: %s\n", engine_name(program->engine), program->reason);
+    explain_projection(&program->needs.projection, out);
+    buffer_add(out, STR("memory depends on: "));
+    if (program->engine == ENGINE_STREAM)
+        stream_explain_memory(program->stream, out);
+    else
+        buffer_add(out, STR("all that is stored"));
+    buffer_add_char(out, '\n');
 }

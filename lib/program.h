@@ -4,7 +4,7 @@
 #include "doc/builder.h"
 #include "engine.h"
 #include "plan/needs.h"
-#include "plan/plan.h"
+#include "stream/formula.h"
 
 struct Program {
     Job job;
@@ -12,5 +12,7 @@ struct Program {
     Engine engine;
     Needs needs;
     BuildOptions building;
-    const PlanSet *plans; // for top-down: of the requests, then of the fields
+    const PlanSet *plans; // for the evaluator. Top-down: of the requests, then of the fields
+    const StreamPlan *stream;
+    const char *reason; // for the choice of engine
 };

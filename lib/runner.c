@@ -3,6 +3,7 @@
 
 #include "eval/loaded.h"
 #include "read/reader.h"
+#include "stream/stream.h"
 
 // Labels, and the tables made for them, are kept from one input to the next up to this many.
 enum { KEPT_LABELS = 1 << 14 };
@@ -14,17 +15,23 @@ struct Runner {
     Builder builder;
     Environment environment;
     Evaluator *evaluator;
+    Stream *stream;
+    Sink *sink;
+    bool stopped; // the reading, by a failure or an answer
 };
 
 static bool load(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
     Runner *runner = (Runner *)self;
-    return builder_take(&runner->builder, events, count, line_base, runner->environment.error);
+    runner->stopped =
+        !builder_take(&runner->builder, events, count, line_base, runner->environment.error);
+    return !runner->stopped;
 }
 
 static bool go_on(Consumer *self, bool waiting) {
-    (void)self;
-    (void)waiting;
-    return true;
+    Runner *runner = (Runner *)self;
+    runner->stopped = runner->stream != NULL && (!stream_advance(runner->stream, waiting) ||
+                                                 (waiting && !runner->sink->waiting(runner->sink)));
+    return !runner->stopped;
 }
 
 Runner *runner_new(const Program *program, const ReadOptions *options, Error *error) {
@@ -46,6 +53,8 @@ Runner *runner_new(const Program *program, const ReadOptions *options, Error *er
 }
 
 static void forget_labels(Runner *runner) {
+    stream_free(runner->stream);
+    runner->stream = NULL;
     evaluator_free(runner->evaluator);
     runner->evaluator = NULL;
     builder_free(&runner->builder);
@@ -73,6 +82,10 @@ static bool prepare(Runner *runner, Error *error) {
         return error_memory(error);
     if (plans != NULL)
         evaluator_reset(runner->evaluator);
+    if (runner->program->stream != NULL && runner->stream == NULL &&
+        (runner->stream = stream_new(runner->program->stream, &runner->builder, runner->evaluator,
+                                     &runner->environment)) == NULL)
+        return error_memory(error);
     return builder_begin(&runner->builder, error);
 }
 
@@ -80,12 +93,27 @@ bool runner_run(Runner *runner, Input *input, unsigned threads, Sink *sink, RunR
                 Error *error) {
     const Program *program = runner->program;
     *report = (RunReport){0};
-    if (!prepare(runner, error) ||
-        !reader_read(runner->reader, input, threads, &runner->loader, &report->read, error))
+    if (!prepare(runner, error))
         return false;
-    builder_end(&runner->builder);
-    (void)loaded_run(&program->job, program->plans, runner->evaluator, &runner->environment, sink);
-    report->nodes = runner->builder.document.count;
+    runner->sink = sink;
+    runner->stopped = false;
+    if (runner->stream != NULL)
+        stream_begin(runner->stream, sink);
+    // A fault of the input counts only if the answer is not complete before it.
+    Error fault = {0};
+    bool whole =
+        reader_read(runner->reader, input, threads, &runner->loader, &report->read, &fault);
+    if (whole && !runner->stopped)
+        builder_end(&runner->builder);
+    if (runner->stream != NULL && !runner->stopped)
+        runner->stopped = !stream_decide(runner->stream);
+    else if (whole && !runner->stopped)
+        (void)loaded_run(&program->job, program->plans, runner->evaluator, &runner->environment,
+                         sink);
+    if (!whole && !runner->stopped)
+        *error = fault;
+    report->nodes =
+        runner->stream != NULL ? stream_peak(runner->stream) : runner->builder.document.count;
     report->visited = runner->environment.visited;
     return !error->failed;
 }

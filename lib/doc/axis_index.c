@@ -15,31 +15,42 @@ bool axis_is_indexable(Axis axis) {
     return axis_is_contiguous(axis) || (axis_info[axis].reverse && axis != AXIS_PARENT);
 }
 
-bool axis_index_begin(AxisIndex *index, const Document *document, Axis axis, Match match) {
-    *index = (AxisIndex){.document = document, .axis = axis};
+bool axis_candidates(const Document *document, Axis axis, Match match, NodeList *nodes) {
     uint64_t visited = 0;
-    if (!is_by_parent(axis)) {
-        Walk walk = walk_start(document, AXIS_DESCENDANT_OR_SELF, 0, false);
-        walk.kinds = axis == AXIS_ANCESTOR_OR_SELF ? KINDS_ANY : walk.kinds;
-        return walk_all(document, &walk, match, &index->members, &visited);
+    Walk walk = walk_start(document, AXIS_DESCENDANT_OR_SELF, 0, false);
+    walk.kinds = axis_info[axis].reaches | (axis_info[axis].includes_self ? KINDS_ROOT : 0);
+    walk.kinds = axis == AXIS_ANCESTOR_OR_SELF ? KINDS_ANY : walk.kinds;
+    return walk_all(document, &walk, match, nodes, &visited);
+}
+
+// A stable counting sort.
+static bool group_by_parent(NodeList *members, const Document *document) {
+    uint32_t *starts = array_zeroed((size_t)document->count + 1, sizeof *starts);
+    Node *sorted = array_zeroed(members->count, sizeof *sorted);
+    bool fine = starts != NULL && sorted != NULL;
+    if (fine) {
+        for (size_t i = 0; i < members->count; i++)
+            starts[node_parent(document, members->items[i]) + 1]++;
+        for (Node node = 0; node < document->count; node++)
+            starts[node + 1] += starts[node];
+        for (size_t i = 0; i < members->count; i++)
+            sorted[starts[node_parent(document, members->items[i])]++] = members->items[i];
+        for (size_t i = 0; i < members->count; i++)
+            members->items[i] = sorted[i];
     }
-    for (Node node = 0; node < document->count; node++) {
-        if (node_dmax(document, node) == node)
-            continue;
-        Walk walk = walk_start(document, AXIS_CHILD, node, false);
-        if (!walk_all(document, &walk, match, &index->members, &visited))
-            return false;
-    }
-    return true;
+    free(starts);
+    free(sorted);
+    return fine;
 }
 
 static Node member_dmax(const AxisIndex *index, uint32_t member) {
     return node_dmax(index->document, index->members.items[member]);
 }
 
-bool axis_index_finish(AxisIndex *index) {
-    if (axis_is_contiguous(index->axis))
-        return true;
+bool axis_index_adopt(AxisIndex *index, const Document *document, Axis axis, NodeList members) {
+    *index = (AxisIndex){document, axis, members, NULL};
+    if (axis_is_contiguous(axis))
+        return !is_by_parent(axis) || group_by_parent(&index->members, document);
     ChainLink *chain = index->chain = array_zeroed(index->members.count, sizeof *chain);
     for (uint32_t member = 0; chain != NULL && member < index->members.count; member++) {
         uint32_t up = member - 1;

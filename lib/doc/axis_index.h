@@ -33,10 +33,10 @@ bool axis_is_indexable(Axis axis);
 // Whether the members in a view's range are all on the axis.
 bool axis_is_contiguous(Axis axis);
 
-// Lists the nodes that match. The caller may remove some, then calls axis_index_finish. Each gives
-// false when memory runs out.
-bool axis_index_begin(AxisIndex *index, const Document *document, Axis axis, Match match);
-bool axis_index_finish(AxisIndex *index);
+// Lists, in document order, the nodes that match and that the axis can lead to.
+bool axis_candidates(const Document *document, Axis axis, Match match, NodeList *nodes);
+// Takes over a list of such nodes, even if it fails. Both give false when memory runs out.
+bool axis_index_adopt(AxisIndex *index, const Document *document, Axis axis, NodeList members);
 void axis_index_free(AxisIndex *index);
 
 // It does not serve descendant-or-self from an attribute or a namespace node.

@@ -113,8 +113,9 @@ static bool index_pivot(Evaluator *evaluator, const Plan *join, Lookup *lookup) 
     Match match;
     if (!stage_match(evaluator, pivot, stage_state(evaluator, path, join->index), &match))
         return false;
-    if (!axis_index_begin(&lookup->index, document_of(evaluator), pivot->axis, match) ||
-        !axis_index_finish(&lookup->index))
+    if (!axis_candidates(document_of(evaluator), pivot->axis, match, &lookup->index.members) ||
+        !axis_index_adopt(&lookup->index, document_of(evaluator), pivot->axis,
+                          lookup->index.members))
         return out_of_memory(evaluator);
     EntryList entries = {0};
     bool fine = true;

@@ -123,13 +123,15 @@ static bool build_index(Evaluator *evaluator, const Stage *stage, StageState *st
     Match match;
     if (!stage_match(evaluator, stage, state, &match))
         return false;
-    if (!axis_index_begin(&picker->index, document_of(evaluator), stage->axis, match))
+    NodeList *members = &picker->index.members;
+    if (!axis_candidates(document_of(evaluator), stage->axis, match, members))
         return out_of_memory(evaluator);
     evaluator->environment->visited += document_of(evaluator)->count;
-    if (!apply_filters(evaluator, stage, &picker->index.members, 0))
+    if (!apply_filters(evaluator, stage, members, 0))
         return false;
-    picker->skips = array_zeroed(picker->index.members.count + 1, sizeof *picker->skips);
-    if (picker->skips == NULL || !axis_index_finish(&picker->index))
+    picker->skips = array_zeroed(members->count + 1, sizeof *picker->skips);
+    if (picker->skips == NULL ||
+        !axis_index_adopt(&picker->index, document_of(evaluator), stage->axis, *members))
         return out_of_memory(evaluator);
     for (uint32_t member = 0; member <= picker->index.members.count; member++)
         picker->skips[member] = member;

@@ -120,7 +120,7 @@ static void read_with_scanner(Reader *reader, unsigned threads) {
     while (status != SCAN_OK && status != SCAN_FAILED && hand_over(reader, status))
         status = scan_input(reader, READ_AFTER_HANDOVER, threads);
     if (status == SCAN_OK && reader->scan.prolog.phase <= PHASE_BLANK &&
-        !input_may_be_empty(reading->input) &&
+        (reading->options->strict || !input_may_be_empty(reading->input)) &&
         reading->report->repairs[REPAIR_STRAY_TEXT].count == 0)
         error_set(reading->error, "the document is empty");
 }

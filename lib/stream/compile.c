@@ -21,7 +21,7 @@ static bool add_output(JobCompiler *job, Output output) {
     if (output.formula == NO_FORMULA)
         return false;
     if (job->outputs.count == MAX_FORMULAS)
-        return refuse(&job->compiler, (Span){0}, "the query has too many paths") != NO_FORMULA;
+        return cannot_stream(&job->compiler, (Span){0}, "the query has too many paths") != NO_FORMULA;
     job->compiler.out_of_memory |= !ARRAY_PUSH(job->outputs, output);
     return !job->compiler.out_of_memory;
 }
@@ -31,19 +31,29 @@ static bool add_aggregate(JobCompiler *job, const Expr *expr) {
     Compiler *compiler = &job->compiler;
     const Expr *comparison, *nodes = tested_nodes(compiler, expr, &comparison);
     if (nodes != NULL)
-        return add_output(job, (Output){.kind = OUTPUT_EXISTS,
-                                        .formula = compared(compiler, select_nodes(compiler, nodes).formula, comparison)});
+        return add_output(
+            job, (Output){.kind = OUTPUT_EXISTS,
+                          .formula = compared(compiler, select_nodes(compiler, nodes).formula,
+                                              comparison)});
     if (expr->kind != EXPR_CALL || expr->operand_count != 1)
-        return refuse(compiler, expr->span, "this needs all the nodes at once") != NO_FORMULA;
+        return cannot_stream(compiler, expr->span, "this needs all the nodes at once") != NO_FORMULA;
     Function function = expr->function;
-    Output output = {OUTPUT_FIRST, select_nodes(compiler, expr->operands[0]).formula, expr_reads_values(expr), function, 0, expr->type};
+    Output output = {OUTPUT_FIRST,
+                     select_nodes(compiler, expr->operands[0]).formula,
+                     expr_reads_values(expr),
+                     function,
+                     0,
+                     expr->type};
     if (function == FN_COUNT) {
         output.kind = OUTPUT_COUNT;
-    } else if (function == FN_SUM || function == FN_AVG || function == FN_MIN || function == FN_MAX) {
+    } else if (function == FN_SUM || function == FN_AVG || function == FN_MIN ||
+               function == FN_MAX) {
         output.kind = OUTPUT_REDUCE;
     } else {
-        const Expr *context = expr_make(compiler->arena, (Expr){.kind = EXPR_CONTEXT, .type = TYPE_NODES});
-        output.plan = add_source(job, (PlanSource){.expr = expr_call(compiler->arena, function, &context, 1)});
+        const Expr *context =
+            expr_make(compiler->arena, (Expr){.kind = EXPR_CONTEXT, .type = TYPE_NODES});
+        output.plan = add_source(
+            job, (PlanSource){.expr = expr_call(compiler->arena, function, &context, 1)});
     }
     return add_output(job, output);
 }
@@ -55,14 +65,16 @@ static const Expr *over_slots(JobCompiler *job, const Expr *expr) {
     for (size_t i = 0; i < expr->operand_count; i++)
         aggregates |= expr->operands[i]->type == TYPE_NODES;
     if (aggregates) {
-        parts = (Expr){.kind = EXPR_SLOT, .type = expr->type, .span = expr->span, .slot = job->outputs.count};
+        parts = (Expr){
+            .kind = EXPR_SLOT, .type = expr->type, .span = expr->span, .slot = job->outputs.count};
         if (!add_aggregate(job, expr))
             return NULL;
     } else {
         parts.operands = ARENA_NEW(arena, const Expr *, expr->operand_count);
         job->compiler.out_of_memory |= parts.operands == NULL;
         for (size_t i = 0; i < expr->operand_count; i++)
-            if (parts.operands == NULL || (parts.operands[i] = over_slots(job, expr->operands[i])) == NULL)
+            if (parts.operands == NULL ||
+                (parts.operands[i] = over_slots(job, expr->operands[i])) == NULL)
                 return NULL;
     }
     const Expr *made = expr_make(arena, parts);
@@ -72,13 +84,17 @@ static const Expr *over_slots(JobCompiler *job, const Expr *expr) {
 
 // Sets *text to that of the field at fault.
 static bool fields_stream(Compiler *compiler, const Job *job, Output *output, const char **text) {
-    for (const Request *field = job->fields; field != NULL && field < job->fields + job->field_count; field++) {
+    for (const Request *field = job->fields;
+         field != NULL && field < job->fields + job->field_count; field++) {
         Span beyond;
-        Reach reach = reach_of(field->expr, kinds_of(compiler, output->formula), field->content, &beyond);
+        Reach reach =
+            reach_of(field->expr, kinds_of(compiler, output->formula), field->content, &beyond);
         output->subtree |= reach == READS_SUBTREE;
         if (reach == READS_BEYOND || field->expr->uses & USES_SIZE) {
             *text = field->text;
-            refuse(compiler, beyond, reach == READS_BEYOND ? "this field reads outside its row's node" : "this field needs the number of rows");
+            cannot_stream(compiler, beyond,
+                   reach == READS_BEYOND ? "this field reads outside its row's node"
+                                         : "this field needs the number of rows");
             return false;
         }
     }
@@ -91,16 +107,19 @@ static bool add_request(JobCompiler *compiling, const Job *job, const Request *r
     const Expr *expr = request->expr;
     *text = request->text;
     if (expr->height > TALLEST_QUERY)
-        return refuse(compiler, expr->span, "the query is nested too deeply") != NO_FORMULA;
+        return cannot_stream(compiler, expr->span, "the query is nested too deeply") != NO_FORMULA;
     if (expr->type != TYPE_NODES) {
         compiled->expr = over_slots(compiling, expr);
         if (compiled->expr != NULL)
             compiled->plan = add_source(compiling, (PlanSource){.expr = compiled->expr});
         return compiled->expr != NULL;
     }
-    Output output = {.kind = OUTPUT_NODES, .formula = select_nodes(compiler, expr).formula, .subtree = request->content};
+    Output output = {.kind = OUTPUT_NODES,
+                     .formula = select_nodes(compiler, expr).formula,
+                     .subtree = request->content};
     compiled->output = compiling->outputs.count;
-    return output.formula != NO_FORMULA && fields_stream(compiler, job, &output, text) && add_output(compiling, output);
+    return output.formula != NO_FORMULA && fields_stream(compiler, job, &output, text) &&
+           add_output(compiling, output);
 }
 
 static void mark_operands(const Formula *formula, FormulaId *used) {
@@ -161,7 +180,8 @@ const StreamPlan *stream_compile(const Job *job, unsigned skipped_passes, Arena 
         fine = add_request(&compiling, job, &job->requests[i], &requests[i], &text);
     *refused = !fine && compiler->refusal != NULL && !compiler->out_of_memory;
     if (*refused)
-        error_in_query(error, compiler->span.end > 0 ? text : NULL, compiler->span, "cannot stream: %s", compiler->refusal);
+        error_in_query(error, compiler->span.end > 0 ? text : NULL, compiler->span,
+                       "cannot stream: %s", compiler->refusal);
     if (fine && finish(&compiling, plan)) {
         plan->job = job;
         plan->requests = requests;

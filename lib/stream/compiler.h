@@ -26,7 +26,7 @@ typedef struct {
 } Selection;
 
 // formulas.c
-FormulaId refuse(Compiler *compiler, Span span, const char *reason);
+FormulaId cannot_stream(Compiler *compiler, Span span, const char *reason);
 FormulaId add_formula(Compiler *compiler, Formula formula);
 FormulaId combine(Compiler *compiler, FormulaKind kind, FormulaId guard, FormulaId operand);
 FormulaId kind_test(Compiler *compiler, unsigned kinds);

@@ -14,7 +14,8 @@ static bool group_may_grow(const Stream *stream, const Formula *formula, Node no
 }
 
 // Numbers the members of each group up to its first undecided one, and sets `stalled` for that.
-static bool number_members(Stream *stream, const Formula *formula, Column *column, uint8_t *stalled) {
+static bool number_members(Stream *stream, const Formula *formula, Column *column,
+                           uint8_t *stalled) {
     const Truth *members = truths_of(stream, formula->operand);
     Node count = stream->document->count;
     if (!ARRAY_EXTEND(column->positions, count) || !ARRAY_EXTEND(column->counts, count))
@@ -44,13 +45,15 @@ static bool find_context(const Stream *stream, const Formula *formula, const Col
     Node group = group_of(stream, formula, node);
     context->position = (double)column->positions.items[node];
     context->size = (double)column->counts.items[group];
-    return context->position > 0 &&
-           !(formula->expr->uses & USES_SIZE && (stalled[group] || group_may_grow(stream, formula, node)));
+    return context->position > 0 && !(formula->expr->uses & USES_SIZE &&
+                                      (stalled[group] || group_may_grow(stream, formula, node)));
 }
 
-static bool answer(Stream *stream, const Formula *formula, const Context *contexts, size_t count, Truth *answers) {
+static bool answer(Stream *stream, const Formula *formula, const Context *contexts, size_t count,
+                   Truth *answers) {
     Value values[VECTOR];
-    if (count > 0 && !evaluate(stream->evaluator, stream->plan->plans->roots[formula->plan], contexts, count, values))
+    if (count > 0 && !evaluate(stream->evaluator, stream->plan->plans->roots[formula->plan],
+                               contexts, count, values))
         return false;
     for (size_t i = 0; i < count; i++)
         answers[contexts[i].node] = values[i].boolean ? YES : NO;
@@ -65,7 +68,8 @@ bool update_local(Stream *stream, const Formula *formula, Column *column) {
         return false;
     Context contexts[VECTOR];
     size_t ready = 0;
-    for (Node node = 0, count = stream->document->count; (node = next_set(guard, node, count)) < count; node++) {
+    for (Node node = 0, count = stream->document->count;
+         (node = next_set(guard, node, count)) < count; node++) {
         if (answers[node] != MAYBE)
             continue;
         if (find_context(stream, formula, column, stalled, node, &contexts[ready]))

@@ -1,7 +1,7 @@
 // Making formulas. One that is already there is used again.
 #include "stream/compiler.h"
 
-FormulaId refuse(Compiler *compiler, Span span, const char *reason) {
+FormulaId cannot_stream(Compiler *compiler, Span span, const char *reason) {
     if (compiler->refusal == NULL) {
         compiler->refusal = reason;
         compiler->span = span;
@@ -23,9 +23,11 @@ unsigned kinds_of(const Compiler *compiler, FormulaId formula) {
 }
 
 FormulaId add_formula(Compiler *compiler, Formula formula) {
-    if (formula.guard == NO_FORMULA || formula.operand == NO_FORMULA || formula.members == NO_FORMULA)
+    if (formula.guard == NO_FORMULA || formula.operand == NO_FORMULA ||
+        formula.members == NO_FORMULA)
         return NO_FORMULA;
-    formula.kinds = formula.kind == FORMULA_TEST ? formula.test.kinds : kinds_of(compiler, formula.guard);
+    formula.kinds =
+        formula.kind == FORMULA_TEST ? formula.test.kinds : kinds_of(compiler, formula.guard);
     if (formula.kind == FORMULA_OR)
         formula.kinds |= kinds_of(compiler, formula.operand);
     if (formula.kind == FORMULA_AND)
@@ -34,7 +36,7 @@ FormulaId add_formula(Compiler *compiler, Formula formula) {
         if (same_formula(&compiler->formulas.items[id], &formula))
             return id;
     if (compiler->formulas.count == MAX_FORMULAS)
-        return refuse(compiler, (Span){0}, "the query has too many steps");
+        return cannot_stream(compiler, (Span){0}, "the query has too many steps");
     compiler->out_of_memory |= !ARRAY_PUSH(compiler->formulas, formula);
     return compiler->out_of_memory ? NO_FORMULA : (FormulaId)compiler->formulas.count - 1;
 }
@@ -43,7 +45,8 @@ FormulaId add_formula(Compiler *compiler, Formula formula) {
 static bool implies(const Compiler *compiler, FormulaId formula, FormulaId wider) {
     while (formula != wider && formula != NO_FORMULA) {
         const Formula *parts = &compiler->formulas.items[formula];
-        formula = parts->kind == FORMULA_TEST || parts->kind == FORMULA_OR ? NO_FORMULA : parts->guard;
+        formula =
+            parts->kind == FORMULA_TEST || parts->kind == FORMULA_OR ? NO_FORMULA : parts->guard;
     }
     return formula != NO_FORMULA;
 }
@@ -57,15 +60,18 @@ FormulaId combine(Compiler *compiler, FormulaKind kind, FormulaId guard, Formula
 }
 
 FormulaId kind_test(Compiler *compiler, unsigned kinds) {
-    return add_formula(compiler, (Formula){.kind = FORMULA_TEST, .test.kinds = kinds,
-                                           .test_text = kinds == KINDS_ROOT ? STR("/") : STR("node()")});
+    return add_formula(compiler,
+                       (Formula){.kind = FORMULA_TEST,
+                                 .test.kinds = kinds,
+                                 .test_text = kinds == KINDS_ROOT ? STR("/") : STR("node()")});
 }
 
 // Whether every node of these kinds has it.
 static bool covers(const Compiler *compiler, FormulaId id, unsigned kinds) {
     const Formula *formula = id != NO_FORMULA ? &compiler->formulas.items[id] : NULL;
     return formula != NULL && formula->kind == FORMULA_TEST && (formula->kinds & kinds) == kinds &&
-           formula->test.prefix.data == NULL && formula->test.local.data == NULL && formula->test.uri.data == NULL;
+           formula->test.prefix.data == NULL && formula->test.local.data == NULL &&
+           formula->test.uri.data == NULL;
 }
 
 FormulaId image(Compiler *compiler, Axis axis, FormulaId from, FormulaId guard) {
@@ -76,17 +82,24 @@ FormulaId image(Compiler *compiler, Axis axis, FormulaId from, FormulaId guard) 
     if ((below && covers(compiler, from, KINDS_ROOT) && !(wanted & KINDS_ATTACHED)) ||
         (axis_is_local(axis) && covers(compiler, from, KINDS_PARENT)))
         return guard;
-    return add_formula(compiler, (Formula){.kind = FORMULA_LOOK, .guard = guard, .operand = from,
-                                           .axis = axis_info[axis].converse, .lookers = reaches,
+    return add_formula(compiler, (Formula){.kind = FORMULA_LOOK,
+                                           .guard = guard,
+                                           .operand = from,
+                                           .axis = axis_info[axis].converse,
+                                           .lookers = reaches,
                                            .seen = kinds_of(compiler, from)});
 }
 
 FormulaId preimage(Compiler *compiler, Axis axis, FormulaId to, FormulaId guard) {
     if (axis == AXIS_SELF)
         return combine(compiler, FORMULA_AND, guard, to);
-    return add_formula(compiler, (Formula){.kind = FORMULA_LOOK, .guard = guard, .operand = to,
-                                           .axis = axis_is_local(axis) ? AXIS_CHILD : axis, .lookers = KINDS_ANY,
-                                           .seen = kinds_of(compiler, to) & axis_info[axis].reaches});
+    return add_formula(compiler,
+                       (Formula){.kind = FORMULA_LOOK,
+                                 .guard = guard,
+                                 .operand = to,
+                                 .axis = axis_is_local(axis) ? AXIS_CHILD : axis,
+                                 .lookers = KINDS_ANY,
+                                 .seen = kinds_of(compiler, to) & axis_info[axis].reaches});
 }
 
 Region region_after(Compiler *compiler, Region from, const Step *step) {
@@ -105,7 +118,8 @@ Region region_after(Compiler *compiler, Region from, const Step *step) {
             *parents = from;
         to.parents = parents;
     } else if (axis == AXIS_PARENT && from.parents != NULL) {
-        to = (Region){combine(compiler, FORMULA_AND, to.formula, from.parents->formula), from.parents->parents};
+        to = (Region){combine(compiler, FORMULA_AND, to.formula, from.parents->formula),
+                      from.parents->parents};
     } else if (axis == AXIS_PRECEDING_SIBLING && from.parents != NULL) {
         to = (Region){image(compiler, AXIS_CHILD, from.parents->formula, to.formula), from.parents};
     }

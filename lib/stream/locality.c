@@ -72,7 +72,8 @@ static Zone survey_expr(Survey *survey, const Expr *expr, Zone context, bool con
         bool values = expr->kind == EXPR_UNION ? content : expr_reads_values(expr);
         for (size_t i = 0; i < expr->operand_count; i++) {
             Zone part = survey_expr(survey, expr->operands[i], context, values);
-            zone = (Zone){zone.kinds | part.kinds, part.depth < zone.depth ? part.depth : zone.depth};
+            zone =
+                (Zone){zone.kinds | part.kinds, part.depth < zone.depth ? part.depth : zone.depth};
         }
         return zone;
     }

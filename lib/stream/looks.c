@@ -21,7 +21,8 @@ static void look_up(const Look *look, bool all) {
 }
 
 static void mark_open(const Stream *stream, Truth *truths) {
-    for (Node node = stream->builder->current; node != NO_NODE && !input_is_over(stream); node = node_parent(stream->document, node))
+    for (Node node = stream->builder->current; node != NO_NODE && !input_is_over(stream);
+         node = node_parent(stream->document, node))
         truths[node] = MAYBE;
 }
 
@@ -85,8 +86,8 @@ static Truth *follow_axis(Stream *stream, const Formula *formula, const Look *lo
     Axis axis = formula->axis;
     Truth *spare = stream->running.items;
     memset(look->found, NO, (size_t)look->count + 1);
-    if (axis == AXIS_FOLLOWING_SIBLING || axis == AXIS_DESCENDANT || axis == AXIS_DESCENDANT_OR_SELF ||
-        (axis == AXIS_CHILD && formula->seen & KINDS_CHILD))
+    if (axis == AXIS_FOLLOWING_SIBLING || axis == AXIS_DESCENDANT ||
+        axis == AXIS_DESCENDANT_OR_SELF || (axis == AXIS_CHILD && formula->seen & KINDS_CHILD))
         mark_open(stream, look->found);
     switch (axis) {
     case AXIS_PRECEDING_SIBLING:
@@ -100,7 +101,8 @@ static Truth *follow_axis(Stream *stream, const Formula *formula, const Look *lo
         look_after(look, input_is_over(stream) ? NO : MAYBE, spare);
         break;
     default:
-        (axis_info[axis].reverse ? look_up : look_down)(look, axis != AXIS_PARENT && axis != AXIS_CHILD);
+        (axis_info[axis].reverse ? look_up : look_down)(look,
+                                                        axis != AXIS_PARENT && axis != AXIS_CHILD);
     }
     return look->found;
 }
@@ -115,10 +117,12 @@ void update_look(Stream *stream, const Formula *formula, Truth *answers) {
         holds[node] |= operand[node] == MAYBE ? HOLD_NODE : 0;
     if (formulas[formula->operand].kinds & ~formula->seen)
         keep_kinds(stream->document, formula->seen, seen);
-    Truth *found = follow_axis(stream, formula, &(Look){stream->document, (Node)count, seen, stream->found.items, holds});
+    Truth *found = follow_axis(
+        stream, formula, &(Look){stream->document, (Node)count, seen, stream->found.items, holds});
     if (formula->kinds & ~formula->lookers)
         keep_kinds(stream->document, formula->lookers, found);
     Truth self = axis_info[formula->axis].includes_self ? YES : NO;
     for (size_t node = 0; node < count; node++)
-        answers[node] = answers[node] == MAYBE ? found[node] | (operand[node] & self) : answers[node];
+        answers[node] =
+            answers[node] == MAYBE ? found[node] | (operand[node] & self) : answers[node];
 }

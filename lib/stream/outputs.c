@@ -25,8 +25,10 @@ static bool take_node(Stream *stream, size_t index, Node node) {
         reduction_add(&state->reduction, output->function, node_number(stream->environment, node));
     if (output->kind != OUTPUT_FIRST)
         return true;
-    return evaluate(stream->evaluator, stream->plan->plans->roots[output->plan], &(Context){node, 1, 1, 0}, 1, &stream->slots[index]) &&
-           (value_keep(&stream->slots[index], &stream->slot_strings) || stream_out_of_memory(stream));
+    return evaluate(stream->evaluator, stream->plan->plans->roots[output->plan],
+                    &(Context){node, 1, 1, 0}, 1, &stream->slots[index]) &&
+           (value_keep(&stream->slots[index], &stream->slot_strings) ||
+            stream_out_of_memory(stream));
 }
 
 // Takes up to `limit` nodes in all. Once it is `waiting`, for its turn or for an undecided node,
@@ -44,7 +46,8 @@ static bool take_nodes(Stream *stream, size_t index, uint64_t limit, bool waitin
         if (state->taken.items[node])
             continue;
         sure += truths[node] == YES;
-        if (waiting || truths[node] == MAYBE || (output->subtree && !node_is_complete(stream, node))) {
+        if (waiting || truths[node] == MAYBE ||
+            (output->subtree && !node_is_complete(stream, node))) {
             stream->holds.items[node] |= output->subtree ? HOLD_SUBTREE : HOLD_NODE;
             waiting = in_order;
         } else if (!take_node(stream, index, node)) {
@@ -59,7 +62,9 @@ static bool fill_slot(Stream *stream, size_t index) {
     const Output *output = &stream->plan->outputs[index];
     const OutputState *state = &stream->outputs[index];
     Value *slot = &stream->slots[index];
-    if (!take_nodes(stream, index, output->kind == OUTPUT_EXISTS || output->kind == OUTPUT_FIRST ? 1 : NO_LIMIT, false))
+    if (!take_nodes(stream, index,
+                    output->kind == OUTPUT_EXISTS || output->kind == OUTPUT_FIRST ? 1 : NO_LIMIT,
+                    false))
         return false;
     if (output->kind == OUTPUT_EXISTS)
         *slot = value_boolean(state->count > 0);
@@ -111,7 +116,9 @@ static bool may_stop(const Stream *stream) {
 static bool send_scalar(Stream *stream, size_t request) {
     const Context root = ROOT_CONTEXT;
     Value value;
-    return evaluate(stream->evaluator, stream->plan->plans->roots[stream->plan->requests[request].plan], &root, 1, &value) &&
+    return evaluate(stream->evaluator,
+                    stream->plan->plans->roots[stream->plan->requests[request].plan], &root, 1,
+                    &value) &&
            stream->sink->scalar(stream->sink, request, value);
 }
 

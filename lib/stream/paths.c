@@ -41,21 +41,29 @@ static bool is_range(const Expr *predicate, Range *range) {
         *range = (Range){op == OP_EQUAL ? k : 1, op == OP_LESS && k > 0 ? k - 1 : k, false};
         return op == OP_EQUAL || op == OP_LESS || op == OP_LESS_EQUAL;
     }
-    if (bound->kind == EXPR_ARITHMETIC && bound->op == OP_SUBTRACT && is_small_count(bound->operands[1], &k))
+    if (bound->kind == EXPR_ARITHMETIC && bound->op == OP_SUBTRACT &&
+        is_small_count(bound->operands[1], &k))
         bound = bound->operands[0];
     *range = (Range){k + 1, k + 1, true};
     return op == OP_EQUAL && expr_is_call(bound, FN_LAST);
 }
 
-static FormulaId local_test(Compiler *compiler, const Expr *predicate, FormulaId guard, Counting counting) {
+static FormulaId local_test(Compiler *compiler, const Expr *predicate, FormulaId guard,
+                            Counting counting) {
     Span beyond;
     Reach reach = reach_of(predicate, kinds_of(compiler, guard), false, &beyond);
     if (reach == READS_BEYOND)
-        return refuse(compiler, beyond, "this reads outside the candidate, and not as a plain test or a comparison with a constant");
+        return cannot_stream(compiler, beyond,
+                      "this reads outside the candidate, and not as a plain test or a comparison "
+                      "with a constant");
     if (!expr_is_positional(predicate))
         counting = (Counting){GROUP_ALONE, guard};
-    return add_formula(compiler, (Formula){.kind = FORMULA_LOCAL, .guard = guard, .operand = counting.members,
-                                           .group = counting.group, .expr = predicate, .subtree = reach == READS_SUBTREE});
+    return add_formula(compiler, (Formula){.kind = FORMULA_LOCAL,
+                                           .guard = guard,
+                                           .operand = counting.members,
+                                           .group = counting.group,
+                                           .expr = predicate,
+                                           .subtree = reach == READS_SUBTREE});
 }
 
 static bool is_constant(const Expr *expr) {
@@ -69,11 +77,13 @@ const Expr *tested_nodes(Compiler *compiler, const Expr *test, const Expr **comp
     *comparison = NULL;
     if (expr_is_call(test, FN_BOOLEAN) && test->operands[0]->type == TYPE_NODES)
         return test->operands[0];
-    for (size_t side = 0; side < 2 && test->kind == EXPR_COMPARE && !(test->uses & USES_CARRY); side++) {
+    for (size_t side = 0; side < 2 && test->kind == EXPR_COMPARE && !(test->uses & USES_CARRY);
+         side++) {
         if (test->operands[side]->type != TYPE_NODES || !is_constant(test->operands[1 - side]))
             continue;
         const Expr *operands[] = {test->operands[0], test->operands[1]};
-        operands[side] = expr_make(compiler->arena, (Expr){.kind = EXPR_CONTEXT, .type = TYPE_NODES, .span = test->span});
+        operands[side] = expr_make(
+            compiler->arena, (Expr){.kind = EXPR_CONTEXT, .type = TYPE_NODES, .span = test->span});
         Expr parts = *test;
         parts.operands = operands;
         *comparison = expr_make(compiler->arena, parts);
@@ -84,10 +94,13 @@ const Expr *tested_nodes(Compiler *compiler, const Expr *test, const Expr **comp
 }
 
 FormulaId compared(Compiler *compiler, FormulaId nodes, const Expr *comparison) {
-    return comparison != NULL ? local_test(compiler, comparison, nodes, (Counting){GROUP_ALONE, nodes}) : nodes;
+    return comparison != NULL
+               ? local_test(compiler, comparison, nodes, (Counting){GROUP_ALONE, nodes})
+               : nodes;
 }
 
-static FormulaId holds(Compiler *compiler, const Expr *predicate, Selection candidates, Counting counting);
+static FormulaId holds(Compiler *compiler, const Expr *predicate, Selection candidates,
+                       Counting counting);
 
 static FormulaId filtered(Compiler *compiler, const Expr *const *predicates, size_t count,
                           Selection nodes, Group group) {
@@ -99,13 +112,16 @@ static FormulaId filtered(Compiler *compiler, const Expr *const *predicates, siz
 // How a step counts positions, if that does not depend on where it starts.
 static bool counts_alike(const Step *step, unsigned from, Group *group) {
     Axis axis = step->axis;
-    *group = axis == AXIS_SELF || axis == AXIS_PARENT ? GROUP_ALONE : axis_is_local(axis) ? GROUP_SIBLINGS : GROUP_DOCUMENT;
+    *group = axis == AXIS_SELF || axis == AXIS_PARENT ? GROUP_ALONE
+             : axis_is_local(axis)                    ? GROUP_SIBLINGS
+                                                      : GROUP_DOCUMENT;
     return !step_is_positional(step) || *group != GROUP_DOCUMENT ||
            (from == KINDS_ROOT && (axis == AXIS_DESCENDANT || axis == AXIS_DESCENDANT_OR_SELF));
 }
 
 // Fills in all but a pick's kind, guard and operand. Gives how many predicates that has used.
-static size_t describe_pick(Compiler *compiler, const Step *step, unsigned from, Region region, Formula *pick) {
+static size_t describe_pick(Compiler *compiler, const Step *step, unsigned from, Region region,
+                            Formula *pick) {
     size_t counted = 0;
     while (!expr_is_positional(step->predicates[counted]))
         counted++;
@@ -114,10 +130,14 @@ static size_t describe_pick(Compiler *compiler, const Step *step, unsigned from,
                  !(step->axis == AXIS_DESCENDANT_OR_SELF && from & KINDS_ATTACHED);
     for (size_t i = counted + 1; i < step->predicate_count; i++)
         known &= !expr_is_positional(step->predicates[i]);
-    *pick = (Formula){.axis = step->axis, .low = range.low, .high = range.high,
+    *pick = (Formula){.axis = step->axis,
+                      .low = range.low,
+                      .high = range.high,
                       .from_first = axis_info[step->axis].reverse == range.from_end};
-    pick->members = known ? filtered(compiler, step->predicates, counted, (Selection){region.formula, region}, GROUP_ALONE)
-                          : refuse(compiler, step->span, "these positions cannot be counted on this axis in one pass");
+    pick->members = known ? filtered(compiler, step->predicates, counted,
+                                     (Selection){region.formula, region}, GROUP_ALONE)
+                          : cannot_stream(compiler, step->span,
+                                   "these positions cannot be counted on this axis in one pass");
     return counted + 1;
 }
 
@@ -141,7 +161,8 @@ static Selection select_step(Compiler *compiler, Selection from, const Step *ste
         to.formula = whole ? to.formula : image(compiler, step->axis, from.formula, to.formula);
     }
     if (used < step->predicate_count)
-        to.formula = filtered(compiler, step->predicates + used, step->predicate_count - used, to, group);
+        to.formula =
+            filtered(compiler, step->predicates + used, step->predicate_count - used, to, group);
     return to;
 }
 
@@ -151,16 +172,20 @@ Selection select_nodes(Compiler *compiler, const Expr *nodes) {
         return (Selection){root, {root, NULL}};
     }
     if (nodes->kind == EXPR_CALL)
-        return (Selection){refuse(compiler, nodes->span, "this function needs the whole document"), {NO_FORMULA, NULL}};
+        return (Selection){cannot_stream(compiler, nodes->span, "this function needs the whole document"),
+                           {NO_FORMULA, NULL}};
     Selection all = select_nodes(compiler, nodes->operands[0]);
     for (size_t i = 0; i < nodes->step_count && all.formula != NO_FORMULA; i++)
         all = select_step(compiler, all, &nodes->steps[i]);
     if (nodes->kind == EXPR_FILTER)
-        all.formula = filtered(compiler, nodes->operands + 1, nodes->operand_count - 1, all, GROUP_DOCUMENT);
-    for (size_t i = 1; nodes->kind == EXPR_UNION && i < nodes->operand_count && all.formula != NO_FORMULA; i++) {
+        all.formula =
+            filtered(compiler, nodes->operands + 1, nodes->operand_count - 1, all, GROUP_DOCUMENT);
+    for (size_t i = 1;
+         nodes->kind == EXPR_UNION && i < nodes->operand_count && all.formula != NO_FORMULA; i++) {
         Selection more = select_nodes(compiler, nodes->operands[i]);
-        all = (Selection){combine(compiler, FORMULA_OR, all.formula, more.formula),
-                          {combine(compiler, FORMULA_OR, all.region.formula, more.region.formula), NULL}};
+        all = (Selection){
+            combine(compiler, FORMULA_OR, all.formula, more.formula),
+            {combine(compiler, FORMULA_OR, all.region.formula, more.region.formula), NULL}};
     }
     return all;
 }
@@ -171,33 +196,42 @@ static Region region_of(Compiler *compiler, const Expr *nodes, Region context) {
     if (nodes->uses == 0)
         return select_nodes(compiler, nodes).region;
     if (nodes->kind == EXPR_CALL)
-        return (Region){refuse(compiler, nodes->span, "this function needs the whole document"), NULL};
+        return (Region){cannot_stream(compiler, nodes->span, "this function needs the whole document"),
+                        NULL};
     Region region = region_of(compiler, nodes->operands[0], context);
     for (size_t i = 0; i < nodes->step_count && region.formula != NO_FORMULA; i++)
         region = region_after(compiler, region, &nodes->steps[i]);
-    for (size_t i = 1; nodes->kind == EXPR_UNION && i < nodes->operand_count && region.formula != NO_FORMULA; i++)
-        region = (Region){combine(compiler, FORMULA_OR, region.formula, region_of(compiler, nodes->operands[i], context).formula), NULL};
+    for (size_t i = 1;
+         nodes->kind == EXPR_UNION && i < nodes->operand_count && region.formula != NO_FORMULA; i++)
+        region = (Region){combine(compiler, FORMULA_OR, region.formula,
+                                  region_of(compiler, nodes->operands[i], context).formula),
+                          NULL};
     return region;
 }
 
 // The nodes of `from` from which the steps lead to `goal`.
-static FormulaId back_over_steps(Compiler *compiler, const Step *step, size_t count, Region from, FormulaId goal) {
+static FormulaId back_over_steps(Compiler *compiler, const Step *step, size_t count, Region from,
+                                 FormulaId goal) {
     if (count == 0)
         return goal;
     Region region = region_after(compiler, from, step);
     if (region.formula == NO_FORMULA)
         return NO_FORMULA;
-    goal = combine(compiler, FORMULA_AND, region.formula, back_over_steps(compiler, step + 1, count - 1, region, goal));
+    goal = combine(compiler, FORMULA_AND, region.formula,
+                   back_over_steps(compiler, step + 1, count - 1, region, goal));
     Group group;
     if (counts_alike(step, kinds_of(compiler, from.formula), &group)) {
-        FormulaId passing = filtered(compiler, step->predicates, step->predicate_count, (Selection){region.formula, region}, group);
-        return preimage(compiler, step->axis, combine(compiler, FORMULA_AND, passing, goal), from.formula);
+        FormulaId passing = filtered(compiler, step->predicates, step->predicate_count,
+                                     (Selection){region.formula, region}, group);
+        return preimage(compiler, step->axis, combine(compiler, FORMULA_AND, passing, goal),
+                        from.formula);
     }
     Formula pick;
     size_t used = describe_pick(compiler, step, kinds_of(compiler, from.formula), region, &pick);
     pick.kind = FORMULA_PICKS;
     pick.guard = from.formula;
-    pick.operand = filtered(compiler, step->predicates + used, step->predicate_count - used, (Selection){goal, region}, GROUP_ALONE);
+    pick.operand = filtered(compiler, step->predicates + used, step->predicate_count - used,
+                            (Selection){goal, region}, GROUP_ALONE);
     return add_formula(compiler, pick);
 }
 
@@ -206,24 +240,29 @@ static FormulaId back_over(Compiler *compiler, const Expr *nodes, Region context
     if (nodes->kind == EXPR_CONTEXT || goal == NO_FORMULA)
         return combine(compiler, FORMULA_AND, context.formula, goal);
     if (nodes->uses == 0) {
-        FormulaId found = combine(compiler, FORMULA_AND, select_nodes(compiler, nodes).formula, goal);
-        FormulaId anywhere = image(compiler, AXIS_ANCESTOR_OR_SELF, found, kind_test(compiler, KINDS_ROOT));
+        FormulaId found =
+            combine(compiler, FORMULA_AND, select_nodes(compiler, nodes).formula, goal);
+        FormulaId anywhere =
+            image(compiler, AXIS_ANCESTOR_OR_SELF, found, kind_test(compiler, KINDS_ROOT));
         return preimage(compiler, AXIS_ANCESTOR_OR_SELF, anywhere, context.formula);
     }
     if (nodes->kind == EXPR_UNION) {
         FormulaId any = back_over(compiler, nodes->operands[0], context, goal);
         for (size_t i = 1; i < nodes->operand_count && any != NO_FORMULA; i++)
-            any = combine(compiler, FORMULA_OR, any, back_over(compiler, nodes->operands[i], context, goal));
+            any = combine(compiler, FORMULA_OR, any,
+                          back_over(compiler, nodes->operands[i], context, goal));
         return any;
     }
     for (size_t i = 1; i < nodes->operand_count; i++)
         if (expr_is_positional(nodes->operands[i]))
-            return refuse(compiler, nodes->operands[i]->span, "these positions are counted afresh from each candidate");
+            return cannot_stream(compiler, nodes->operands[i]->span,
+                          "these positions are counted afresh from each candidate");
     if (nodes->step_count > MAX_FORMULAS)
-        return refuse(compiler, nodes->span, "the query has too many steps");
+        return cannot_stream(compiler, nodes->span, "the query has too many steps");
     Region source = region_of(compiler, nodes->operands[0], context);
     goal = back_over_steps(compiler, nodes->steps, nodes->step_count, source, goal);
-    goal = filtered(compiler, nodes->operands + 1, nodes->operand_count - 1, (Selection){goal, source}, GROUP_ALONE);
+    goal = filtered(compiler, nodes->operands + 1, nodes->operand_count - 1,
+                    (Selection){goal, source}, GROUP_ALONE);
     return back_over(compiler, nodes->operands[0], context, goal);
 }
 
@@ -237,10 +276,12 @@ static bool has_steps_inward(const Expr *expr) {
     return false;
 }
 
-static FormulaId holds_by_parts(Compiler *compiler, const Expr *predicate, Selection candidates, Counting counting) {
+static FormulaId holds_by_parts(Compiler *compiler, const Expr *predicate, Selection candidates,
+                                Counting counting) {
     FormulaId guard = candidates.formula;
     if (expr_is_call(predicate, FN_NOT))
-        return combine(compiler, FORMULA_AND_NOT, guard, holds(compiler, predicate->operands[0], candidates, counting));
+        return combine(compiler, FORMULA_AND_NOT, guard,
+                       holds(compiler, predicate->operands[0], candidates, counting));
     if (predicate->kind == EXPR_AND || predicate->kind == EXPR_OR) {
         FormulaId all = holds(compiler, predicate->operands[0], candidates, counting);
         for (size_t i = 1; i < predicate->operand_count && all != NO_FORMULA; i++) {
@@ -253,22 +294,29 @@ static FormulaId holds_by_parts(Compiler *compiler, const Expr *predicate, Selec
     const Expr *comparison, *nodes = tested_nodes(compiler, predicate, &comparison);
     if (nodes == NULL || expr_is_positional(predicate))
         return NO_FORMULA;
-    FormulaId goal = compared(compiler, region_of(compiler, nodes, candidates.region).formula, comparison);
-    return combine(compiler, FORMULA_AND, guard, back_over(compiler, nodes, candidates.region, goal));
+    FormulaId goal =
+        compared(compiler, region_of(compiler, nodes, candidates.region).formula, comparison);
+    return combine(compiler, FORMULA_AND, guard,
+                   back_over(compiler, nodes, candidates.region, goal));
 }
 
 // Taking a predicate apart spares holding the candidate's subtree, so that comes first.
-static FormulaId holds(Compiler *compiler, const Expr *predicate, Selection candidates, Counting counting) {
+static FormulaId holds(Compiler *compiler, const Expr *predicate, Selection candidates,
+                       Counting counting) {
     FormulaId guard = candidates.formula;
     Range range;
     Span beyond;
     if (guard == NO_FORMULA || compiler->out_of_memory)
         return NO_FORMULA;
     if (counting.group != GROUP_ALONE && is_range(predicate, &range) && range.from_end)
-        return add_formula(compiler, (Formula){.kind = FORMULA_LAST, .guard = guard, .operand = counting.members,
-                                               .group = counting.group, .low = range.low});
+        return add_formula(compiler, (Formula){.kind = FORMULA_LAST,
+                                               .guard = guard,
+                                               .operand = counting.members,
+                                               .group = counting.group,
+                                               .low = range.low});
     Reach reach = reach_of(predicate, kinds_of(compiler, guard), false, &beyond);
-    if (reach == READS_BEYOND || predicate->uses & USES_SIZE || (reach == READS_SUBTREE && has_steps_inward(predicate))) {
+    if (reach == READS_BEYOND || predicate->uses & USES_SIZE ||
+        (reach == READS_SUBTREE && has_steps_inward(predicate))) {
         size_t count = compiler->formulas.count;
         FormulaId formula = holds_by_parts(compiler, predicate, candidates, counting);
         if (formula != NO_FORMULA)

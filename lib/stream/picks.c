@@ -30,7 +30,8 @@ static bool may_grow(const Pick *pick, Node node) {
     case AXIS_DESCENDANT_OR_SELF:
         return node_is_open(document, node);
     case AXIS_FOLLOWING_SIBLING:
-        return node > 0 && !node_is_attached(document, node) && node_is_open(document, node_parent(document, node));
+        return node > 0 && !node_is_attached(document, node) &&
+               node_is_open(document, node_parent(document, node));
     default:
         return pick->formula->axis == AXIS_FOLLOWING && !input_is_over(pick->stream);
     }
@@ -42,11 +43,14 @@ static Truth look_from(Pick *pick, const AxisIndex *index, Viewpoint from, bool 
     bool shifting = from.grows && !formula->from_first;
     uint32_t sure = 0, unsure = 0;
     Truth any = NO;
-    for (uint32_t i = 0; i < from.view.size && sure < formula->high && unsure <= MOST_UNDECIDED; i++) {
+    for (uint32_t i = 0; i < from.view.size && sure < formula->high && unsure <= MOST_UNDECIDED;
+         i++) {
         uint32_t offset = formula->from_first ? i : from.view.size - 1 - i;
         Node member = index->members.items[axis_index_at(index, from.view, offset)];
         uint32_t least = sure + 1, most = shifting ? UINT32_MAX : least + unsure;
-        Truth picked = most < formula->low ? NO : least >= formula->low && most <= formula->high ? YES : MAYBE;
+        Truth picked = most < formula->low                              ? NO
+                       : least >= formula->low && most <= formula->high ? YES
+                                                                        : MAYBE;
         picked &= pick->members[member];
         any |= picked & pick->operand[member];
         if (pick->picked != NULL)
@@ -62,7 +66,8 @@ static Truth look_from(Pick *pick, const AxisIndex *index, Viewpoint from, bool 
 }
 
 static void pick_from(Pick *pick, Column *column, Node node) {
-    Viewpoint from = {axis_index_view(&pick->index, node), may_grow(pick, node), pick->operand[node], false};
+    Viewpoint from = {axis_index_view(&pick->index, node), may_grow(pick, node),
+                      pick->operand[node], false};
     bool settled;
     Truth any = look_from(pick, &pick->index, from, &settled);
     if (pick->picked == NULL)
@@ -81,10 +86,12 @@ static void pick_from_unread(Pick *pick) {
     const Stream *stream = pick->stream;
     AxisIndex rows = pick->index;
     rows.axis = AXIS_CHILD;
-    for (Node open = stream->builder->current; open != NO_NODE; open = node_parent(stream->document, open)) {
+    for (Node open = stream->builder->current; open != NO_NODE;
+         open = node_parent(stream->document, open)) {
         bool settled;
         if (pick->formula->axis == AXIS_PRECEDING_SIBLING)
-            look_from(pick, &rows, (Viewpoint){axis_index_view(&rows, open), true, MAYBE, true}, &settled);
+            look_from(pick, &rows, (Viewpoint){axis_index_view(&rows, open), true, MAYBE, true},
+                      &settled);
         else if (pick->picked != NULL)
             pick->picked[open] |= MAYBE;
     }
@@ -93,7 +100,8 @@ static void pick_from_unread(Pick *pick) {
 static bool index_members(Pick *pick) {
     const Stream *stream = pick->stream;
     NodeList members = {0};
-    for (Node node = 0, count = stream->document->count; (node = next_set(pick->members, node, count)) < count; node++) {
+    for (Node node = 0, count = stream->document->count;
+         (node = next_set(pick->members, node, count)) < count; node++) {
         if (!ARRAY_PUSH(members, node)) {
             free(members.items);
             return false;
@@ -105,8 +113,13 @@ static bool index_members(Pick *pick) {
 bool update_pick(Stream *stream, const Formula *formula, Column *column) {
     Node count = stream->document->count;
     bool converse = formula->kind == FORMULA_PICKED;
-    Pick pick = {stream, formula, truths_of(stream, formula->members), truths_of(stream, formula->operand),
-                 converse ? memset(stream->found.items, NO, count) : NULL, {0}, false};
+    Pick pick = {stream,
+                 formula,
+                 truths_of(stream, formula->members),
+                 truths_of(stream, formula->operand),
+                 converse ? memset(stream->found.items, NO, count) : NULL,
+                 {0},
+                 false};
     if ((converse && !ARRAY_EXTEND(column->finished, count)) || !index_members(&pick)) {
         axis_index_free(&pick.index);
         return stream_out_of_memory(stream);

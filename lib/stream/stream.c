@@ -6,18 +6,23 @@
 // A window up to this size gets a round at every chance.
 enum { SMALL_WINDOW = 4 << 10, SMALL_WINDOW_IF_URGENT = 64 << 10 };
 
-Stream *stream_new(const StreamPlan *plan, Builder *builder, Evaluator *evaluator, Environment *environment) {
+Stream *stream_new(const StreamPlan *plan, Builder *builder, Evaluator *evaluator,
+                   Environment *environment) {
     Stream *stream = calloc(1, sizeof *stream);
     if (stream == NULL)
         return NULL;
-    *stream = (Stream){.plan = plan, .builder = builder, .document = &builder->document,
-                       .evaluator = evaluator, .environment = environment};
+    *stream = (Stream){.plan = plan,
+                       .builder = builder,
+                       .document = &builder->document,
+                       .evaluator = evaluator,
+                       .environment = environment};
     stream->columns = array_zeroed(plan->formula_count, sizeof(Column));
     stream->outputs = array_zeroed(plan->output_count, sizeof(OutputState));
     stream->slots = array_zeroed(plan->output_count, sizeof(Value));
     stream->fields = array_zeroed(plan->job->field_count, sizeof(Value));
     evaluator_set_slots(evaluator, stream->slots);
-    if (stream->columns != NULL && stream->outputs != NULL && stream->slots != NULL && stream->fields != NULL)
+    if (stream->columns != NULL && stream->outputs != NULL && stream->slots != NULL &&
+        stream->fields != NULL)
         return stream;
     stream_free(stream);
     return NULL;
@@ -52,10 +57,13 @@ void stream_begin(Stream *stream, Sink *sink) {
     stream->sink = sink;
     stream->request = stream->old_text = stream->peak = stream->old = 0;
     arena_clear(&stream->slot_strings);
-    for (Column *column = stream->columns; column < stream->columns + stream->plan->formula_count; column++)
-        column->answers.count = column->finished.count = column->positions.count = column->counts.count = 0;
+    for (Column *column = stream->columns; column < stream->columns + stream->plan->formula_count;
+         column++)
+        column->answers.count = column->finished.count = column->positions.count =
+            column->counts.count = 0;
     for (size_t i = 0; i < stream->plan->output_count; i++)
-        stream->outputs[i] = (OutputState){.taken = {stream->outputs[i].taken.items, 0, stream->outputs[i].taken.capacity}};
+        stream->outputs[i] = (OutputState){
+            .taken = {stream->outputs[i].taken.items, 0, stream->outputs[i].taken.capacity}};
 }
 
 uint64_t stream_peak(const Stream *stream) {
@@ -66,17 +74,20 @@ static bool update_test(Stream *stream, const Formula *formula, Column *column) 
     const uint32_t *tags = stream->document->tags;
     Truth *truths = column->truths.items;
     Match match;
-    if (!matcher_get(&stream->matcher, stream->document, &formula->test, &column->match_handle, &match))
+    if (!matcher_get(&stream->matcher, stream->document, &formula->test, &column->match_handle,
+                     &match))
         return stream_out_of_memory(stream);
     for (Node node = stream->old, count = stream->document->count; node < count; node++)
         truths[node] = match_tag(match, tags[node]) ? YES : NO;
     return true;
 }
 
-static void connect(const Stream *stream, FormulaKind kind, const Truth *guard, const Truth *operand, Truth *truths) {
+static void connect(const Stream *stream, FormulaKind kind, const Truth *guard,
+                    const Truth *operand, Truth *truths) {
     for (size_t node = 0, count = stream->document->count; node < count; node++)
-        truths[node] = kind == FORMULA_OR ? guard[node] | operand[node]
-                       : kind == FORMULA_AND ? guard[node] & operand[node] : guard[node] & truth_not(operand[node]);
+        truths[node] = kind == FORMULA_OR    ? guard[node] | operand[node]
+                       : kind == FORMULA_AND ? guard[node] & operand[node]
+                                             : guard[node] & truth_not(operand[node]);
 }
 
 static bool update_answers(Stream *stream, const Formula *formula, Column *column) {
@@ -89,7 +100,8 @@ static bool update_answers(Stream *stream, const Formula *formula, Column *colum
         return update_local(stream, formula, column);
     if (formula->kind == FORMULA_PICKS || formula->kind == FORMULA_PICKED)
         return update_pick(stream, formula, column);
-    (formula->kind == FORMULA_LOOK ? update_look : update_last)(stream, formula, column->answers.items);
+    (formula->kind == FORMULA_LOOK ? update_look : update_last)(stream, formula,
+                                                                column->answers.items);
     return true;
 }
 
@@ -105,7 +117,8 @@ static bool update(Stream *stream, const Formula *formula, Column *column) {
     if (!connects && !update_answers(stream, formula, column))
         return false;
     connect(stream, connects ? formula->kind : FORMULA_AND, truths_of(stream, formula->guard),
-            connects ? truths_of(stream, formula->operand) : column->answers.items, column->truths.items);
+            connects ? truths_of(stream, formula->operand) : column->answers.items,
+            column->truths.items);
     return true;
 }
 
@@ -133,7 +146,8 @@ static NodeSet list_held(Stream *stream) {
     holds[stream->builder->current] |= HOLD_NODE;
     holds[count - 1] |= stream->builder->text_open ? HOLD_NODE : 0;
     for (Node node = 0; (node = next_set(holds, node, count)) < count; node++) {
-        for (Node up = node_parent(document, node); up != NO_NODE && holds[up] == 0; up = node_parent(document, up))
+        for (Node up = node_parent(document, node); up != NO_NODE && holds[up] == 0;
+             up = node_parent(document, up))
             holds[up] = HOLD_NODE;
         if (holds[node] & HOLD_SUBTREE) {
             memset(holds + node, HOLD_NODE, node_dmax(document, node) + 1 - node);
@@ -151,14 +165,16 @@ static NodeSet list_held(Stream *stream) {
 
 // For an array by node, which may be empty.
 #define MOVE_ITEMS(array, kept)                                                                    \
-    for (size_t i = ((array).count = (array).count > 0 ? (kept).count : 0, 0); i < (array).count; i++) \
+    for (size_t i = ((array).count = (array).count > 0 ? (kept).count : 0, 0); i < (array).count;  \
+         i++)                                                                                      \
     (array).items[i] = (array).items[(kept).items[i]]
 
 static void drop_nodes(Stream *stream) {
     NodeSet kept = list_held(stream);
     if (kept.count < stream->document->count) {
         builder_compact(stream->builder, kept);
-        for (Column *column = stream->columns; column < stream->columns + stream->plan->formula_count; column++) {
+        for (Column *column = stream->columns;
+             column < stream->columns + stream->plan->formula_count; column++) {
             MOVE_ITEMS(column->truths, kept);
             MOVE_ITEMS(column->answers, kept);
             MOVE_ITEMS(column->finished, kept);

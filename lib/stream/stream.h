@@ -9,7 +9,8 @@
 typedef struct Stream Stream;
 
 // It borrows all four; the evaluator is that of the plan's plans. NULL when memory runs out.
-Stream *stream_new(const StreamPlan *plan, Builder *builder, Evaluator *evaluator, Environment *environment);
+Stream *stream_new(const StreamPlan *plan, Builder *builder, Evaluator *evaluator,
+                   Environment *environment);
 void stream_free(Stream *stream);
 
 // The builder has just begun a document.

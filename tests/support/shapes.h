@@ -1,0 +1,8 @@
+// Random queries of the shapes that the plan's passes look for, which generate_query seldom hits.
+// They use the names of generate_document.
+#pragma once
+
+#include "base/buffer.h"
+#include "support/check.h"
+
+void generate_shape(Random *random, Buffer *out);

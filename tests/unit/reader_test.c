@@ -1,0 +1,117 @@
+// Tiny pieces on several threads against one piece on one, and the scanner against libxml2. This
+// runs under ThreadSanitizer too.
+#include "support/evaluate.h"
+#include "support/messy.h"
+#include "support/transcript.h"
+
+#include "read/open.h"
+#include "read/reader.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static const Projection EVERYTHING = {.everything = true, .declarations = true, .lines = true};
+
+// From memory, which threads read in turn, or from `path`, which they read side by side.
+static bool transcribe(Str text, const char *path, const ReadOptions *options, unsigned threads, Buffer *out) {
+    Error error = {0};
+    ReadReport report = {0};
+    Transcript transcript = transcript_new();
+    Input *input = path != NULL ? input_open(path, options, &error) : input_from_memory(text, 0, options, &error);
+    Reader *reader = reader_new(options, &EVERYTHING, &error);
+    bool fine = CHECK(input != NULL && reader != NULL) && reader_read(reader, input, threads, &transcript.consumer, &report, &error);
+    buffer_free(out);
+    *out = transcript.text;
+    buffer_format(out, "\n%llu:%llu %s", (unsigned long long)error.position.line, (unsigned long long)error.position.column, error.message);
+    for (RepairKind kind = 0; kind < REPAIR_KINDS; kind++)
+        buffer_format(out, " %llu@%llu", (unsigned long long)report.repairs[kind].count, (unsigned long long)report.repairs[kind].first_line);
+    reader_free(reader);
+    if (input != NULL)
+        input_close(input);
+    return fine;
+}
+
+static bool check_same(Str text, const Buffer *got, const Buffer *wanted, size_t block_size) {
+    return CHECK_THAT(str_equal(buffer_text(got), buffer_text(wanted)), "blocks of %zu on\n%.*s\ngot\n%.*s\nwanted\n%.*s", block_size,
+                      (int)text.length, text.data, (int)got->length, got->data, (int)wanted->length, wanted->data);
+}
+
+static void threads_and_cuts_change_no_event_or_fault(void) {
+    Random random = random_seeded(1);
+    Buffer text = {0}, wanted = {0}, got = {0};
+    Libraries *libraries = libraries_new();
+    char path[] = "/tmp/xpq-reader-XXXXXX";
+    int file = mkstemp(path);
+    bool agreed = CHECK(file >= 0);
+    for (size_t i = 0; agreed && i < scaled(2000); i++) {
+        ReadOptions options = {.recover = random_chance(&random, 25), .libraries = libraries};
+        messy_document(&random, 1500, random_chance(&random, 50), &text);
+        if (random_chance(&random, 10) && !options.recover)
+            buffer_add(&text, STR("<!DOCTYPE d [<!ENTITY e '<i/>'>]>\n<d>&e;</d><z>and a good deal more after that</z>"));
+        const char *source = random_chance(&random, 40) ? path : NULL;
+        if (source != NULL)
+            CHECK(ftruncate(file, 0) == 0 && pwrite(file, text.data, text.length, 0) == (ssize_t)text.length);
+        transcribe(buffer_text(&text), source, &options, 1, &wanted);
+        bool tiny = text.length < 4000 && random_chance(&random, 30);
+        options.block_size = tiny ? 1 + random_below(&random, 8) : 20 + random_below(&random, text.length / 3 + 1);
+        transcribe(buffer_text(&text), source, &options, tiny ? 1 : 1 + (unsigned)random_below(&random, 4), &got);
+        agreed = check_same(buffer_text(&text), &got, &wanted, options.block_size);
+    }
+    CHECK(close(file) == 0 && unlink(path) == 0);
+    libraries_free(libraries);
+    buffer_free(&text);
+    buffer_free(&wanted);
+    buffer_free(&got);
+}
+
+static void guesses_keep_what_a_projection_asks_for(void) {
+    const Str queries[] = {STR("//b"), STR("//a/@k"), STR("//c[b]/@v"), STR("//a//b/text()"), STR("/r/a"),
+                           STR("count(//*[@k]/ancestor::a[1])"), STR("//b/comment()"), STR("//a/b[2]/..")};
+    Random random = random_seeded(2);
+    Buffer text = {0}, wanted = {0}, got = {0};
+    bool agreed = true;
+    for (size_t i = 0; agreed && i < scaled(1500); i++) {
+        const Str *query = &RANDOM_ITEM(&random, queries);
+        Setup setup = {.engine = {ENGINE_STREAM, 0, true}, .detail = DETAIL_VALUE};
+        messy_document(&random, 3000, random_chance(&random, 25), &text);
+        evaluate_queries(query, 1, buffer_text(&text), &setup, &wanted);
+        setup.engine.whole_document = false;
+        setup.threads = 2 + (unsigned)random_below(&random, 3);
+        setup.block_size = 30 + random_below(&random, text.length / 6 + 1);
+        evaluate_queries(query, 1, buffer_text(&text), &setup, &got);
+        agreed = check_same(buffer_text(&text), &got, &wanted, setup.block_size);
+        CHECK_THAT(agreed, "for %s", query->data);
+    }
+    buffer_free(&text);
+    buffer_free(&wanted);
+    buffer_free(&got);
+}
+
+static void the_scanner_agrees_with_libxml2(void) {
+    Random random = random_seeded(3);
+    Buffer text = {0}, wanted = {0}, got = {0};
+    Libraries *libraries = libraries_new();
+    bool agreed = true;
+    for (size_t i = 0; agreed && i < scaled(3000); i++) {
+        ReadOptions options = {.strict = true, .libraries = libraries};
+        messy_document(&random, 600, random_chance(&random, 50), &text);
+        bool scanned = transcribe(buffer_text(&text), NULL, &options, 1, &got);
+        options.libxml2_only = true;
+        bool parsed = transcribe(buffer_text(&text), NULL, &options, 1, &wanted);
+        agreed = (!scanned && !parsed) || check_same(buffer_text(&text), &got, &wanted, 0);
+    }
+    libraries_free(libraries);
+    buffer_free(&text);
+    buffer_free(&wanted);
+    buffer_free(&got);
+}
+
+int main(void) {
+    const Test tests[] = {
+        TEST(threads_and_cuts_change_no_event_or_fault),
+        TEST(guesses_keep_what_a_projection_asks_for),
+        TEST(the_scanner_agrees_with_libxml2),
+    };
+    return run_tests(tests, COUNT_OF(tests));
+}
