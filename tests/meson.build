@@ -1,11 +1,14 @@
 test_includes = include_directories('.')
 test_support = static_library('support', files('support/check.c', 'support/generate.c',
-    'support/transcript.c'),
+    'support/evaluate.c', 'support/messy.c', 'support/shapes.c', 'support/transcript.c'),
   include_directories: test_includes, dependencies: xpq_dependency, build_by_default: false)
 
 # Each is unit/NAME_test.c.
 unit_tests = [
   'base',
+  'kernel',
+  'reader',
+  'engines',
   'escape',
   'doctype',
   'input',

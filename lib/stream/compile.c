@@ -21,7 +21,8 @@ static bool add_output(JobCompiler *job, Output output) {
     if (output.formula == NO_FORMULA)
         return false;
     if (job->outputs.count == MAX_FORMULAS)
-        return cannot_stream(&job->compiler, (Span){0}, "the query has too many paths") != NO_FORMULA;
+        return cannot_stream(&job->compiler, (Span){0}, "the query has too many paths") !=
+               NO_FORMULA;
     job->compiler.out_of_memory |= !ARRAY_PUSH(job->outputs, output);
     return !job->compiler.out_of_memory;
 }
@@ -36,7 +37,8 @@ static bool add_aggregate(JobCompiler *job, const Expr *expr) {
                           .formula = compared(compiler, select_nodes(compiler, nodes).formula,
                                               comparison)});
     if (expr->kind != EXPR_CALL || expr->operand_count != 1)
-        return cannot_stream(compiler, expr->span, "this needs all the nodes at once") != NO_FORMULA;
+        return cannot_stream(compiler, expr->span, "this needs all the nodes at once") !=
+               NO_FORMULA;
     Function function = expr->function;
     Output output = {OUTPUT_FIRST,
                      select_nodes(compiler, expr->operands[0]).formula,
@@ -93,8 +95,8 @@ static bool fields_stream(Compiler *compiler, const Job *job, Output *output, co
         if (reach == READS_BEYOND || field->expr->uses & USES_SIZE) {
             *text = field->text;
             cannot_stream(compiler, beyond,
-                   reach == READS_BEYOND ? "this field reads outside its row's node"
-                                         : "this field needs the number of rows");
+                          reach == READS_BEYOND ? "this field reads outside its row's node"
+                                                : "this field needs the number of rows");
             return false;
         }
     }

@@ -53,9 +53,10 @@ static FormulaId local_test(Compiler *compiler, const Expr *predicate, FormulaId
     Span beyond;
     Reach reach = reach_of(predicate, kinds_of(compiler, guard), false, &beyond);
     if (reach == READS_BEYOND)
-        return cannot_stream(compiler, beyond,
-                      "this reads outside the candidate, and not as a plain test or a comparison "
-                      "with a constant");
+        return cannot_stream(
+            compiler, beyond,
+            "this reads outside the candidate, and not as a plain test or a comparison "
+            "with a constant");
     if (!expr_is_positional(predicate))
         counting = (Counting){GROUP_ALONE, guard};
     return add_formula(compiler, (Formula){.kind = FORMULA_LOCAL,
@@ -134,10 +135,11 @@ static size_t describe_pick(Compiler *compiler, const Step *step, unsigned from,
                       .low = range.low,
                       .high = range.high,
                       .from_first = axis_info[step->axis].reverse == range.from_end};
-    pick->members = known ? filtered(compiler, step->predicates, counted,
-                                     (Selection){region.formula, region}, GROUP_ALONE)
-                          : cannot_stream(compiler, step->span,
-                                   "these positions cannot be counted on this axis in one pass");
+    pick->members =
+        known ? filtered(compiler, step->predicates, counted, (Selection){region.formula, region},
+                         GROUP_ALONE)
+              : cannot_stream(compiler, step->span,
+                              "these positions cannot be counted on this axis in one pass");
     return counted + 1;
 }
 
@@ -172,8 +174,9 @@ Selection select_nodes(Compiler *compiler, const Expr *nodes) {
         return (Selection){root, {root, NULL}};
     }
     if (nodes->kind == EXPR_CALL)
-        return (Selection){cannot_stream(compiler, nodes->span, "this function needs the whole document"),
-                           {NO_FORMULA, NULL}};
+        return (Selection){
+            cannot_stream(compiler, nodes->span, "this function needs the whole document"),
+            {NO_FORMULA, NULL}};
     Selection all = select_nodes(compiler, nodes->operands[0]);
     for (size_t i = 0; i < nodes->step_count && all.formula != NO_FORMULA; i++)
         all = select_step(compiler, all, &nodes->steps[i]);
@@ -196,8 +199,8 @@ static Region region_of(Compiler *compiler, const Expr *nodes, Region context) {
     if (nodes->uses == 0)
         return select_nodes(compiler, nodes).region;
     if (nodes->kind == EXPR_CALL)
-        return (Region){cannot_stream(compiler, nodes->span, "this function needs the whole document"),
-                        NULL};
+        return (Region){
+            cannot_stream(compiler, nodes->span, "this function needs the whole document"), NULL};
     Region region = region_of(compiler, nodes->operands[0], context);
     for (size_t i = 0; i < nodes->step_count && region.formula != NO_FORMULA; i++)
         region = region_after(compiler, region, &nodes->steps[i]);
@@ -256,7 +259,7 @@ static FormulaId back_over(Compiler *compiler, const Expr *nodes, Region context
     for (size_t i = 1; i < nodes->operand_count; i++)
         if (expr_is_positional(nodes->operands[i]))
             return cannot_stream(compiler, nodes->operands[i]->span,
-                          "these positions are counted afresh from each candidate");
+                                 "these positions are counted afresh from each candidate");
     if (nodes->step_count > MAX_FORMULAS)
         return cannot_stream(compiler, nodes->span, "the query has too many steps");
     Region source = region_of(compiler, nodes->operands[0], context);

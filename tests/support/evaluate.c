@@ -14,7 +14,8 @@ static void write_path(const Document *document, Node node, Buffer *out) {
     for (; node != 0; node = node_parent(document, node)) {
         const Label *label = node_label(document, node);
         uint64_t ordinal = node_is_attached(document, node) ? 0 : document->ordinals[node];
-        buffer_format(out, "%d:%.*s[%llu]\\", label->kind, STR_SHOWN(label->name), (unsigned long long)ordinal);
+        buffer_format(out, "%d:%.*s[%llu]\\", label->kind, STR_SHOWN(label->name),
+                      (unsigned long long)ordinal);
     }
 }
 
@@ -22,14 +23,17 @@ static void write_value(const Document *document, Value value, Buffer *out) {
     char digits[NUMBER_TEXT_MAX];
     buffer_format(out, " %s ", type_name(value.type));
     if (value.type == TYPE_NODES)
-        buffer_add(out, value.nodes.count > 0 ? node_value(document, value.nodes.items[0]) : STR("-"));
+        buffer_add(out,
+                   value.nodes.count > 0 ? node_value(document, value.nodes.items[0]) : STR("-"));
     else if (value.type == TYPE_BOOLEAN)
         buffer_add(out, value.boolean ? STR("true") : STR("false"));
     else
-        buffer_add(out, value.type == TYPE_STRING ? value.string : number_format(value.number, digits));
+        buffer_add(out,
+                   value.type == TYPE_STRING ? value.string : number_format(value.number, digits));
 }
 
-static bool write_node(Sink *self, size_t query, const Document *document, Node node, const Value *fields) {
+static bool write_node(Sink *self, size_t query, const Document *document, Node node,
+                       const Value *fields) {
     Writer *writer = (Writer *)self;
     const Label *label = node_label(document, node);
     buffer_format(writer->out, "%zu %d:%.*s ", query, label->kind, STR_SHOWN(label->name));
@@ -56,7 +60,8 @@ static bool keep_going(Sink *self) {
     return true;
 }
 
-static const Program *compile(const Str *queries, size_t count, const Setup *setup, Arena *arena, Error *error) {
+static const Program *compile(const Str *queries, size_t count, const Setup *setup, Arena *arena,
+                              Error *error) {
     QueryOptions options = {.strict = setup->strict};
     Request *requests = ARENA_NEW(arena, Request, count + 1);
     if (requests == NULL)
@@ -64,22 +69,32 @@ static const Program *compile(const Str *queries, size_t count, const Setup *set
     for (size_t i = 0; i < count + (setup->field != NULL); i++) {
         Str text = i < count ? queries[i] : str_from(setup->field);
         requests[i] = (Request){query_parse(text, &options, arena, error), text.data,
-                                i == count || setup->detail == DETAIL_VALUE, setup->limit > 0 ? setup->limit : NO_LIMIT};
+                                i == count || setup->detail == DETAIL_VALUE,
+                                setup->limit > 0 ? setup->limit : NO_LIMIT};
         if (requests[i].expr == NULL)
             return NULL;
     }
-    Job job = {requests, count, requests + count, setup->field != NULL, setup->strict,
-               .paths = setup->detail == DETAIL_PATH, .stop_early = setup->limit > 0};
+    Job job = {requests,
+               count,
+               requests + count,
+               setup->field != NULL,
+               setup->strict,
+               .paths = setup->detail == DETAIL_PATH,
+               .stop_early = setup->limit > 0};
     return program_compile(&job, &setup->engine, arena, error);
 }
 
-static bool run(const Program *program, Str document, const Setup *setup, Buffer *out, Error *error) {
-    ReadOptions options = {.strict = setup->strict, .block_size = setup->block_size, .libraries = libraries_new()};
+static bool run(const Program *program, Str document, const Setup *setup, Buffer *out,
+                Error *error) {
+    ReadOptions options = {
+        .strict = setup->strict, .block_size = setup->block_size, .libraries = libraries_new()};
     Writer writer = {{write_node, write_scalar, keep_going}, setup, out};
     RunReport report;
-    Input *input = options.libraries != NULL ? input_from_memory(document, 0, &options, error) : NULL;
+    Input *input =
+        options.libraries != NULL ? input_from_memory(document, 0, &options, error) : NULL;
     Runner *runner = input != NULL ? runner_new(program, &options, error) : NULL;
-    bool fine = runner != NULL && runner_run(runner, input, setup->threads, &writer.sink, &report, error);
+    bool fine =
+        runner != NULL && runner_run(runner, input, setup->threads, &writer.sink, &report, error);
     runner_free(runner);
     if (input != NULL)
         input_close(input);
@@ -87,7 +102,8 @@ static bool run(const Program *program, Str document, const Setup *setup, Buffer
     return fine;
 }
 
-static Verdict attempt(const Str *queries, size_t count, const Str *document, const Setup *setup, Buffer *out) {
+static Verdict attempt(const Str *queries, size_t count, const Str *document, const Setup *setup,
+                       Buffer *out) {
     Arena arena = {0};
     Error error = {0};
     Verdict verdict = EVALUATED;
@@ -105,7 +121,8 @@ static Verdict attempt(const Str *queries, size_t count, const Str *document, co
     return verdict;
 }
 
-Verdict evaluate_queries(const Str *queries, size_t count, Str document, const Setup *setup, Buffer *out) {
+Verdict evaluate_queries(const Str *queries, size_t count, Str document, const Setup *setup,
+                         Buffer *out) {
     return attempt(queries, count, &document, setup, out);
 }
 

@@ -3,20 +3,78 @@
 enum { PADDING = 128, DEEPEST = 12 };
 
 static const char *const NAMES[] = {
-    "a", "a", "b", "b", "c", "p:a", "\u00E9l\u00E9ment", "exactly-32-bytes-of-element-name",
+    "a",
+    "a",
+    "b",
+    "b",
+    "c",
+    "p:a",
+    "\u00E9l\u00E9ment",
+    "exactly-32-bytes-of-element-name",
     "a-name-that-is-longer-than-any-vector-that-a-kernel-compares-in-one-go",
 };
-static const char *const ATTRIBUTES[] = {"k", "v", "p:k", "xmlns:q", "xmlns", "a-rather-long-attribute-name"};
+static const char *const ATTRIBUTES[] = {"k",       "v",     "p:k",
+                                         "xmlns:q", "xmlns", "a-rather-long-attribute-name"};
 static const char *const WORDS[] = {
-    "x", "text", "  ", "\n", "\n  ", "\r\n", "\r", "\t", "&amp;", "&lt;", "&#65;", "&#x1F600;", "&#13;",
-    ">", "] ", "]] ", "- ", "\u00E9", "\u6587\u66F8", "\U0001F600", "\uFFFD", "\uD7FF", "\u0800", "/", "=",
+    "x",
+    "text",
+    "  ",
+    "\n",
+    "\n  ",
+    "\r\n",
+    "\r",
+    "\t",
+    "&amp;",
+    "&lt;",
+    "&#65;",
+    "&#x1F600;",
+    "&#13;",
+    ">",
+    "] ",
+    "]] ",
+    "- ",
+    "\u00E9",
+    "\u6587\u66F8",
+    "\U0001F600",
+    "\uFFFD",
+    "\uD7FF",
+    "\u0800",
+    "/",
+    "=",
     "some words that are enough to carry a token over the edge of a block of bytes",
 };
-static const char *const DECOYS[] = {"<a>", "</a>", "</b>", "<b k='1'/>", "<", "&", "\"", "'", "<![CDATA[", "<?t "};
+static const char *const DECOYS[] = {"<a>", "</a>", "</b>", "<b k='1'/>", "<",
+                                     "&",   "\"",   "'",    "<![CDATA[",  "<?t "};
 static const char *const DAMAGE[] = {
-    "<", ">", "&", "\"", "'", "/", "]]>", "--", "\x01", "\x80", "\xC0\x80", "\xE0\x80\x80", "\xED\xA0\x80",
-    "\xEF\xBF\xBE", "\xF4\x90\x80\x80", "\xF0\x80\x80\x80", "\xF8", "\xE2\x82", "&copy;", "&nope;", "&#0;",
-    "</a>", "<a>", " k='1'", " xmlns:q=''", "<?xml version='1.0'?>", "<!DOCTYPE a>", "<!--", "",
+    "<",
+    ">",
+    "&",
+    "\"",
+    "'",
+    "/",
+    "]]>",
+    "--",
+    "\x01",
+    "\x80",
+    "\xC0\x80",
+    "\xE0\x80\x80",
+    "\xED\xA0\x80",
+    "\xEF\xBF\xBE",
+    "\xF4\x90\x80\x80",
+    "\xF0\x80\x80\x80",
+    "\xF8",
+    "\xE2\x82",
+    "&copy;",
+    "&nope;",
+    "&#0;",
+    "</a>",
+    "<a>",
+    " k='1'",
+    " xmlns:q=''",
+    "<?xml version='1.0'?>",
+    "<!DOCTYPE a>",
+    "<!--",
+    "",
 };
 
 static void add(Buffer *out, const char *text) {
@@ -26,7 +84,8 @@ static void add(Buffer *out, const char *text) {
 static void add_words(Random *random, bool decoys, Buffer *out) {
     size_t count = random_below(random, 400) == 0 ? 3000 : random_below(random, 4);
     for (size_t i = 0; i < count; i++)
-        add(out, decoys && random_chance(random, 40) ? RANDOM_ITEM(random, DECOYS) : RANDOM_ITEM(random, WORDS));
+        add(out, decoys && random_chance(random, 40) ? RANDOM_ITEM(random, DECOYS)
+                                                     : RANDOM_ITEM(random, WORDS));
 }
 
 static void add_start_tag(Random *random, const char *name, Buffer *out) {
@@ -36,7 +95,8 @@ static void add_start_tag(Random *random, const char *name, Buffer *out) {
             continue;
         bool single = random_chance(random, 10);
         buffer_format(out, "%s%s%s%c%s", random_chance(random, 5) ? "\r\n " : " ", ATTRIBUTES[i],
-                      random_chance(random, 3) ? " = " : "=", single ? '\'' : '"', i > 2 ? "u" : "");
+                      random_chance(random, 3) ? " = " : "=", single ? '\'' : '"',
+                      i > 2 ? "u" : "");
         add_words(random, false, out);
         add(out, random_chance(random, 10) ? (single ? "\"'" : "'\"") : single ? "'" : "\"");
     }
@@ -44,7 +104,8 @@ static void add_start_tag(Random *random, const char *name, Buffer *out) {
 }
 
 static void add_content(Random *random, Buffer *out) {
-    static const char *const brackets[][2] = {{"<!--", "-->"}, {"<![CDATA[", "]]>"}, {"<?t ", "?>"}};
+    static const char *const brackets[][2] = {
+        {"<!--", "-->"}, {"<![CDATA[", "]]>"}, {"<?t ", "?>"}};
     size_t kind = random_below(random, 8);
     if (kind < COUNT_OF(brackets))
         add(out, brackets[kind][0]);
@@ -77,7 +138,8 @@ static void damage(Random *random, Buffer *out) {
         out->length = at + 1;
     } else if (buffer_reserve(out, bytes.length)) {
         size_t removed = random_below(random, 2);
-        memmove(out->data + at + bytes.length, out->data + at + removed, out->length - at - removed);
+        memmove(out->data + at + bytes.length, out->data + at + removed,
+                out->length - at - removed);
         memcpy(out->data + at, bytes.data, bytes.length);
         out->length += bytes.length - removed + (out->length + bytes.length == removed);
     }
@@ -106,7 +168,8 @@ Projection messy_projection(Random *random) {
         {{0}, {"k", 1}, KEEP_ATTRIBUTE},
     };
     size_t first = random_below(random, COUNT_OF(rules));
-    Projection projection = {.rules = rules + first, .rule_count = 1 + random_below(random, COUNT_OF(rules) - first)};
+    Projection projection = {.rules = rules + first,
+                             .rule_count = 1 + random_below(random, COUNT_OF(rules) - first)};
     projection.everything = random_chance(random, 40);
     projection.ancestors = random_chance(random, 50);
     projection.declarations = projection.everything || random_chance(random, 50);

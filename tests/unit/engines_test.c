@@ -17,17 +17,20 @@ typedef struct {
 } Trial;
 
 static void draw(Trial *trial) {
-    static const char *const fields[] = {"@k", "position()", "count(*)", "name(..)", ".", "last()", "../*[1]", "count(preceding::*)"};
+    static const char *const fields[] = {"@k", "position()", "count(*)", "name(..)",
+                                         ".",  "last()",     "../*[1]",  "count(preceding::*)"};
     static const size_t sizes[] = {3, 8, 20, 20, 60, 60, 200};
     Random *random = &trial->random;
     trial->document.length = 0;
-    generate_document(random, RANDOM_ITEM(random, sizes), random_chance(random, 20), &trial->document);
+    generate_document(random, RANDOM_ITEM(random, sizes), random_chance(random, 20),
+                      &trial->document);
     trial->count = random_chance(random, 15) ? 1 + random_below(random, MOST_QUERIES) : 1;
     for (size_t i = 0; i < trial->count; i++) {
         Buffer *text = &trial->texts[i];
         text->length = 0;
         if (i > 0 && random_chance(random, 40))
-            buffer_format(text, "count(//*[%s]) + count(//*[%s])", trial->queries[0].data, trial->queries[0].data);
+            buffer_format(text, "count(//*[%s]) + count(//*[%s])", trial->queries[0].data,
+                          trial->queries[0].data);
         else if (random_chance(random, 50))
             generate_shape(random, text);
         else
@@ -39,7 +42,10 @@ static void draw(Trial *trial) {
                            .detail = (Detail)random_below(random, DETAIL_NAME + 1),
                            .limit = random_chance(random, 15) ? 1 + random_below(random, 3) : 0,
                            .field = random_chance(random, 15) ? RANDOM_ITEM(random, fields) : NULL};
-    CHECK(evaluate_queries(trial->queries, trial->count, buffer_text(&trial->document), &trial->setup, &trial->wanted) == EVALUATED);
+    Verdict verdict = evaluate_queries(trial->queries, trial->count, buffer_text(&trial->document),
+                                       &trial->setup, &trial->wanted);
+    CHECK_THAT(verdict == EVALUATED, "%s: %.*s", trial->queries[0].data,
+               STR_SHOWN(buffer_text(&trial->wanted)));
 }
 
 // False if the engine refused.
@@ -47,15 +53,18 @@ static bool compare(Trial *trial, EngineOptions engine, bool *agreed) {
     Setup *setup = &trial->setup;
     setup->engine = engine;
     Str document = buffer_text(&trial->document);
-    if (evaluate_queries(trial->queries, trial->count, document, setup, &trial->got) == NOT_STREAMED)
+    if (evaluate_queries(trial->queries, trial->count, document, setup, &trial->got) ==
+        NOT_STREAMED)
         return false;
     Str got = buffer_text(&trial->got), wanted = buffer_text(&trial->wanted);
-    *agreed &= CHECK_THAT(str_equal(got, wanted),
-                          "%s, passes %x, detail %d, limit %d, field %s, blocks of %zu, %zu queries\n%s\n%s\n%.*s\ngot:\n%.*swanted:\n%.*s",
-                          engine_name(engine.engine), ~engine.skipped_passes, setup->detail, (int)setup->limit,
-                          setup->field != NULL ? setup->field : "none", setup->block_size, trial->count,
-                          trial->queries[0].data, trial->queries[trial->count - 1].data, (int)document.length, document.data,
-                          (int)got.length, got.data, (int)wanted.length, wanted.data);
+    *agreed &= CHECK_THAT(
+        str_equal(got, wanted),
+        "%s, passes %x, detail %d, limit %d, field %s, blocks of %zu, %zu "
+        "queries\n%s\n%s\n%.*s\ngot:\n%.*swanted:\n%.*s",
+        engine_name(engine.engine), ~engine.skipped_passes, setup->detail, (int)setup->limit,
+        setup->field != NULL ? setup->field : "none", setup->block_size, trial->count,
+        trial->queries[0].data, trial->queries[trial->count - 1].data, (int)document.length,
+        document.data, (int)got.length, got.data, (int)wanted.length, wanted.data);
     return true;
 }
 
@@ -93,7 +102,8 @@ static void passes_together_and_projection_change_no_result(void) {
     bool agreed = true;
     for (size_t i = 0; agreed && i < scaled(8000); i++) {
         draw(&trial);
-        unsigned some = (unsigned)(random_below(&trial.random, 1 << PASS_COUNT) & random_below(&trial.random, 1 << PASS_COUNT));
+        unsigned some = (unsigned)(random_below(&trial.random, 1 << PASS_COUNT) &
+                                   random_below(&trial.random, 1 << PASS_COUNT));
         compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, 0, false}, &agreed);
         compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, some, true}, &agreed);
     }
@@ -106,8 +116,10 @@ static void streaming_agrees_wherever_the_input_is_cut(void) {
     size_t streamed = 0, cases = scaled(8000);
     for (size_t i = 0; agreed && i < cases; i++) {
         draw(&trial);
-        trial.setup.block_size = 1 + random_below(&trial.random, random_chance(&trial.random, 50) ? 8 : 200);
-        trial.setup.threads = trial.setup.block_size > 50 && random_chance(&trial.random, 10) ? 3 : 1;
+        trial.setup.block_size =
+            1 + random_below(&trial.random, random_chance(&trial.random, 50) ? 8 : 200);
+        trial.setup.threads =
+            trial.setup.block_size > 50 && random_chance(&trial.random, 10) ? 3 : 1;
         streamed += compare(&trial, (EngineOptions){ENGINE_STREAM, 0, false}, &agreed);
     }
     CHECK_THAT(!agreed || streamed > cases / 3, "only %zu of %zu cases streamed", streamed, cases);

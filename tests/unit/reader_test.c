@@ -14,18 +14,23 @@
 static const Projection EVERYTHING = {.everything = true, .declarations = true, .lines = true};
 
 // From memory, which threads read in turn, or from `path`, which they read side by side.
-static bool transcribe(Str text, const char *path, const ReadOptions *options, unsigned threads, Buffer *out) {
+static bool transcribe(Str text, const char *path, const ReadOptions *options, unsigned threads,
+                       Buffer *out) {
     Error error = {0};
     ReadReport report = {0};
     Transcript transcript = transcript_new();
-    Input *input = path != NULL ? input_open(path, options, &error) : input_from_memory(text, 0, options, &error);
+    Input *input = path != NULL ? input_open(path, options, &error)
+                                : input_from_memory(text, 0, options, &error);
     Reader *reader = reader_new(options, &EVERYTHING, &error);
-    bool fine = CHECK(input != NULL && reader != NULL) && reader_read(reader, input, threads, &transcript.consumer, &report, &error);
+    bool fine = CHECK(input != NULL && reader != NULL) &&
+                reader_read(reader, input, threads, &transcript.consumer, &report, &error);
     buffer_free(out);
     *out = transcript.text;
-    buffer_format(out, "\n%llu:%llu %s", (unsigned long long)error.position.line, (unsigned long long)error.position.column, error.message);
+    buffer_format(out, "\n%llu:%llu %s", (unsigned long long)error.position.line,
+                  (unsigned long long)error.position.column, error.message);
     for (RepairKind kind = 0; kind < REPAIR_KINDS; kind++)
-        buffer_format(out, " %llu@%llu", (unsigned long long)report.repairs[kind].count, (unsigned long long)report.repairs[kind].first_line);
+        buffer_format(out, " %llu@%llu", (unsigned long long)report.repairs[kind].count,
+                      (unsigned long long)report.repairs[kind].first_line);
     reader_free(reader);
     if (input != NULL)
         input_close(input);
@@ -33,8 +38,10 @@ static bool transcribe(Str text, const char *path, const ReadOptions *options, u
 }
 
 static bool check_same(Str text, const Buffer *got, const Buffer *wanted, size_t block_size) {
-    return CHECK_THAT(str_equal(buffer_text(got), buffer_text(wanted)), "blocks of %zu on\n%.*s\ngot\n%.*s\nwanted\n%.*s", block_size,
-                      (int)text.length, text.data, (int)got->length, got->data, (int)wanted->length, wanted->data);
+    return CHECK_THAT(str_equal(buffer_text(got), buffer_text(wanted)),
+                      "blocks of %zu on\n%.*s\ngot\n%.*s\nwanted\n%.*s", block_size,
+                      (int)text.length, text.data, (int)got->length, got->data, (int)wanted->length,
+                      wanted->data);
 }
 
 static void threads_and_cuts_change_no_event_or_fault(void) {
@@ -48,14 +55,18 @@ static void threads_and_cuts_change_no_event_or_fault(void) {
         ReadOptions options = {.recover = random_chance(&random, 25), .libraries = libraries};
         messy_document(&random, 1500, random_chance(&random, 50), &text);
         if (random_chance(&random, 10) && !options.recover)
-            buffer_add(&text, STR("<!DOCTYPE d [<!ENTITY e '<i/>'>]>\n<d>&e;</d><z>and a good deal more after that</z>"));
+            buffer_add(&text, STR("<!DOCTYPE d [<!ENTITY e '<i/>'>]>\n<d>&e;</d><z>and a good deal "
+                                  "more after that</z>"));
         const char *source = random_chance(&random, 40) ? path : NULL;
         if (source != NULL)
-            CHECK(ftruncate(file, 0) == 0 && pwrite(file, text.data, text.length, 0) == (ssize_t)text.length);
+            CHECK(ftruncate(file, 0) == 0 &&
+                  pwrite(file, text.data, text.length, 0) == (ssize_t)text.length);
         transcribe(buffer_text(&text), source, &options, 1, &wanted);
         bool tiny = text.length < 4000 && random_chance(&random, 30);
-        options.block_size = tiny ? 1 + random_below(&random, 8) : 20 + random_below(&random, text.length / 3 + 1);
-        transcribe(buffer_text(&text), source, &options, tiny ? 1 : 1 + (unsigned)random_below(&random, 4), &got);
+        options.block_size =
+            tiny ? 1 + random_below(&random, 8) : 20 + random_below(&random, text.length / 3 + 1);
+        transcribe(buffer_text(&text), source, &options,
+                   tiny ? 1 : 1 + (unsigned)random_below(&random, 4), &got);
         agreed = check_same(buffer_text(&text), &got, &wanted, options.block_size);
     }
     CHECK(close(file) == 0 && unlink(path) == 0);
@@ -66,8 +77,10 @@ static void threads_and_cuts_change_no_event_or_fault(void) {
 }
 
 static void guesses_keep_what_a_projection_asks_for(void) {
-    const Str queries[] = {STR("//b"), STR("//a/@k"), STR("//c[b]/@v"), STR("//a//b/text()"), STR("/r/a"),
-                           STR("count(//*[@k]/ancestor::a[1])"), STR("//b/comment()"), STR("//a/b[2]/..")};
+    const Str queries[] = {STR("//b"),           STR("//a/@k"),
+                           STR("//c[b]/@v"),     STR("//a//b/text()"),
+                           STR("/r/a"),          STR("count(//*[@k]/ancestor::a[1])"),
+                           STR("//b/comment()"), STR("//a/b[2]/..")};
     Random random = random_seeded(2);
     Buffer text = {0}, wanted = {0}, got = {0};
     bool agreed = true;
