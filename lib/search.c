@@ -188,6 +188,22 @@ static bool make_job(Search *search, Arena *arena, Error *error) {
     return true;
 }
 
+// A fault in the disjunction of several queries has no text to point into, so each is tried alone.
+static void locate_fault(const Search *search, const EngineOptions *engine, Arena *arena,
+                         Error *error) {
+    const Request *joint = search->job.requests;
+    for (size_t i = 0; joint->text == NULL && i < joint->expr->operand_count; i++) {
+        Request alone = {joint->expr->operands[i], search->queries[i].text, false, NO_LIMIT};
+        Job job = search->job;
+        Error located = {0};
+        job.requests = &alone;
+        if (program_compile(&job, engine, arena, &located) == NULL && located.query != NULL) {
+            *error = located;
+            return;
+        }
+    }
+}
+
 static bool make_program(Search *search, Arena *arena, Error *error) {
     const SearchOptions *options = search->options;
     EngineOptions engine = options->engine;
@@ -205,6 +221,8 @@ static bool make_program(Search *search, Arena *arena, Error *error) {
         search->job.stop_early = false;
     }
     search->program = program_compile(&search->job, &engine, arena, error);
+    if (search->program == NULL)
+        locate_fault(search, &engine, arena, error);
     return search->program != NULL;
 }
 

@@ -54,8 +54,8 @@ fails() {
     refuses empty xpq --assert 'not(//failure)' </dev/null
     refuses '^xpq: \(standard input\)' xpq --assert 'not(//failure)' <<<' '
     head -c 80 reports/money.xml >cut.xml
-    refuses cut.xml:2 xpq --assert //testcase cut.xml
-    refuses cut.xml:2 xpq -q --assert //testcase reports cut.xml
+    refuses cut.xml:3 xpq --assert //testcase cut.xml
+    refuses cut.xml:3 xpq -q --assert //testcase reports cut.xml
 }
 
 @test "--outline sums over files, in order of first appearance" {

@@ -119,6 +119,7 @@ load common
     [[ $stderr != *absent* ]]
     refuses $'\n  //文書\\[@b >]\n             \\^$' xpq '//文書[@b >]' absent.xml
     refuses $'\n  cuont\\(a\\)\n  \\^~' xpq //a -F 'n:=cuont(a)' absent.xml
+    refuses $'cannot stream.*\n  //b\\[. = //c]\n +\\^' xpq --engine=stream -l -e //a -e '//b[. = //c]' absent.xml
 }
 
 @test "only the neighbourhood of a fault in a long query is shown" {

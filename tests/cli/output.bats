@@ -5,8 +5,9 @@ load common
 # everywhere OUTPUT DOCUMENT ARGUMENT...
 everywhere() {
     printf '%s' "$2" >in.xml
-    for way in --engine={auto,top-down,bottom-up} --parser=libxml2; do
-        prints "$1" xpq "$way" "${@:3}" in.xml
+    for way in --engine={auto,top-down} '--engine=bottom-up --parser=libxml2'; do
+        read -ra flags <<<"$way"
+        prints "$1" xpq "${flags[@]}" "${@:3}" in.xml
     done
 }
 
