@@ -20,14 +20,8 @@ double xpath_round(double value) {
     return copysign(value - below >= 0.5 ? below + 1 : below, value);
 }
 
-static const char *find(Str text, Str part) {
-    if (part.length == 0 || part.length > text.length)
-        return part.length == 0 ? text.data : NULL;
-    return memmem(text.data, text.length, part.data, part.length);
-}
-
 bool string_contains(Str text, Str part) {
-    return part.length == 0 || find(text, part) != NULL;
+    return part.length == 0 || str_find(text, part) != NULL;
 }
 
 bool string_ends_with(Str text, Str suffix) {
@@ -36,12 +30,12 @@ bool string_ends_with(Str text, Str suffix) {
 }
 
 Str string_before(Str text, Str separator) {
-    const char *found = find(text, separator);
+    const char *found = str_find(text, separator);
     return found != NULL ? str_between(text.data, found) : STR("");
 }
 
 Str string_after(Str text, Str separator) {
-    const char *found = find(text, separator);
+    const char *found = str_find(text, separator);
     return found != NULL ? str_after(text, (size_t)(found - text.data) + separator.length)
                          : STR("");
 }

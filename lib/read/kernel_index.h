@@ -47,41 +47,61 @@ KERNEL_INLINE uint64_t bad_utf8(const char *bytes, Block block, uint64_t wide, u
     uint64_t bad = continuing ^ (*owed | two_up << 1 | three_up << 2 | four_up << 3);
     *owed = two_up >> 63 | three_up >> 62 | four_up >> 61;
     bad |= two_up & wide_below(block, 0xC2);
-    if (three_up == 0)
-        return bad;
     Block second = block_load(bytes + 1);
-    uint64_t low = wide_below(second, 0xA0);
+    uint64_t low = wide_below(second, 0xA0), lowest = wide_below(second, 0x90);
     bad |= (block_equal(block, (char)0xE0) & low) | (block_equal(block, (char)0xED) & ~low);
-    uint64_t top = block_equal(block, (char)0xEF);
-    if ((top | four_up) == 0)
-        return bad;
-    uint64_t lowest = wide_below(second, 0x90);
-    bad |= top & block_equal(second, (char)0xBF) & ~wide_below(block_load(bytes + 2), 0xBE);
     bad |= (block_equal(block, (char)0xF0) & lowest) | (block_equal(block, (char)0xF4) & ~lowest);
+    uint64_t top = block_equal(block, (char)0xEF) & block_equal(second, (char)0xBF);
+    if (top != 0)
+        bad |= top & ~wide_below(block_load(bytes + 2), 0xBE);
     return bad | (four_up & ~wide_below(block, 0xF5));
+}
+
+// Cuts the window short before `length` bytes. The marks and newlines after that are taken back.
+KERNEL_INLINE void cut_window(Window *window, size_t length) {
+    const char *end = window->start + length;
+    for (const char *at = end; at < window->end; at++)
+        window->newlines -= *at == '\r' || (*at == '\n' && (at == window->start || at[-1] != '\r'));
+    while (window->mark_count > 0 && window->marks[window->mark_count - 1] >= length)
+        window->mark_count--;
+    window->end = end;
+}
+
+// Apart from the main loop and with no branch, since which blocks are wide is hard to predict.
+KERNEL_INLINE void check_wide_blocks(Window *window, const uint16_t *offsets, size_t count) {
+    uint64_t owed = 0;
+    for (size_t i = 0; i < count; i++) {
+        const char *bytes = window->start + offsets[i];
+        Block block = block_load(bytes);
+        uint64_t bad = bad_utf8(bytes, block, block_less(block, 0), &owed);
+        if (bad != 0) {
+            if (bytes + __builtin_ctzll(bad) < window->end)
+                cut_window(window, offsets[i] + (size_t)__builtin_ctzll(bad));
+            return;
+        }
+    }
 }
 
 KERNEL_TARGET static void kernel_index(Window *window) {
     const char *start = window->start;
     unsigned length = (unsigned)(window->end - start);
-    uint16_t *out = window->marks;
-    uint64_t newlines = 0, owed = 0, after_return = 0, any_return = 0, any_wide = 0;
+    uint16_t *out = window->marks, wide_blocks[WINDOW_SIZE / BLOCK + 1];
+    size_t wide_count = 0;
+    uint64_t newlines = 0, wide_before = 0, after_return = 0, any_return = 0;
     for (unsigned offset = 0; offset < length; offset += BLOCK) {
         Block block = block_load(start + offset);
         uint64_t marks = block_marks(block), ends = block_equal(block, '\n');
-        uint64_t unusual = block_less(block, ' ') & ~(ends | block_equal(block, '\t'));
-        if ((unusual | owed | after_return) != 0 || length - offset < BLOCK) {
-            uint64_t wide = block_less(block, 0), bad = unusual & ~wide;
-            if ((bad | after_return) != 0) {
-                uint64_t returns = block_equal(block, '\r');
-                bad &= ~returns;
-                ends = returns | (ends & ~(returns << 1 | after_return));
-                after_return = returns >> 63;
-                any_return |= returns;
-            }
-            if ((wide | owed) != 0)
-                bad |= bad_utf8(start + offset, block, wide, &owed);
-            any_wide |= wide;
+        uint64_t wide = block_less(block, 0);
+        uint64_t bad = block_less(block, ' ') & ~(wide | ends | block_equal(block, '\t'));
+        wide_blocks[wide_count] = (uint16_t)offset;
+        wide_count += (wide | wide_before) != 0;
+        wide_before = wide >> 63;
+        if (__builtin_expect((bad | after_return) != 0 || length - offset < BLOCK, 0)) {
+            uint64_t returns = block_equal(block, '\r');
+            bad &= ~returns;
+            ends = returns | (ends & ~(returns << 1 | after_return));
+            after_return = returns >> 63;
+            any_return |= returns;
             if (length - offset < BLOCK)
                 bad |= 1ULL << (length - offset);
             if (bad != 0) {
@@ -97,5 +117,6 @@ KERNEL_TARGET static void kernel_index(Window *window) {
     window->mark_count = (size_t)(out - window->marks);
     window->newlines = newlines;
     window->has_return = any_return != 0;
-    window->has_wide = any_wide != 0;
+    window->has_wide = wide_count > 0;
+    check_wide_blocks(window, wide_blocks, wide_count);
 }

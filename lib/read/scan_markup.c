@@ -41,7 +41,7 @@ static ScanStatus take_markup(Scan *scan, Markup *markup, bool closed) {
 // The body runs from `start` to `closer`, or to the end of the text if that is not there.
 static bool find_body(const Scan *scan, Markup *markup, const char *start, Str closer) {
     Str rest = scan_rest(scan, start);
-    const char *close = memmem(rest.data, rest.length, closer.data, closer.length);
+    const char *close = str_find(rest, closer);
     markup->body = close != NULL ? str_between(start, close) : rest;
     markup->end = close != NULL ? close + closer.length : scan->end;
     return close != NULL;
