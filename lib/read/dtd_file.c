@@ -22,13 +22,26 @@ static bool read_text(Input *input, Buffer *text, Error *error) {
            error_set(error, "not text in UTF-8 or in an encoding that it declares");
 }
 
+// The text is UTF-8 now, whatever it declares. Line ends stay, for the sake of messages.
+static void blank_declaration(Buffer *text) {
+    const char *end = memchr(text->data, '>', text->length);
+    if (end == NULL || !str_starts_with(buffer_text(text), STR("<?xml")) ||
+        !is_space(text->data[5]))
+        return;
+    for (char *at = text->data; at <= end; at++)
+        if (!is_space(*at))
+            *at = ' ';
+}
+
 static bool load(const ReadOptions *options, Buffer *text, Error *error) {
     const ReadOptions plain = {.libraries = options->libraries};
     Error cause = {0};
     Input *input = input_open(options->dtd, &plain, &cause);
     bool loaded = input != NULL && read_text(input, text, &cause);
     input_close(input);
-    if (!loaded)
+    if (loaded)
+        blank_declaration(text);
+    else
         buffer_free(text);
     return loaded || error_set(error, "--dtd %s: %s", options->dtd, cause.message);
 }

@@ -122,7 +122,7 @@ void feed_fill(Feed *feed) {
 // A fault of the input's is met again after the bytes put back, and so is a bad character.
 bool feed_put_back(Feed *feed, uint64_t offset, Error *error) {
     Position position = feed_position(feed, offset);
-    Str rest = str_after(buffer_text(&feed->window), (size_t)(offset - feed->base));
+    Str rest = feed_rest(feed, offset);
     if (feed->after_cr && offset < feed_end(feed))
         feed->window.data[feed->ready - 1] = '\r';
     bool done = input_unread(feed->input, rest, error);

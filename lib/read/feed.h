@@ -39,6 +39,11 @@ static inline Str feed_text(const Feed *feed, uint64_t start, uint64_t end) {
     return (Str){buffer_text(&feed->window).data + (start - feed->base), (size_t)(end - start)};
 }
 
+// All that has been read from `offset` on, ready or not.
+static inline Str feed_rest(const Feed *feed, uint64_t offset) {
+    return str_after(buffer_text(&feed->window), (size_t)(offset - feed->base));
+}
+
 static inline void feed_keep_from(Feed *feed, uint64_t offset) {
     if (offset > feed->kept)
         feed->kept = offset;

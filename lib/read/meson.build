@@ -9,7 +9,8 @@ lib_sources += files('kernel.c', 'kernel_avx2.c', 'kernel_avx512.c', 'kernel_neo
 # Inputs and libxml2.
 lib_sources += files('batch.c', 'convert.c', 'doctype.c', 'dtd_file.c', 'encoding.c', 'entities.c',
   'feed.c', 'file.c', 'filename.c', 'gzip.c', 'input.c', 'libraries.c', 'options.c', 'packing.c',
-  'sax.c', 'sax_all.c', 'sax_dtd.c', 'sax_html.c', 'sax_parse.c', 'source.c', 'xml_declaration.c')
+  'sax.c', 'sax_all.c', 'sax_dtd.c', 'sax_html.c', 'sax_memory.c', 'sax_parse.c',
+  'source.c', 'xml_declaration.c')
 configure_file(output: 'entity_table.inc', input: 'entity_table.py', capture: true,
   command: [import('python').find_installation(), '@INPUT@'])
 

@@ -276,7 +276,7 @@ bool parse_piece(Parse *parse, uint64_t offset, bool standalone) {
                          str_starts_with(head, STR("<?")) || str_starts_with(head, STR("<!-"))};
     piece->preamble = preamble_for(parse, head, standalone);
     piece->preamble_length = piece->preamble.length;
-    run_parser(parse);
+    parse_run_guarded(parse, run_parser);
     declarations_free(&piece->declarations);
     // Only a failed allocation stops libxml2 without a word.
     return !parse->over && (piece->complete || parse_fail_for_memory(parse));

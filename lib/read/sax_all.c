@@ -7,9 +7,10 @@
 typedef struct {
     Parse parse;
     uint64_t offset;
-    bool has_root;    // some document has been read
-    bool has_markup;  // anything but whitespace has
-    bool awaits_root; // an XML declaration has begun a document
+    bool has_root;         // some document has been read
+    bool has_markup;       // anything but whitespace has
+    bool awaits_root;      // an XML declaration has begun a document
+    bool encoding_settled; // for the document that comes next
     bool standalone;
 } Walk;
 
@@ -57,6 +58,14 @@ static bool is_at_declaration(Walk *walk) {
     return rest.length >= 6 && is_space(rest.data[5]);
 }
 
+static bool detect_encoding_afresh(Walk *walk) {
+    Feed *feed = &walk->parse.feed;
+    Error cause = {0};
+    return (feed_put_back(feed, walk->offset, &cause) &&
+            input_next_document(feed->input, &cause)) ||
+           fail(walk, cause.message);
+}
+
 static bool read_declaration(Walk *walk) {
     Parse *parse = &walk->parse;
     if (!may_begin_document(walk))
@@ -73,11 +82,9 @@ static bool read_declaration(Walk *walk) {
                               &encoding, &walk->standalone);
     if (fault != NULL)
         return parse_fail(parse, walk->offset, "malformed XML declaration: %s", fault);
-    Error cause = {0};
-    if (walk->has_markup && input_encoding_differs(parse->feed.input, encoding) &&
-        !(feed_put_back(&parse->feed, walk->offset, &cause) &&
-          input_next_document(parse->feed.input, &cause)))
-        return fail(walk, cause.message);
+    if (!walk->encoding_settled && input_encoding_differs(parse->feed.input, encoding) &&
+        !detect_encoding_afresh(walk))
+        return false;
     walk->awaits_root = true;
     if (ahead(walk, length).length < length)
         return parse->feed.fault.failed ? parse_fail_at_feed_end(parse)
@@ -97,16 +104,36 @@ static bool read_piece(Walk *walk) {
     walk->offset = walk->parse.piece.end;
     if (!is_misc) {
         walk->has_root = true;
-        walk->awaits_root = walk->standalone = false;
+        walk->awaits_root = walk->standalone = walk->encoding_settled = false;
     }
     return true;
 }
 
+static bool is_at_other_encoding(Walk *walk) {
+    enum { LONGEST_MARK = 6 };
+    const Feed *feed = &walk->parse.feed;
+    if (walk->encoding_settled || walk->parse.reading->options->strict ||
+        comes_next(walk, STR("<")))
+        return false;
+    ahead(walk, LONGEST_MARK);
+    return begins_other_encoding(feed_rest(feed, walk->offset)) &&
+           input_encoding_differs(feed->input, STR("?"));
+}
+
 static void read_top_level(Walk *walk) {
     Parse *parse = &walk->parse;
-    for (; skip_spaces(walk); walk->has_markup = true)
-        if (!(is_at_declaration(walk) ? read_declaration(walk) : read_piece(walk)))
+    for (;; walk->has_markup = true) {
+        bool more = skip_spaces(walk);
+        if (is_at_other_encoding(walk)) {
+            walk->encoding_settled = true;
+            if (!detect_encoding_afresh(walk))
+                return;
+        } else if (!more) {
+            break;
+        } else if (!(is_at_declaration(walk) ? read_declaration(walk) : read_piece(walk))) {
             return;
+        }
+    }
     if (parse->feed.fault.failed)
         parse_fail_at_feed_end(parse);
     else if (!walk->has_markup && !input_may_be_empty(parse->feed.input))
@@ -116,7 +143,7 @@ static void read_top_level(Walk *walk) {
 }
 
 bool sax_read_all(const Reading *reading) {
-    Walk walk = {0};
+    Walk walk = {.encoding_settled = true};
     if (parse_begin(&walk.parse, reading, (Position){1, 1}))
         read_top_level(&walk);
     return parse_finish(&walk.parse);

@@ -146,7 +146,7 @@ static void read_page(Parse *parse) {
     feed->is_html = true;
     bool is_empty = parse_peek(parse, 0, 1).length == 0;
     if (!is_empty)
-        run_parser(parse);
+        parse_run_guarded(parse, run_parser);
     if (feed->fault.failed)
         parse_fail_at_feed_end(parse);
     else if (is_empty && !input_may_be_empty(feed->input))

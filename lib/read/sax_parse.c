@@ -17,6 +17,7 @@ static void ignore_error(void *context, ReportedError *reported) {
 static void prepare(const void *functions) {
     const Libxml2 *api = functions;
     api->xmlSetStructuredErrorFunc(NULL, ignore_error);
+    parse_install_allocator(api);
     api->xmlInitParser();
     api->xmlSetExternalEntityLoader(refuse_to_load);
 }

@@ -31,7 +31,8 @@ typedef xmlError ReportedError;
     F(xmlFreeParserCtxt) F(xmlFreeDoc) F(xmlFreeEnumeration) F(xmlGetDocEntity) F(xmlAddDocEntity) \
     F(xmlSAX2StartDocument) F(xmlSAX2InternalSubset) F(xmlSAX2ExternalSubset) F(xmlSAX2EntityDecl) \
     F(xmlGetParameterEntity) F(xmlParserInputBufferCreateMem) F(xmlFreeParserInputBuffer)          \
-    F(xmlNewIOInputStream) F(htmlNewParserCtxt) F(htmlCtxtReadIO) LIBXML2_NEWER_FUNCTIONS(F)
+    F(xmlNewIOInputStream) F(htmlNewParserCtxt) F(htmlCtxtReadIO) F(xmlMemSetup)                   \
+    LIBXML2_NEWER_FUNCTIONS(F)
 // clang-format on
 
 typedef struct {
@@ -123,6 +124,12 @@ void parse_add_text(Parse *parse, Str text);
 
 // Parses the piece at `offset`, and leaves its end in parse->piece.
 bool parse_piece(Parse *parse, uint64_t offset, bool standalone);
+
+// sax_memory.c
+
+void parse_install_allocator(const Libxml2 *api);
+// If libxml2 runs out of memory, `run` may be left in the middle, and the parse fails.
+void parse_run_guarded(Parse *parse, void (*run)(Parse *parse));
 
 // sax_dtd.c
 

@@ -74,9 +74,7 @@ static ScanStatus root_element(Scan *scan) {
 
 static ScanStatus stray_text(Scan *scan, const char *at) {
     Str rest = scan_rest(scan, at);
-    if (!scan->prolog.encoding_settled &&
-        (str_starts_with(rest, STR("\xFF\xFE")) || str_starts_with(rest, STR("\xFE\xFF")) ||
-         rest.data[0] == '\0')) {
+    if (!scan->prolog.encoding_settled && !scan->options->strict && begins_other_encoding(rest)) {
         scan->cursor = at;
         strcpy(scan->prolog.encoding, "?");
         return SCAN_NEW_ENCODING;

@@ -59,3 +59,11 @@ const char *xml_declaration_fault(Str text, Str *encoding, bool *standalone) {
                ? "only version, encoding and standalone belong in it, in that order"
                : NULL;
 }
+
+bool begins_other_encoding(Str text) {
+    static const char marks[][7] = {"\xFF\xFE", "\xFE\xFF", "ÿþ", "þÿ", "ï»¿"};
+    for (size_t i = 0; i < COUNT_OF(marks); i++)
+        if (str_starts_with(text, str_from(marks[i])))
+            return true;
+    return str_starts_with(text, STR("\0"));
+}

@@ -51,6 +51,7 @@ numbers() {
     iconv -t UTF-16 utf8 >wide
     cat utf8 latin marked entity entity marked latin wide wide >all
     prints "$(seq -f %g:é 9)" xpq -ns /a all
+    prints "$(seq -f %g:é 9)" xpq --parser=libxml2 -ns /a all
     refuses 'root element' xpq --strict -c /a <(cat utf8 utf8)
 }
 

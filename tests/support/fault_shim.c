@@ -39,8 +39,18 @@ static bool strikes(const char *kind, Schedule schedule) {
     return true;
 }
 
+// glibc's loader ends the process if some of its own allocations fail, so they are spared.
+static _Thread_local bool is_loading __attribute__((tls_model("initial-exec")));
+
+void *dlopen(const char *file, int mode) {
+    is_loading = true;
+    void *handle = NEXT(dlopen)(file, mode);
+    is_loading = false;
+    return handle;
+}
+
 static bool lacks_memory(void) {
-    if (!strikes("memory:", ONLY_NTH) && !strikes("memory-from:", FROM_NTH))
+    if (is_loading || (!strikes("memory:", ONLY_NTH) && !strikes("memory-from:", FROM_NTH)))
         return false;
     errno = ENOMEM;
     return true;
