@@ -122,7 +122,10 @@ static bool hint_axis(const Notes *notes, const Document *document, const Step *
     node = first_named(document, around->below, step->test.kinds, local);
     if (node == NO_NODE || (!wants_attribute && step->axis != AXIS_CHILD))
         return false;
-    begin_note(notes, "it lies deeper, so write // for / before it: the first is at ", NULL);
+    begin_note(notes,
+               around->is_first ? "it lies deeper, so write .// before it: the first is at "
+                                : "it lies deeper, so write // for / before it: the first is at ",
+               NULL);
     end_with_path(notes, document, node);
     return true;
 }

@@ -16,6 +16,7 @@ void note_texts(const Notes *notes, const char *format, const Str *texts);
 // What lies around the nodes from which a step found nothing.
 typedef struct {
     NodeSet on_axis, attributes, children, below;
+    bool is_first; // the step begins a relative path
 } Surroundings;
 
 void hint_name(const Notes *notes, const Document *document, const Step *step,

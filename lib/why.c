@@ -122,7 +122,9 @@ static Str none_of(Inquiry *inquiry, size_t candidates) {
 
 static void explain_step(Inquiry *inquiry, const Step *step, const Expr *origin, Str so_far) {
     Step down = step_any(AXIS_DESCENDANT_OR_SELF, (Span){0});
+    Str name = typed(inquiry, step->span);
     Surroundings around = {
+        .is_first = so_far.length == name.length,
         .on_axis = nodes_on(inquiry, origin, step->axis),
         .attributes = nodes_on(inquiry, origin, AXIS_ATTRIBUTE),
         .children = nodes_on(inquiry, origin, AXIS_CHILD),
@@ -132,8 +134,7 @@ static void explain_step(Inquiry *inquiry, const Step *step, const Expr *origin,
     size_t candidates = 0;
     for (size_t i = 0; i < around.on_axis.count; i++)
         candidates += step->test.kinds >> node_kind(inquiry->document, around.on_axis.items[i]) & 1;
-    Str name = typed(inquiry, step->span);
-    if (so_far.length == name.length)
+    if (around.is_first)
         NOTE(&inquiry->notes, "the step '%' matches %", name, none_of(inquiry, candidates));
     else
         NOTE(&inquiry->notes, "in '%', the step '%' matches %", so_far, name,
@@ -259,13 +260,30 @@ static bool may_lack_quotes(const Expr *operand) {
            operand->span.end - operand->span.start == operand->steps[0].test_text.length;
 }
 
+// Whether `text`, as typed, is the value of one of the nodes.
+static bool is_a_value(Inquiry *inquiry, Str text, const Expr *nodes, const Expr *context) {
+    const Expr *everywhere =
+        nodes->type == TYPE_NODES ? from_context(inquiry, nodes, context) : NULL;
+    NodeSet found = everywhere != NULL ? evaluate(inquiry, everywhere).nodes : (NodeSet){0};
+    for (size_t i = 0; i < found.count; i++)
+        if (str_equal(node_value(inquiry->document, found.items[i]), text))
+            return true;
+    return false;
+}
+
 static bool explain_comparison(Inquiry *inquiry, const Expr *expr, const Expr *context) {
     const Expr *left = expr->operands[0], *right = expr->operands[1];
     if (explain(inquiry, left, context))
         return true;
+    Str text = typed(inquiry, right->span);
+    if (expr->op == OP_EQUAL && right->operand_count > 0 &&
+        is_a_value(inquiry, text, left, context)) {
+        NOTE(&inquiry->notes, "text needs quotes: write '%'", text);
+        return true;
+    }
     if (may_lack_quotes(right) && count_nodes(inquiry, from_context(inquiry, right, context)) == 0)
-        NOTE(&inquiry->notes, "% is read as an element's name: if it is text, write '%'",
-             typed(inquiry, right->span), typed(inquiry, right->span));
+        NOTE(&inquiry->notes, "% is read as an element's name: if it is text, write '%'", text,
+             text);
     if (explain(inquiry, right, context))
         return true;
     for (size_t side = 0; side < 2; side++) {

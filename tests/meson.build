@@ -14,6 +14,7 @@ unit_tests = [
   'input',
   'sax',
   'query',
+  'rewrite',
   'strings',
 ]
 

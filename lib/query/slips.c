@@ -143,6 +143,12 @@ bool slip_missing_operand(Str query, Token previous, Token found, Error *error) 
     return FAIL(found, "a query cannot begin with '%.*s'", STR_SHOWN(found.text));
 }
 
+static const char *quoting_advice(Token previous) {
+    return previous.kind == TOKEN_NAME || previous.kind == TOKEN_NUMBER
+               ? "; if this is text, put it in quotes"
+               : "";
+}
+
 static bool name_after_operand(Str query, Token previous, Token found, Error *error) {
     static const char *const words[] = {"and", "or", "div", "mod"};
     const char *advice = ADVICE(later_operators, found);
@@ -158,7 +164,7 @@ static bool name_after_operand(Str query, Token previous, Token found, Error *er
     if (token_is(previous, "not"))
         return FAIL(previous, "not is a function: write not(...)");
     return FAIL(found, "expected an operator or / before '%.*s'%s", STR_SHOWN(found.text),
-                previous.kind == TOKEN_NAME ? "; if this is text, put it in quotes" : "");
+                quoting_advice(previous));
 }
 
 bool slip_after_operand(Str query, Token opener, Token previous, Token found, Error *error) {
@@ -189,7 +195,8 @@ bool slip_after_operand(Str query, Token opener, Token previous, Token found, Er
         return FAIL(found, "strings have no escapes: put one that holds ' in \", and the reverse");
     if (found.kind == TOKEN_AT)
         return FAIL(found, "expected / before '@': write a/@b for the attribute, a[@b] to test it");
-    return FAIL(found, "expected an operator before '%.*s'", STR_SHOWN(found.text));
+    return FAIL(found, "expected an operator before '%.*s'%s", STR_SHOWN(found.text),
+                quoting_advice(previous));
 }
 
 static Spelling nearest_callable(Str name) {

@@ -27,6 +27,7 @@ explains() {
     explains 'write @isbn' //book/isbn library.xml
     explains 'write title without the @' //book/@title library.xml
     explains 'write // for /.* /library/shelf/book$' /library/book library.xml
+    explains 'write \.// before it' '//shelf[title]' library.xml
     explains 'elsewhere.* /library/shelf/book/note$' //title/ancestor::note library.xml
     explains 'did you mean text\(\)' //title/text library.xml
     explains 'xmlns is no attribute' '/*/@xmlns' pom.xml
@@ -57,7 +58,9 @@ explains() {
 }
 
 @test "it knows the slips with values" {
-    explains "if it is text, write 'Hugo'" '//book[author = Hugo]' library.xml
+    explains "needs quotes: write 'Hugo'$" '//book[author = Hugo]' library.xml
+    explains "needs quotes: write '2024-03-09'$" '//a[@on = 2024-03-09]' <<<'<a on="2024-03-09"/>'
+    explains "if it is text, write 'Eliot'" '//book[author = Eliot]' library.xml
     explains "'Hugo'\? Letter case" '//book[author = "hugo"]' library.xml
     explains "are 'Melville', 'Hugo', 'Darwin'" '//book[author = "Eliot"]' library.xml
     explains 'normalize-space\(\.\)' '//a[. = "x y"]' <<<'<a> x  y </a>'

@@ -118,6 +118,8 @@ static void errors_point_and_advise(void) {
         {&lax, "a)", 1, "closes nothing"},
         {&lax, "a['b]", 2, "unclosed string"},
         {&lax, "a[. = \u201Cb\u201D]", 6, "straight quotes"},
+        {&lax, "a[b = 1.2.3]", 9, "in quotes"},
+        {&lax, "a[b = *.md]", 7, "in quotes"},
         {&lax, "a/", 2, "drop the slash"},
         {&lax, "a@b", 1, "a/@b"},
         {&lax, "a/(b | c)", 2, "a/b | a/c"},
