@@ -11,15 +11,15 @@
 #define PCRE2_CODE_UNIT_WIDTH 8
 #include <pcre2.h>
 
-#define PCRE2_FUNCTIONS(X)                                                                         \
-    X(pcre2_compile_8)                                                                             \
-    X(pcre2_jit_compile_8)                                                                         \
-    X(pcre2_code_free_8)                                                                           \
-    X(pcre2_get_error_message_8) X(pcre2_compile_context_create_8) X(pcre2_compile_context_free_8) \
-        X(pcre2_set_newline_8) X(pcre2_match_context_create_8) X(pcre2_match_context_free_8)       \
-            X(pcre2_set_match_limit_8) X(pcre2_set_heap_limit_8)                                   \
-                X(pcre2_match_data_create_from_pattern_8) X(pcre2_match_data_free_8)               \
-                    X(pcre2_match_8) X(pcre2_get_ovector_pointer_8) X(pcre2_get_ovector_count_8)
+// clang-format off
+#define PCRE2_FUNCTIONS(X) \
+    X(pcre2_compile_8) X(pcre2_jit_compile_8) X(pcre2_code_free_8) X(pcre2_get_error_message_8) \
+    X(pcre2_compile_context_create_8) X(pcre2_compile_context_free_8) X(pcre2_set_newline_8) \
+    X(pcre2_match_context_create_8) X(pcre2_match_context_free_8) X(pcre2_set_match_limit_8) \
+    X(pcre2_set_heap_limit_8) X(pcre2_match_data_create_from_pattern_8) \
+    X(pcre2_match_data_free_8) X(pcre2_match_8) X(pcre2_get_ovector_pointer_8) \
+    X(pcre2_get_ovector_count_8)
+// clang-format on
 
 typedef struct {
     PCRE2_FUNCTIONS(LIBRARY_MEMBER)
