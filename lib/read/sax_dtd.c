@@ -118,6 +118,22 @@ static xmlEntity *unless_over(Parse *parse, xmlParserCtxt *context, xmlEntity *e
     return NULL;
 }
 
+// Before 2.13 each reference in content costs a new parser, unless the entity is predefined. So one
+// that is only text is passed off as that.
+static xmlEntity *as_cheap_as_possible(Declarations *declarations, const xmlParserCtxt *context,
+                                       xmlEntity *entity) {
+#if LIBXML_VERSION < 21300
+    if (entity != NULL && entity->length > 0 && context->instate == XML_PARSER_CONTENT &&
+        strpbrk((const char *)entity->content, "<&]") == NULL) {
+        declarations->stand_in = *entity;
+        declarations->stand_in.etype = XML_INTERNAL_PREDEFINED_ENTITY;
+        return &declarations->stand_in;
+    }
+#endif
+    (void)declarations, (void)context;
+    return entity;
+}
+
 static xmlEntity *get_entity(void *context, const xmlChar *name) {
     Parse *parse = parse_of(context);
     Declarations *declarations = &parse->piece.declarations;
@@ -134,7 +150,7 @@ static xmlEntity *get_entity(void *context, const xmlChar *name) {
         parse_fail_for_entity(parse, xml_text(name));
     else if (entity != NULL && can_afford(parse, whole_cost(parse, entity, 0)))
         parse_charge(parse, (uint64_t)entity->length);
-    return unless_over(parse, context, entity);
+    return as_cheap_as_possible(declarations, context, unless_over(parse, context, entity));
 }
 
 // An external one is passed over as the external subset is: what it would have declared is unknown.

@@ -47,6 +47,7 @@ typedef struct {
     Str unread;          // the first external parameter entity that was passed over
     Arena costs;         // the size of each entity's whole expansion, once worked out
     const xmlEntity *just_declared;
+    xmlEntity stand_in; // for the entity last looked up
     bool has_ids, has_default_namespaces;
     bool sought_parameter; // whether the last entity looked up was a parameter entity
     bool in_dtd_file;

@@ -14,7 +14,8 @@ sweep() {
     for ((nth = 1; ; nth++)); do
         [[ ! -e met ]] || rm met
         [[ $kind != shrink ]] || cp "$FAULT_FILE.whole" "$FAULT_FILE"
-        capture env LD_PRELOAD="$BUILD/tests/fault_shim.so" FAULT="$kind:$nth" FAULT_MET=met xpq "$@"
+        capture timeout 60 env LD_PRELOAD="$BUILD/tests/fault_shim.so" FAULT="$kind:$nth" \
+            FAULT_MET=met xpq "$@"
         if [[ $status == 2 && $stderr == 'xpq: '* ]]; then
             failures=$((failures + 1)) messages+=$stderr
         else
@@ -65,6 +66,14 @@ small_file() {
     sweep memory /r dtd.xml
     echo '<p class=c>one<!--c--><br>two' >page.html
     sweep memory //p page.html
+}
+
+@test "libxml2's large buffers may fail to grow" {
+    python3 -c "print('<p k=\"&lt;' + 'v' * 300000 + '\"><!--é' + 'c' * 300000 + '--></p>')" >long
+    for flag in --parser=libxml2 --html; do
+        sweep large $flag 'string-length(concat(//@k, //comment()))' long
+        like "$messages" memory
+    done
 }
 
 @test "each allocation may fail, through gzip and iconv" {

@@ -1,5 +1,6 @@
 // Loaded with LD_PRELOAD, it makes the C library fail as FAULT says:
 //   memory:N     the Nth allocation fails         memory-from:N  it and all after it do
+//   large:N      the Nth of 64 KiB or more does
 //   read:N       the Nth read or pread gives EIO  interrupt:N    every Nth gives EINTR
 //   shrink:N     the file FAULT_FILE is emptied before the Nth read or pread
 //   thread:N     threads from the Nth on cannot start
@@ -49,27 +50,28 @@ void *dlopen(const char *file, int mode) {
     return handle;
 }
 
-static bool lacks_memory(void) {
-    if (is_loading || (!strikes("memory:", ONLY_NTH) && !strikes("memory-from:", FROM_NTH)))
+static bool lacks_memory(size_t size) {
+    if (is_loading || (!strikes("memory:", ONLY_NTH) && !strikes("memory-from:", FROM_NTH) &&
+                       !(size >= 1 << 16 && strikes("large:", ONLY_NTH))))
         return false;
     errno = ENOMEM;
     return true;
 }
 
 void *malloc(size_t size) {
-    return lacks_memory() ? NULL : real_malloc(size);
+    return lacks_memory(size) ? NULL : real_malloc(size);
 }
 
 void *calloc(size_t nmemb, size_t size) {
-    return lacks_memory() ? NULL : real_calloc(nmemb, size);
+    return lacks_memory(nmemb * size) ? NULL : real_calloc(nmemb, size);
 }
 
 void *realloc(void *ptr, size_t size) {
-    return lacks_memory() ? NULL : real_realloc(ptr, size);
+    return lacks_memory(size) ? NULL : real_realloc(ptr, size);
 }
 
 int posix_memalign(void **memptr, size_t alignment, size_t size) {
-    void *memory = lacks_memory() ? NULL : real_memalign(alignment, size);
+    void *memory = lacks_memory(size) ? NULL : real_memalign(alignment, size);
     if (memory == NULL)
         return ENOMEM;
     *memptr = memory;

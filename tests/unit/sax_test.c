@@ -54,6 +54,10 @@ static void texts_are_decoded_and_joined(void) {
 
 static void the_dtd_takes_effect(void) {
     expect(STRICT,
+           "<!DOCTYPE a [<!ENTITY e 'é&#13;z'><!ENTITY f '<b k=\"&e;\">&e;</b>'>]><a k='&e;' "
+           "l='&e;'>&e;&f;</a>",
+           "<a k=é z| l=é z|>é\rz<b k=é z|>é\rz</></>");
+    expect(STRICT,
            "<!DOCTYPE a [<!--no node--><?nor this?><!ENTITY e '<b>&f;</b>'><!ENTITY f 'x'>"
            "<!ENTITY f 'late'><!ATTLIST a i ID #IMPLIED d CDATA '&f;' xmlns:p CDATA 'u'>"
            "<!ATTLIST a i CDATA #IMPLIED>]><a i=' k '>&e;&e;</a>",
