@@ -39,5 +39,5 @@ bool error_in_query(Error *error, const char *query, Span span, const char *form
 
 bool error_system(Error *error, int errno_value) {
     char text[128];
-    return error_set(error, "%s", strerror_r(errno_value, text, sizeof text));
+    return error_from_system(error, "%s", strerror_r(errno_value, text, sizeof text));
 }

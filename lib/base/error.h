@@ -18,6 +18,7 @@ typedef struct {
 // Zeroed, it holds no failure. The first failure recorded stays: later ones are its consequences.
 typedef struct {
     bool failed;
+    bool from_system;  // such as a lack of memory, which says nothing about the input
     Position position; // line 0 unless the fault has a place in a document
     const char *query; // NULL unless the fault has a place in a query: its text, borrowed
     Span span;         // that place
