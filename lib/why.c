@@ -55,13 +55,17 @@ static Str text_of(Inquiry *inquiry, const Expr *expr) {
 
 static const Expr *make_path(Inquiry *inquiry, const Expr *origin, const Step *steps,
                              size_t count) {
-    return count == 0 ? origin
-                      : expr_make(&inquiry->arena, (Expr){.kind = EXPR_PATH,
-                                                          .type = TYPE_NODES,
-                                                          .operands = &origin,
-                                                          .operand_count = 1,
-                                                          .steps = steps,
-                                                          .step_count = count});
+    if (count == 0)
+        return origin;
+    const Expr *path = expr_make(&inquiry->arena, (Expr){.kind = EXPR_PATH,
+                                                         .type = TYPE_NODES,
+                                                         .operands = &origin,
+                                                         .operand_count = 1,
+                                                         .steps = steps,
+                                                         .step_count = count});
+    if (path == NULL)
+        error_memory(inquiry->error);
+    return path;
 }
 
 static NodeSet nodes_on(Inquiry *inquiry, const Expr *origin, Axis axis) {
@@ -88,16 +92,16 @@ typedef struct {
 } Stages;
 
 static const Expr *first_stages(Inquiry *inquiry, const Stages *stages, size_t count) {
-    if (stages->steps != NULL)
-        return make_path(inquiry, stages->origin, stages->steps, count);
-    if (stages->step != NULL) {
-        Step step = *stages->step;
-        step.predicate_count = count;
-        return make_path(inquiry, stages->origin, &step, 1);
+    if (stages->filter != NULL) {
+        Expr filter = *stages->filter;
+        filter.operand_count = count + 1;
+        return count == 0 ? filter.operands[0] : expr_make(&inquiry->arena, filter);
     }
-    Expr filter = *stages->filter;
-    filter.operand_count = count + 1;
-    return count == 0 ? filter.operands[0] : expr_make(&inquiry->arena, filter);
+    if (stages->step == NULL)
+        return make_path(inquiry, stages->origin, stages->steps, count);
+    Step step = *stages->step;
+    step.predicate_count = count;
+    return make_path(inquiry, stages->origin, &step, 1);
 }
 
 // The fewest stages that leave nothing, given that all `count` do.

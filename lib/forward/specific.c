@@ -388,6 +388,7 @@ static bool add_nodes(Rewriter *rewriter, const Expr *nodes, unsigned kinds, Ter
 }
 
 static const Expr *term_as_path(Rewriter *rewriter, const Term *last, Span span) {
+    const Expr *origin = last->origin;
     size_t count = 0;
     for (const Term *term = last; term != NULL; term = term->before) {
         if (term->escaped || term->condition->looks_back)
@@ -402,7 +403,7 @@ static const Expr *term_as_path(Rewriter *rewriter, const Term *last, Span span)
         if (!condition_attach(rewriter, term->condition, &steps[i], term->kinds))
             return NULL;
     }
-    return steps != NULL ? make_path(rewriter, last->origin, steps, count) : NULL;
+    return steps != NULL ? make_path(rewriter, origin, steps, count) : NULL;
 }
 
 const Expr *specific_path(Rewriter *rewriter, const Expr *path, unsigned kinds) {

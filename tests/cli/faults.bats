@@ -55,6 +55,17 @@ small_file() {
     sweep_memory --outline small.xml
 }
 
+@test "each allocation may fail, in a rewrite and in a regular expression" {
+    small_file
+    for form in rare1 rare2 forward; do
+        sweep memory --rewrite=$form '//a[../@k = 1]/following::b/preceding::c[ancestor::d]'
+    done
+    if xpq 'matches("", "")' small.xml >/dev/null 2>&1; then
+        # shellcheck disable=SC2016 # the regular expression's
+        sweep memory 'replace(upper-case(/), "(.)", "$1-")' small.xml
+    fi
+}
+
 @test "each allocation may fail, with many files and on several threads" {
     large_file
     sweep memory -j2 -c //a large.xml

@@ -93,3 +93,17 @@ explains() {
     { echo //book && repeat 5000 /title/.. && echo /titel; } >long
     explains "did you mean 'title'" -f long library.xml
 }
+
+@test "out of memory, it gives the whole explanation or an error" {
+    skip_if_sanitized
+    arguments=(--why '//book[price]/titel | //book[author = "Eliot"]' library.xml)
+    capture xpq "${arguments[@]}"
+    whole=$stderr
+    for ((nth = 1; ; nth++)); do
+        capture env LD_PRELOAD="$BUILD/tests/fault_shim.so" FAULT=memory:$nth FAULT_MET=met xpq "${arguments[@]}"
+        [[ $status == 2 && $stderr == 'xpq: '* ]] || same "$status $stderr" "1 $whole"
+        [[ -e met ]] || break
+        rm met
+    done
+    ((nth > 1))
+}
