@@ -37,6 +37,14 @@ bool error_in_query(Error *error, const char *query, Span span, const char *form
     return false;
 }
 
+bool error_from_system(Error *error, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    record(error, &(Error){.from_system = true}, format, arguments);
+    va_end(arguments);
+    return false;
+}
+
 bool error_system(Error *error, int errno_value) {
     char text[128];
     return error_from_system(error, "%s", strerror_r(errno_value, text, sizeof text));

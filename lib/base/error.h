@@ -32,9 +32,10 @@ PRINTF_LIKE(2) bool error_set(Error *error, const char *format, ...);
 PRINTF_LIKE(3) bool error_at(Error *error, Position position, const char *format, ...);
 PRINTF_LIKE(4)
 bool error_in_query(Error *error, const char *query, Span span, const char *format, ...);
+PRINTF_LIKE(2) bool error_from_system(Error *error, const char *format, ...);
 bool error_system(Error *error, int errno_value);
 
 static inline bool error_memory(Error *error) {
-    error_set(error, "out of memory");
+    error_from_system(error, "out of memory");
     return false;
 }

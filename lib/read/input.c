@@ -128,22 +128,15 @@ InputKind input_kind(Input *input, Error *error) {
     return is_archive(input) ? INPUT_ARCHIVE : INPUT_DOCUMENT;
 }
 
-// Whether a fault is this process's, and so says nothing about the content.
-static bool is_local_fault(const Error *fault) {
-    return fault->failed && (strstr(fault->message, "memory") != NULL ||
-                             str_starts_with(str_from(fault->message), STR("cannot load")));
-}
-
 bool input_declares_xml(Input *input, bool *declared, Error *error) {
     decode(input, &(Error){0});
     *declared = input->encoding.has_declaration;
     if (*declared)
         return true;
     for (const Source *source = input->top; source != NULL; source = source->below)
-        if ((source->below == NULL || is_local_fault(&source->fault)) &&
-            !source_is_sound(source, error))
+        if ((source->below == NULL || source->fault.from_system) && !source_is_sound(source, error))
             return false;
-    return !is_local_fault(&input->fault) || is_sound(input, error);
+    return !input->fault.from_system || is_sound(input, error);
 }
 
 bool input_regular_size(const Input *input, uint64_t *size) {

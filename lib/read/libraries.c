@@ -25,7 +25,7 @@ void libraries_free(Libraries *libraries) {
 
 static void *fail_to_load(const char *soname, Error *error) {
     const char *cause = dlerror();
-    error_set(error, "cannot load %s: %s", soname, cause != NULL ? cause : "out of memory");
+    error_from_system(error, "cannot load %s: %s", soname, cause != NULL ? cause : "out of memory");
     return NULL;
 }
 
