@@ -14,7 +14,7 @@ subdir('eval')
 subdir('stream')
 subdir('print')
 
-lib_sources += files('program.c', 'runner.c', 'search.c', 'hints.c', 'why.c', 'xpq.c')
+lib_sources += files('program.c', 'runner.c', 'search.c', 'why.c', 'why_hints.c', 'xpq.c')
 
 configure_file(output: 'config.h', configuration: config)
 lib_includes = include_directories('.')

@@ -4,8 +4,8 @@
 #include "why.h"
 
 #include "base/number.h"
-#include "hints.h"
 #include "query/query.h"
+#include "why_hints.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "hints.h"
+#include "why_hints.h"
 
 #include "base/number.h"
 #include "print/escape.h"
