@@ -6,6 +6,8 @@
 
 // Each formula passes over every node, where a plan's step looks only at those that reach it.
 enum { MOST_FORMULAS_UNASKED = 128 };
+// A pick looks at every node up to the one it wants, where a plan's range goes straight there.
+enum { FARTHEST_PICK_UNASKED = 100 };
 
 static void find_needs(Program *program) {
     const Job *job = &program->job;
@@ -62,6 +64,13 @@ static const char *describe_refusal(const Error *refusal, Arena *arena) {
     return copy;
 }
 
+static bool streams_well(const StreamPlan *stream) {
+    for (size_t i = 0; i < stream->formula_count; i++)
+        if (stream->formulas[i].high > FARTHEST_PICK_UNASKED)
+            return false;
+    return stream->formula_count <= MOST_FORMULAS_UNASKED;
+}
+
 static bool choose_engine(Program *program, Arena *arena, Error *error) {
     const EngineOptions *options = &program->options;
     bool asked = options->engine != ENGINE_AUTO, refused;
@@ -81,8 +90,8 @@ static bool choose_engine(Program *program, Arena *arena, Error *error) {
         program->reason = refused && !asked ? describe_refusal(&failure, arena) : NULL;
         return program->reason != NULL || error_memory(error);
     }
-    if (!asked && stream->formula_count > MOST_FORMULAS_UNASKED) {
-        program->reason = "the query has too many steps to stream well";
+    if (!asked && !streams_well(stream)) {
+        program->reason = "with so many steps, or positions so far off, streaming would be slower";
         return true;
     }
     program->reason = asked ? program->reason : "the query runs in one pass";

@@ -8,11 +8,11 @@ static bool is_by_parent(Axis axis) {
 
 bool axis_is_contiguous(Axis axis) {
     return is_by_parent(axis) || axis == AXIS_DESCENDANT || axis == AXIS_DESCENDANT_OR_SELF ||
-           axis == AXIS_FOLLOWING;
+           axis == AXIS_FOLLOWING || axis == AXIS_PARENT;
 }
 
 bool axis_is_indexable(Axis axis) {
-    return axis_is_contiguous(axis) || (axis_info[axis].reverse && axis != AXIS_PARENT);
+    return axis_is_contiguous(axis) || axis_info[axis].reverse;
 }
 
 bool axis_candidates(const Document *document, Axis axis, Match match, NodeList *nodes) {

@@ -28,7 +28,7 @@ typedef struct {
     uint32_t size;
 } AxisView;
 
-// False for the axes that are short anyway.
+// False for self, attribute and namespace.
 bool axis_is_indexable(Axis axis);
 // Whether the members in a view's range are all on the axis.
 bool axis_is_contiguous(Axis axis);

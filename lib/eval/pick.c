@@ -3,6 +3,8 @@
 // costs a logarithm, plus the nodes that no earlier range gave.
 #include "eval/evaluator_state.h"
 
+#include "doc/axis_weights.h"
+
 struct Picker {
     uint64_t epoch, cost;
     bool indexed, has_ranges;
@@ -212,61 +214,34 @@ bool pick_from(Evaluator *evaluator, const Stage *stage, StageState *state, Node
     return fine;
 }
 
-// Over a segment tree whose `count` leaves follow its inner nodes.
-static double range_total(const double *tree, size_t count, Monoid monoid, size_t low,
-                          size_t high) {
-    double total = monoid_zero(monoid);
-    for (low += count, high += count; low < high; low /= 2, high /= 2) {
-        if (low % 2 == 1)
-            total = monoid_add(monoid, total, tree[low++]);
-        if (high % 2 == 1)
-            total = monoid_add(monoid, total, tree[--high]);
-    }
-    return total;
-}
-
-static double *plant_tree(const AxisIndex *index, Monoid monoid, const double *weights) {
-    size_t count = index->members.count;
-    double *tree = array_zeroed(2 * count, sizeof *tree);
-    for (size_t i = 2 * count; tree != NULL && i-- > 1;)
-        tree[i] = i >= count ? weights[index->members.items[i - count]]
-                             : monoid_add(monoid, tree[2 * i], tree[2 * i + 1]);
-    return tree;
-}
-
-static bool total_by_tree(Evaluator *evaluator, const Stage *stage, Picker *picker, Monoid monoid,
-                          const double *tree, Node node, double *total) {
+static bool total_by_index(Evaluator *evaluator, const Stage *stage, Picker *picker, const AxisWeights *weights, Node node, double *total) {
     AxisView view = axis_index_view(&picker->index, node);
     if (view.size > 0 && !find_ranges(evaluator, stage, picker, view.size))
         return false;
     for (size_t i = 0; view.size > 0 && i < picker->ranges.count; i += 2)
-        *total = monoid_add(monoid, *total,
-                            range_total(tree, picker->index.members.count, monoid,
-                                        view.low + picker->ranges.edges[i] - 1,
-                                        view.low + picker->ranges.edges[i + 1] - 1));
+        *total = monoid_add(weights->monoid, *total,
+                            axis_weights_total(weights, view, (uint32_t)picker->ranges.edges[i] - 1, (uint32_t)picker->ranges.edges[i + 1] - 2));
     return true;
 }
 
 bool pick_gather(Evaluator *evaluator, const Stage *stage, StageState *state, Monoid monoid,
                  const double *weights, double *totals) {
     Picker *picker = picker_of(evaluator, state);
-    bool contiguous = axis_is_contiguous(stage->axis);
-    if (picker == NULL || (contiguous && !picker->indexed && !build_index(evaluator, stage, state)))
+    if (picker == NULL || (axis_is_indexable(stage->axis) && !picker->indexed && !build_index(evaluator, stage, state)))
         return false;
-    double *tree = contiguous ? plant_tree(&picker->index, monoid, weights) : NULL;
-    bool fine = !contiguous || tree != NULL || out_of_memory(evaluator);
+    AxisWeights partial = {0};
+    bool fine = !picker->indexed || axis_weights_make(&partial, &picker->index, monoid, weights) || out_of_memory(evaluator);
     for (Node node = 0; fine && node < document_of(evaluator)->count; node++) {
         totals[node] = monoid_zero(monoid);
-        if (tree != NULL && axis_index_serves(&picker->index, node)) {
-            fine = total_by_tree(evaluator, stage, picker, monoid, tree, node, &totals[node]);
+        if (picker->indexed && axis_index_serves(&picker->index, node)) {
+            fine = total_by_index(evaluator, stage, picker, &partial, node, &totals[node]);
             continue;
         }
-        state->started = false;
         state->output.count = 0;
-        fine = pick_from(evaluator, stage, state, node, &state->output);
+        fine = pick_by_walking(evaluator, stage, state, node, &state->output);
         for (size_t i = 0; i < state->output.count; i++)
             totals[node] = monoid_add(monoid, totals[node], weights[state->output.items[i]]);
     }
-    free(tree);
+    free(partial.totals);
     return fine;
 }

@@ -15,7 +15,7 @@ static inline void reduction_add(Reduction *reduction, Function function, double
         reduction->total += number;
     else if (reduction->count == 0 || isnan(number) ||
              (function == FN_MIN ? number < reduction->total : number > reduction->total))
-        reduction->total = number;
+        reduction->total = number + 0.0; // of 0 and -0, neither is the lesser
     reduction->count++;
 }
 

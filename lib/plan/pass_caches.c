@@ -49,8 +49,15 @@ static bool reads_only_parent(const Plan *plan) {
     return plan->uses == USES_NODE && plan->only_parent && is_cacheable(plan);
 }
 
+static bool reaches_elements(const Plan *plan) {
+    for (size_t i = 0; i < plan->operand_count && plan->kind != PLAN_PATH; i++)
+        if (reaches_elements(plan->operands[i]))
+            return true;
+    return plan->kind == PLAN_PATH && shape_of(plan).kinds & KINDS_PARENT;
+}
+
 static Plan *per_parent(Planner *planner, Plan *plan) {
-    Plan *cache = reads_only_parent(plan) && plan->kind != PLAN_CACHE && plan_is_far(plan)
+    Plan *cache = reads_only_parent(plan) && plan->kind != PLAN_CACHE && (plan_is_far(plan) || reaches_elements(plan))
                       ? plan_wrap(planner, PLAN_CACHE, plan)
                       : NULL;
     if (cache == NULL)

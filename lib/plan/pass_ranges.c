@@ -1,6 +1,8 @@
 // Positional predicates as ranges, so that no list of nodes and positions is built.
 #include "plan/planner.h"
 
+#include <math.h>
+
 enum { NOT_A_RANGE = MAX_RANGE_TESTS + 1 };
 
 // How many comparisons make up the predicate, if it is a range: comparisons of position() with
@@ -25,6 +27,39 @@ static size_t range_tests(const Plan *plan) {
     for (size_t i = 0; i < plan->operand_count && tests < NOT_A_RANGE; i++)
         tests += range_tests(plan->operands[i]);
     return tests;
+}
+
+static bool is_sum(const Plan *plan) {
+    return plan->kind == PLAN_APPLY && plan->operation.kind == EXPR_ARITHMETIC &&
+           (plan->operation.op == OP_ADD || plan->operation.op == OP_SUBTRACT);
+}
+
+// Whether it is a whole number small enough for sums of a few to be exact.
+static bool is_whole(const Plan *plan) {
+    if (plan->kind == PLAN_CONSTANT)
+        return plan->type == TYPE_NUMBER && fabs(plan->number) <= UINT32_MAX && plan->number == floor(plan->number);
+    if (is_sum(plan))
+        return is_whole(plan->operands[0]) && is_whole(plan->operands[1]);
+    return plan->kind == PLAN_POSITION || plan->kind == PLAN_SIZE || (plan->kind == PLAN_FOLD && plan->fold == FOLD_COUNT);
+}
+
+// Solves a comparison such as last() - position() < 2 for position().
+static Plan *solved(Planner *planner, Plan *test) {
+    if (test->kind != PLAN_APPLY || test->operation.kind != EXPR_COMPARE || !is_whole(test->operands[0]) || !is_whole(test->operands[1]))
+        return test;
+    bool mirrored = !(test->operands[0]->uses & USES_POSITION);
+    Plan *unknown = test->operands[mirrored], *known = test->operands[!mirrored];
+    Operator op = mirrored ? operator_mirrored(test->operation.op) : test->operation.op;
+    while (known != NULL && is_sum(unknown)) {
+        bool second = !(unknown->operands[0]->uses & USES_POSITION), adds = unknown->operation.op == OP_ADD;
+        Plan *term = unknown->operands[!second];
+        known = second && !adds ? plan_binary(planner, OP_SUBTRACT, term, known)
+                                : plan_binary(planner, adds ? OP_SUBTRACT : OP_ADD, known, term);
+        op = second && !adds ? operator_mirrored(op) : op;
+        unknown = unknown->operands[second];
+    }
+    Plan *result = plan_binary(planner, op, unknown, known);
+    return result != NULL && unknown->kind == PLAN_POSITION ? result : test;
 }
 
 static Plan *conjunction(Planner *planner, const Plan *whole, bool positional) {
@@ -114,19 +149,21 @@ static void make_pick(Planner *planner, StageList *stages) {
 // Precondition: the predicate is a range, or the conjunction of one and a test of the node alone.
 Plan *make_ranges(Planner *planner, Plan *plan) {
     if (plan->kind != PLAN_PATH)
-        return plan;
+        return plan->uses & USES_POSITION ? solved(planner, plan) : plan;
+    PlanKind source = plan->operands[0]->kind;
     StageList stages = {0};
     for (const Stage *stage = plan->stages; stage < plan->stages + plan->stage_count; stage++) {
         const Plan *body = stage->kind == STAGE_EACH ? stage->operands[0] : NULL;
-        if (stage->kind == STAGE_POSITIONS)
-            add_positions(planner, &stages, *stage);
-        else if (body == NULL || body->stages[0].kind != STAGE_PICK || counts_positions(body))
+        // From a single node there is nothing to take separately.
+        bool alone = stage == plan->stages && (source == PLAN_CONTEXT || source == PLAN_ROOT);
+        if (stage->kind == STAGE_POSITIONS) add_positions(planner, &stages, *stage);
+        else if (body == NULL || (!alone && (body->stages[0].kind != STAGE_PICK || counts_positions(body))))
             stages_add(planner, &stages, *stage);
         else
             for (size_t i = 0; i < body->stage_count; i++)
                 stages_add(planner, &stages, body->stages[i]);
     }
-    if (plan->operands[0]->kind == PLAN_CONTEXT && !planner->failed && stages.count > 0)
+    if (source == PLAN_CONTEXT && !planner->failed && stages.count > 0)
         make_pick(planner, &stages);
     return plan_path(planner, plan->operands[0], &stages);
 }

@@ -20,13 +20,13 @@ static const char *const FORMS['Z' - 'A' + 1] = {
     ['R' - 'A'] =
         "1;1;2;last();last();last() - 1;position() $O $I;$I $O position();position() mod 2 = 0;"
         "position() $O $I and position() $O $I;position() $O $I or position() $O $I;"
-        "not(position() $O $I);position() $O $I and $B;last() $O 2;position() $O @k",
+        "not(position() $O $I);position() $O $I and $B;last() $O 2;last() - position() $O $I;$I $O 1 + position() - $I;position() $O @k",
     ['I' - 'A'] = "1;2;3;0;1.5;last();last() div 2;last() - 1;0 div 0;count(/*/a)",
     ['O' - 'A'] = "=;=;=;!=;!=;<;<=;>;>=",
     ['K' - 'A'] = "1;2;'1';'x';0 div 0;''",
     ['N' - 'A'] = "count($P);count($P);sum($P/@k[. > 0]);sum($X::*/@k[. > 0]) div "
                   "10;number(@k);number($V);count(. | //a);"
-                  "count($P | //b);string-length($P)",
+                  "count($P | //b);min($P/@k);max($V);avg($P/@k[. > 0]);string-length($P)",
     ['B' - 'A'] =
         "@k;$P;$P;not($P);$V $O $K;$V $O $V;$V $O $V;@k $O $V;$V $O $N;string(@k) $O $V;$N $O $N;"
         "$N mod 2 = 0;$N $O $K;$B and $B;$B or $B;name($P) = 'a';contains(., '1')",

@@ -1,0 +1,77 @@
+"""The benchmarks' files and the pugixml peer, made once under $XDG_CACHE_HOME/xpq-benchmarks."""
+import gzip
+import os
+import random
+import re
+import subprocess
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "xpq-benchmarks")
+CLDR = Path("/usr/share/unicode/cldr/common")
+
+
+def cached(name: str, make: Callable[[], bytes]) -> str:
+    path = CACHE / name
+    if not path.exists():
+        CACHE.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(make())
+    return str(path)
+
+
+def roots(files: Iterable[Path], tag: bytes) -> list[bytes]:
+    """Each file from its root element on."""
+    found = []
+    for data in map(Path.read_bytes, sorted(files)):
+        start = re.search(rb"^\s*<%b[\s>]" % tag, data, re.M)
+        if start:
+            found.append(data[start.start():].rstrip())
+    if not found:
+        raise SystemExit("the data packages are not installed: see tests/bench/README.md")
+    return found
+
+
+def joined(parts: list[bytes]) -> bytes:
+    return b"\n".join([b'<?xml version="1.0" encoding="UTF-8"?>\n<all>', *parts, b"</all>\n"])
+
+
+def long_text() -> bytes:
+    """Pages of about 20 KB of text each, with references and some letters outside ASCII."""
+    rng = random.Random(1)
+    words = ["".join(rng.choices("etaoinshrdlu", k=rng.randint(2, 9))) for _ in range(5000)]
+    words += ["&amp;", "&lt;ref&gt;", "&quot;so&quot;", "na\u00efve", "\n", "it's"] * 30
+    texts = [" ".join(rng.choices(words, k=3000)) for _ in range(100)]
+    return joined([f"<page><title>Page {i}</title><text>{texts[i % 100]}</text></page>".encode()
+                   for i in range(5000)])
+
+
+MAKERS: dict[str, Callable[[], bytes]] = {
+    "mame.xml": lambda: joined(
+        roots(Path("/usr/share/games/mame/hash").glob("*.xml"), b"softwarelist")),
+    "cldr.xml": lambda: joined(
+        roots([*CLDR.glob("main/*.xml"), *CLDR.glob("annotations/*.xml")], b"ldml")),
+    "kanjidic.xml": lambda: gzip.decompress(Path("/usr/share/edict/kanjidic2.xml.gz").read_bytes()),
+    "gir.xml": lambda: joined(roots(Path("/usr/share/gir-1.0").glob("*.gir"), b"repository") * 8),
+    "text.xml": long_text,
+    "mame.xml.gz": lambda: gzip.compress(Path(real_files("mame.xml")[0]).read_bytes(), 6),
+    "small.xml": lambda: joined([b'<item id="%d"><name>thing</name></item>' % i
+                                 for i in range(125)]),
+}
+
+
+def real_files(name: str) -> list[str]:
+    if name == "cldr/":
+        return sorted(map(str, CLDR.rglob("*.xml")))
+    return [cached(name, MAKERS[name])]
+
+
+def made_file(name: str, text: Callable[[], str]) -> str:
+    return cached(name, lambda: text().encode())
+
+
+def pugi() -> str:
+    source, program = Path(__file__).with_name("pugi.cpp"), CACHE / "pugi"
+    if not program.exists() or program.stat().st_mtime < source.stat().st_mtime:
+        CACHE.mkdir(parents=True, exist_ok=True)
+        subprocess.run(["g++", "-O2", source, "-lpugixml", "-o", program], check=True)
+    return str(program)

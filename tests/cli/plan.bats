@@ -1,0 +1,127 @@
+#!/usr/bin/env bats
+# The evaluators: the axes by example, and their cost counted in nodes visited.
+load common
+
+# records N: N elements g, each with an id, a key that it shares with one neighbour, and a child.
+records() {
+    awk -v n="$1" 'BEGIN {
+        printf "<r>"
+        for (i = 0; i < n; i++) printf "<g id=\"%d\" k=\"%d\"><v>%d</v></g>", i, i / 2, i
+        print "</r>"
+    }'
+}
+
+# statistic KEY ARGUMENT...
+statistic() {
+    xpq --stats "${@:2}" 2>&1 >/dev/null | sed -n "s/^$1: //p"
+}
+
+@test "each axis selects what the Recommendation says, on every engine" {
+    echo '<r><a><b/></a><c k="1"><d/><e><f/></e><g/></c><h><i/></h></r>' >t.xml
+    local engine query wanted
+    while read -r query wanted; do
+        for engine in top-down bottom-up stream; do
+            same "$query $(xpq --engine=$engine -F 'name()' "$query" t.xml | paste -sd ' ')" "$query $wanted"
+        done
+    done <<'CASES'
+//c/child::* d e g
+//c/descendant::* d e f g
+//e/descendant-or-self::* e f
+//e/parent::* c
+//f/ancestor::* r c e
+//f/ancestor-or-self::*[2] e
+//e/following-sibling::* g
+//g/preceding-sibling::*[1] e
+//e/following::* g h i
+//e/preceding::* a b d
+//c/attribute::* k
+//c/namespace::* xml
+//@k/following::* d e f g h i
+//@k/preceding::* a b
+//@k/descendant-or-self::node() k
+//@k/ancestor::*[last()] r
+CASES
+}
+
+@test "ten times the records take about ten times the visits" {
+    records 500 >small.xml
+    records 5000 >large.xml
+    local query
+    while read -r query; do
+        small=$(statistic visited --engine=top-down "$query" small.xml)
+        large=$(statistic visited --engine=top-down "$query" large.xml)
+        ((small > 0 && large < 12 * small)) || same "$query: $small, then $large" 'linear'
+    done <<'QUERIES'
+//g/following::v/preceding::g
+//g/preceding::v[2]
+//g/following-sibling::*[position() != last()]
+//g[not(following::v[. = 'none'])]
+//g[count(preceding-sibling::g) mod 2 = 0]
+//g[@k = //g/@id]
+//g[not(@k = preceding::g/@k)]
+//g[@k != following::g/@k]
+//g[not(@id < ../g/@id)]
+//g[@id > max(preceding-sibling::g/@id)]
+//g[count(preceding::g[position() > 1]) = 1]
+//g[count(. | //g[@k = 1]) = 2]
+QUERIES
+}
+
+@test "evaluation stops at the answer" {
+    records 20000 >t.xml
+    local all query
+    all=$(statistic visited --engine=top-down 'count(//g[@k])' t.xml)
+    for query in '(//g[@k])[1]' '(//g[@k])[last()]' 'boolean(//g[@k])' '//g[@k]/following::none[1] and false()' \
+        '(//g[@k]/following::g)[3]'; do
+        (($(statistic visited --engine=top-down "$query" t.xml) * 100 < all))
+    done
+    (($(statistic visited --engine=top-down -m 2 '//g[@k]' t.xml) * 100 < all))
+}
+
+@test "several queries share one traversal" {
+    records 5000 >t.xml
+    local nodes
+    nodes=$(statistic nodes --engine=top-down -c -e //g -e //v -e '//text()' t.xml)
+    same "$(statistic visited --engine=top-down -c -e //g -e //v -e '//text()' t.xml)" "$nodes"
+}
+
+@test "only what the query can touch is stored" {
+    records 1000 >t.xml
+    same "$(statistic nodes --engine=top-down 'count(//v)' t.xml)" 1001
+    same "$(statistic nodes --engine=top-down --no-optimize 'count(//v)' t.xml)" 5002
+}
+
+@test "no engine is exponential in the length or the nesting of a query" {
+    echo '<a><b/><b/></a>' >t.xml
+    local long=//a/b tests='true()' positions='true()' joins=1 engine
+    for _ in $(seq 150); do
+        long+=/parent::a/b
+        tests="count(../b[$tests]) > 1"
+        positions="../b[position() <= last() and ($positions)] != position()"
+        joins="@k != following::*[$joins] or 1"
+    done
+    for engine in auto top-down bottom-up 'top-down --no-optimize'; do
+        # shellcheck disable=SC2086 # two words
+        prints "$(lines 2 2 2 2)" timeout 60 xpq --engine=$engine -c -e "$long" -e "//b[$tests]" \
+            -e "//b[$positions]" -e "//b[$joins]" t.xml
+    done
+}
+
+@test "a query that stays quadratic runs in little memory" {
+    skip_if_sanitized
+    records 4000 >t.xml
+    local engine
+    for engine in top-down bottom-up; do
+        prints 3998 /usr/bin/time -o kb -f %M xpq --engine=$engine -c \
+            '//g/following-sibling::g[position() mod 2 = 0]' t.xml
+        (($(<kb) < 16000))
+    done
+}
+
+@test "--explain shows the normal form, the plan, the engine and why" {
+    capture xpq --explain '//a[@k = //b/@k]/following::c' absent.xml
+    like "$output" 'normal form: /descendant-or-self::node\(\)/child::a'
+    like "$output" 'by a hash.*first_dmax.*engine: top-down.why: cannot stream'
+    capture xpq --explain '//a[b]' absent.xml
+    like "$output" 'engine: stream.*memory depends on: .*content'
+}

@@ -1,0 +1,85 @@
+#!/usr/bin/env bats
+# The stream engine: little memory, early results, and refusals.
+load common
+
+log() {
+    echo '<log v="1"><head/>'
+    repeat "$1" '<e id="7"><t>ok</t><m level="info">all is well</m></e>'
+    echo '<e id="9"><t>bad</t><m level="error">boom</m></e></log>'
+}
+
+@test "auto holds few nodes, wherever the query looks" {
+    log 200000 >log.xml
+    local wanted query
+    while read -r wanted query; do
+        xpq --stats -s "$query" <log.xml >out 2>stats
+        same "$query $(tail -n 1 out)" "$query $wanted"
+        like "$(<stats)" 'engine: stream'
+        (($(sed -n 's/^nodes: //p' stats) < 60000)) || same "$query" 'few nodes'
+    done <<'CASES'
+boom //e[t = "bad"]/m
+badboom /log/e
+badboom /log/e/m[@level = "error"]/..
+9 //m[@level = "error"]/ancestor::e[1]/@id
+9 //m[. = "boom"]/ancestor::*[@id][last()]/@id
+bad //m[. = "boom"]/preceding-sibling::t
+ok //e[t = "bad"]/preceding-sibling::e[3]/t
+9 /log/e[last()]/@id
+9 /log/e[200001]/@id
+boom (//m)[last()]
+bad (//t)[200001]
+boom /log/descendant::m[. != ""][last()]
+200001 count(//head/following::t)
+200000 count(//e[following-sibling::e])
+199999 count(//e/following-sibling::e[2])
+200001 count(//e[preceding::head])
+200001 count(/log[head]/e[/log/@v = 1])
+100000 count(/log/e[position() mod 2 = 0])
+1 count(//e[string-length(t) + count(*) > ../@v + 3])
+7 round(sum(//@id) div count(//e))
+CASES
+}
+
+@test "a large pipe takes little memory" {
+    skip_if_sanitized
+    log 1500000 | /usr/bin/time -o kb -f %M xpq -p '//e[@id = 9]/t' >out
+    same "$(<out)" '/log[1]/e[1500001]/t[1]'
+    (($(<kb) < 32768))
+}
+
+@test "results come while the input is still open" {
+    mkfifo in out
+    xpq -s '//a[b]/@k' <in >out 3>&- &
+    exec 7>in 8<out
+    local line
+    printf '<r><a k="1"><b/>' >&7
+    read -r -t 30 line <&8
+    same "$line" 1
+    printf '</a><a k="2"/><a k="3"><b/></a></r>' >&7
+    exec 7>&-
+    same "$(cat <&8)" 3
+}
+
+@test "an answer ends the reading" {
+    prints "$(lines 1 1)" timeout 60 bash -c '(echo "<r>"; yes "<a>1</a>") 2>/dev/null | xpq -m 2 -s //a'
+    prints '' timeout 60 bash -c '(echo "<r>"; yes "<a>1</a>") 2>/dev/null | xpq -q -e //none -e "//a[. = 1]"'
+}
+
+@test "a fault follows the nodes before it, and no scalar is given" {
+    printf '<r><a>1</a>\n<a>2</b></r>' >bad.xml
+    capture xpq --engine=stream -s //a bad.xml
+    same "$status $output" '2 1'
+    like "$stderr" 'bad.xml:2:'
+    refuses 'bad.xml:2:' xpq --engine=stream -e 'sum(//a)' -e //a bad.xml
+    prints '' xpq -q //a bad.xml
+    refuses 'bad.xml:2:' xpq --strict -q //a bad.xml
+}
+
+@test "what cannot stream is refused with the part at fault, and auto loads it" {
+    echo '<r><a k="1"/><a k="1"/></r>' >t.xml
+    refuses 'cannot stream.*preceding::a.* \^' xpq --engine=stream '//a[@k = preceding::a/@k]' t.xml
+    refuses 'cannot stream.*positions' xpq --engine=stream '//a/preceding::a[1]' t.xml
+    refuses 'cannot stream.*rows' xpq --engine=stream -F 'last()' //a t.xml
+    refuses 'cannot stream' xpq --engine=stream 'id("x")' t.xml
+    prints 1 xpq -c '//a[@k = preceding::a/@k]' t.xml
+}
