@@ -9,6 +9,7 @@ unit_tests = [
   'kernel',
   'reader',
   'engines',
+  'plan',
   'escape',
   'doctype',
   'input',

@@ -4,7 +4,8 @@ static bool is_upward(const AxisIndex *index) {
     return index->axis == AXIS_ANCESTOR || index->axis == AXIS_ANCESTOR_OR_SELF;
 }
 
-bool axis_weights_make(AxisWeights *made, const AxisIndex *index, Monoid monoid, const double *weights) {
+bool axis_weights_make(AxisWeights *made, const AxisIndex *index, Monoid monoid,
+                       const double *weights) {
     size_t count = index->members.count;
     double *totals = array_zeroed(2 * count, sizeof *totals);
     *made = (AxisWeights){index, monoid, totals};
@@ -19,7 +20,9 @@ bool axis_weights_make(AxisWeights *made, const AxisIndex *index, Monoid monoid,
         ChainLink link = index->chain[member];
         totals[member] = totals[count + member];
         if (link.up != NO_MEMBER && link.jump != link.up)
-            totals[member] = monoid_add(monoid, totals[member], monoid_add(monoid, totals[link.up], totals[index->chain[link.up].jump]));
+            totals[member] =
+                monoid_add(monoid, totals[member],
+                           monoid_add(monoid, totals[link.up], totals[index->chain[link.up].jump]));
     }
     return true;
 }
@@ -35,7 +38,8 @@ static double add_range(const AxisWeights *weights, double total, size_t low, si
     return total;
 }
 
-double axis_weights_total(const AxisWeights *weights, AxisView view, uint32_t first, uint32_t last) {
+double axis_weights_total(const AxisWeights *weights, AxisView view, uint32_t first,
+                          uint32_t last) {
     const AxisIndex *index = weights->index;
     const double *own = weights->totals + index->members.count;
     uint32_t low = axis_index_at(index, view, first), member = axis_index_at(index, view, last);
@@ -50,7 +54,8 @@ double axis_weights_total(const AxisWeights *weights, AxisView view, uint32_t fi
         return total;
     uint32_t high = member + 1;
     // Only ancestors that lie within the range make it longer than its offsets.
-    for (uint32_t gap = view.innermost, gaps = (member - low) - (last - first); gaps > 0; gap = index->chain[gap].up) {
+    for (uint32_t gap = view.innermost, gaps = (member - low) - (last - first); gaps > 0;
+         gap = index->chain[gap].up) {
         if (gap < high) {
             total = add_range(weights, total, gap + 1, high);
             high = gap;

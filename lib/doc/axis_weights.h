@@ -13,6 +13,7 @@ typedef struct {
 } AxisWeights;
 
 // `weights` are by node. False when memory runs out.
-bool axis_weights_make(AxisWeights *made, const AxisIndex *index, Monoid monoid, const double *weights);
+bool axis_weights_make(AxisWeights *made, const AxisIndex *index, Monoid monoid,
+                       const double *weights);
 // Of the view's members from offset `first` to offset `last`.
 double axis_weights_total(const AxisWeights *weights, AxisView view, uint32_t first, uint32_t last);

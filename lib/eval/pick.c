@@ -214,23 +214,27 @@ bool pick_from(Evaluator *evaluator, const Stage *stage, StageState *state, Node
     return fine;
 }
 
-static bool total_by_index(Evaluator *evaluator, const Stage *stage, Picker *picker, const AxisWeights *weights, Node node, double *total) {
+static bool total_by_index(Evaluator *evaluator, const Stage *stage, Picker *picker,
+                           const AxisWeights *weights, Node node, double *total) {
     AxisView view = axis_index_view(&picker->index, node);
     if (view.size > 0 && !find_ranges(evaluator, stage, picker, view.size))
         return false;
     for (size_t i = 0; view.size > 0 && i < picker->ranges.count; i += 2)
         *total = monoid_add(weights->monoid, *total,
-                            axis_weights_total(weights, view, (uint32_t)picker->ranges.edges[i] - 1, (uint32_t)picker->ranges.edges[i + 1] - 2));
+                            axis_weights_total(weights, view, (uint32_t)picker->ranges.edges[i] - 1,
+                                               (uint32_t)picker->ranges.edges[i + 1] - 2));
     return true;
 }
 
 bool pick_gather(Evaluator *evaluator, const Stage *stage, StageState *state, Monoid monoid,
                  const double *weights, double *totals) {
     Picker *picker = picker_of(evaluator, state);
-    if (picker == NULL || (axis_is_indexable(stage->axis) && !picker->indexed && !build_index(evaluator, stage, state)))
+    if (picker == NULL || (axis_is_indexable(stage->axis) && !picker->indexed &&
+                           !build_index(evaluator, stage, state)))
         return false;
     AxisWeights partial = {0};
-    bool fine = !picker->indexed || axis_weights_make(&partial, &picker->index, monoid, weights) || out_of_memory(evaluator);
+    bool fine = !picker->indexed || axis_weights_make(&partial, &picker->index, monoid, weights) ||
+                out_of_memory(evaluator);
     for (Node node = 0; fine && node < document_of(evaluator)->count; node++) {
         totals[node] = monoid_zero(monoid);
         if (picker->indexed && axis_index_serves(&picker->index, node)) {

@@ -57,7 +57,8 @@ static bool reaches_elements(const Plan *plan) {
 }
 
 static Plan *per_parent(Planner *planner, Plan *plan) {
-    Plan *cache = reads_only_parent(plan) && plan->kind != PLAN_CACHE && (plan_is_far(plan) || reaches_elements(plan))
+    Plan *cache = reads_only_parent(plan) && plan->kind != PLAN_CACHE &&
+                          (plan_is_far(plan) || reaches_elements(plan))
                       ? plan_wrap(planner, PLAN_CACHE, plan)
                       : NULL;
     if (cache == NULL)

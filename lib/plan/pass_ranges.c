@@ -37,21 +37,25 @@ static bool is_sum(const Plan *plan) {
 // Whether it is a whole number small enough for sums of a few to be exact.
 static bool is_whole(const Plan *plan) {
     if (plan->kind == PLAN_CONSTANT)
-        return plan->type == TYPE_NUMBER && fabs(plan->number) <= UINT32_MAX && plan->number == floor(plan->number);
+        return plan->type == TYPE_NUMBER && fabs(plan->number) <= UINT32_MAX &&
+               plan->number == floor(plan->number);
     if (is_sum(plan))
         return is_whole(plan->operands[0]) && is_whole(plan->operands[1]);
-    return plan->kind == PLAN_POSITION || plan->kind == PLAN_SIZE || (plan->kind == PLAN_FOLD && plan->fold == FOLD_COUNT);
+    return plan->kind == PLAN_POSITION || plan->kind == PLAN_SIZE ||
+           (plan->kind == PLAN_FOLD && plan->fold == FOLD_COUNT);
 }
 
 // Solves a comparison such as last() - position() < 2 for position().
 static Plan *solved(Planner *planner, Plan *test) {
-    if (test->kind != PLAN_APPLY || test->operation.kind != EXPR_COMPARE || !is_whole(test->operands[0]) || !is_whole(test->operands[1]))
+    if (test->kind != PLAN_APPLY || test->operation.kind != EXPR_COMPARE ||
+        !is_whole(test->operands[0]) || !is_whole(test->operands[1]))
         return test;
     bool mirrored = !(test->operands[0]->uses & USES_POSITION);
     Plan *unknown = test->operands[mirrored], *known = test->operands[!mirrored];
     Operator op = mirrored ? operator_mirrored(test->operation.op) : test->operation.op;
     while (known != NULL && is_sum(unknown)) {
-        bool second = !(unknown->operands[0]->uses & USES_POSITION), adds = unknown->operation.op == OP_ADD;
+        bool second = !(unknown->operands[0]->uses & USES_POSITION),
+             adds = unknown->operation.op == OP_ADD;
         Plan *term = unknown->operands[!second];
         known = second && !adds ? plan_binary(planner, OP_SUBTRACT, term, known)
                                 : plan_binary(planner, adds ? OP_SUBTRACT : OP_ADD, known, term);
@@ -156,8 +160,10 @@ Plan *make_ranges(Planner *planner, Plan *plan) {
         const Plan *body = stage->kind == STAGE_EACH ? stage->operands[0] : NULL;
         // From a single node there is nothing to take separately.
         bool alone = stage == plan->stages && (source == PLAN_CONTEXT || source == PLAN_ROOT);
-        if (stage->kind == STAGE_POSITIONS) add_positions(planner, &stages, *stage);
-        else if (body == NULL || (!alone && (body->stages[0].kind != STAGE_PICK || counts_positions(body))))
+        if (stage->kind == STAGE_POSITIONS)
+            add_positions(planner, &stages, *stage);
+        else if (body == NULL ||
+                 (!alone && (body->stages[0].kind != STAGE_PICK || counts_positions(body))))
             stages_add(planner, &stages, *stage);
         else
             for (size_t i = 0; i < body->stage_count; i++)

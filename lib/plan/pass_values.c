@@ -54,19 +54,24 @@ static bool may_repeat(const Plan *plan) {
 // avg(), min() and max() as folds, which can go bottom-up. Precondition: the path is far.
 Plan *reduce_by_folds(Planner *planner, Plan *plan) {
     Function function = plan->operation.function;
-    if (plan->kind != PLAN_APPLY || (function != FN_AVG && function != FN_MIN && function != FN_MAX))
+    if (plan->kind != PLAN_APPLY ||
+        (function != FN_AVG && function != FN_MIN && function != FN_MAX))
         return plan;
     Plan *nodes = plan->operands[0];
     if (nodes->uses == 0 || !plan_is_far(nodes) || !may_repeat(nodes))
         return plan;
     if (function == FN_AVG)
-        return plan_binary(planner, OP_DIVIDE, plan_fold(planner, FOLD_SUM, nodes), plan_fold(planner, FOLD_COUNT, nodes));
+        return plan_binary(planner, OP_DIVIDE, plan_fold(planner, FOLD_SUM, nodes),
+                           plan_fold(planner, FOLD_COUNT, nodes));
     // 0 div 0 brings in the NaN that an extreme passes over.
-    Plan *is_nan = plan_binary(planner, OP_NOT_EQUAL, context_value(planner, TYPE_NUMBER), context_value(planner, TYPE_NUMBER));
+    Plan *is_nan = plan_binary(planner, OP_NOT_EQUAL, context_value(planner, TYPE_NUMBER),
+                               context_value(planner, TYPE_NUMBER));
     Plan *any_nan = plan_fold(planner, FOLD_EXISTS, plan_filter(planner, nodes, is_nan));
-    Plan *divisor = plan_call(planner, FN_NUMBER, TYPE_NUMBER, plan_call(planner, FN_NOT, TYPE_BOOLEAN, any_nan));
-    return plan_binary(planner, OP_ADD, extreme(planner, nodes, function == FN_MIN),
-                       plan_binary(planner, OP_DIVIDE, plan_leaf(planner, PLAN_CONSTANT, TYPE_NUMBER), divisor));
+    Plan *divisor = plan_call(planner, FN_NUMBER, TYPE_NUMBER,
+                              plan_call(planner, FN_NOT, TYPE_BOOLEAN, any_nan));
+    return plan_binary(
+        planner, OP_ADD, extreme(planner, nodes, function == FN_MIN),
+        plan_binary(planner, OP_DIVIDE, plan_leaf(planner, PLAN_CONSTANT, TYPE_NUMBER), divisor));
 }
 
 // A < B holds if it does for the least of A and the greatest of B. A = c becomes A[. = c], which
@@ -97,17 +102,25 @@ static Plan *for_any_branch(Planner *planner, const Plan *test, size_t side) {
     const Plan *both = test->operands[side];
     Plan **tests = ARENA_NEW(planner->arena, Plan *, both->operand_count);
     for (size_t i = 0; tests != NULL && i < both->operand_count; i++)
-        tests[i] = test->kind == PLAN_FOLD ? plan_fold(planner, FOLD_EXISTS, both->operands[i])
-                                           : plan_binary(planner, test->operation.op, test->operands[1 - side], both->operands[i]);
-    return tests == NULL ? NULL : plan_make(planner, (Plan){.kind = PLAN_OR, .type = TYPE_BOOLEAN, .operands = tests, .operand_count = both->operand_count});
+        tests[i] = test->kind == PLAN_FOLD
+                       ? plan_fold(planner, FOLD_EXISTS, both->operands[i])
+                       : plan_binary(planner, test->operation.op, test->operands[1 - side],
+                                     both->operands[i]);
+    return tests == NULL ? NULL
+                         : plan_make(planner, (Plan){.kind = PLAN_OR,
+                                                     .type = TYPE_BOOLEAN,
+                                                     .operands = tests,
+                                                     .operand_count = both->operand_count});
 }
 
 // A union exists, or has a value, if a branch does. count(A | X), the idiom for membership, becomes
 // count(X) + count(A[not in X]). Precondition for the latter: X needs no context, and A does.
 Plan *split_unions(Planner *planner, Plan *plan) {
-    for (size_t side = 0; side < 2 && compares_nodes(plan) && plan->operation.op <= OP_NOT_EQUAL; side++) {
+    for (size_t side = 0; side < 2 && compares_nodes(plan) && plan->operation.op <= OP_NOT_EQUAL;
+         side++) {
         const Plan *nodes = plan->operands[side], *other = plan->operands[1 - side];
-        if (nodes->kind == PLAN_UNION && nodes->uses != 0 && plan_is_far(nodes) && other->nesting == 0)
+        if (nodes->kind == PLAN_UNION && nodes->uses != 0 && plan_is_far(nodes) &&
+            other->nesting == 0)
             return for_any_branch(planner, plan, side);
     }
     if (plan->kind != PLAN_FOLD || plan->operands[0]->kind != PLAN_UNION)
@@ -115,7 +128,7 @@ Plan *split_unions(Planner *planner, Plan *plan) {
     Plan *both = plan->operands[0], **branches = both->operands;
     if (plan->fold == FOLD_EXISTS)
         return for_any_branch(planner, plan, 0);
-if (plan->fold != FOLD_COUNT || both->operand_count != 2 ||
+    if (plan->fold != FOLD_COUNT || both->operand_count != 2 ||
         (branches[0]->uses == 0) == (branches[1]->uses == 0))
         return plan;
     Plan *fixed = plan_wrap(planner, PLAN_ONCE, branches[branches[0]->uses != 0]);
@@ -145,8 +158,9 @@ static size_t find_pivot(const Plan *nodes) {
         climbed |=
             stage->kind == STAGE_EACH || (stage_has_axis(stage) && !axis_is_local(stage->axis));
     }
-    bool by_parent = nodes->kind == PLAN_PATH && nodes->operands[0]->kind == PLAN_CONTEXT && nodes->only_parent &&
-                     nodes->stages[0].kind == STAGE_NAVIGATE && plan_is_far(nodes);
+    bool by_parent = nodes->kind == PLAN_PATH && nodes->operands[0]->kind == PLAN_CONTEXT &&
+                     nodes->only_parent && nodes->stages[0].kind == STAGE_NAVIGATE &&
+                     plan_is_far(nodes);
     return pivot == NO_PIVOT && by_parent ? 0 : pivot;
 }
 

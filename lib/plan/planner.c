@@ -8,7 +8,7 @@ static const struct {
     [PASS_CONSTANTS] = {fold_constants, NULL},
     [PASS_FUSION] = {fuse_steps, NULL},
     [PASS_REDUCTIONS] = {reduce_by_folds, NULL},
-[PASS_COMPARISONS] = {simplify_comparisons, NULL},
+    [PASS_COMPARISONS] = {simplify_comparisons, NULL},
     [PASS_UNIONS] = {split_unions, NULL},
     [PASS_RANGES] = {make_ranges, NULL},
     [PASS_STEP_FUNCTIONS] = {add_step_functions, NULL},

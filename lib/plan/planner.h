@@ -55,7 +55,8 @@ bool plan_is_far(const Plan *nodes);
 Plan *translate(Planner *planner, const Expr *expr);
 void place_caches(Planner *planner);
 
-Rewrite fold_constants, fuse_steps, reduce_by_folds, simplify_comparisons, split_unions, make_ranges;
+Rewrite fold_constants, fuse_steps, reduce_by_folds, simplify_comparisons, split_unions,
+    make_ranges;
 Rewrite add_step_functions, drop_order, scan_backward, index_joins, allow_tables;
 void hoist(Planner *planner);
 void cache_by_parent(Planner *planner);

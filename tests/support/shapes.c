@@ -20,7 +20,8 @@ static const char *const FORMS['Z' - 'A' + 1] = {
     ['R' - 'A'] =
         "1;1;2;last();last();last() - 1;position() $O $I;$I $O position();position() mod 2 = 0;"
         "position() $O $I and position() $O $I;position() $O $I or position() $O $I;"
-        "not(position() $O $I);position() $O $I and $B;last() $O 2;last() - position() $O $I;$I $O 1 + position() - $I;position() $O @k",
+        "not(position() $O $I);position() $O $I and $B;last() $O 2;last() - position() $O $I;$I $O "
+        "1 + position() - $I;position() $O @k",
     ['I' - 'A'] = "1;2;3;0;1.5;last();last() div 2;last() - 1;0 div 0;count(/*/a)",
     ['O' - 'A'] = "=;=;=;!=;!=;<;<=;>;>=",
     ['K' - 'A'] = "1;2;'1';'x';0 div 0;''",

@@ -17,7 +17,8 @@ static void explain(const char *text, unsigned skipped, Buffer *out) {
     *stpncpy(copy, text, sizeof copy - 1) = '\0';
     while (rest != NULL)
         queries[count++] = str_from(strsep(&rest, ";"));
-    CHECK(explain_queries(queries, count, &(Setup){.engine = {ENGINE_TOP_DOWN, skipped, false}}, out) == EVALUATED);
+    CHECK(explain_queries(queries, count, &(Setup){.engine = {ENGINE_TOP_DOWN, skipped, false}},
+                          out) == EVALUATED);
 }
 
 static bool shows(const char *text, unsigned skipped, const char *mark) {
@@ -39,9 +40,12 @@ static void passes_fire_only_where_they_may(void) {
         {PASS_COMPARISONS, "//a[b = 1]", "fold exists", "//a[b = count(c)]"},
         {PASS_UNIONS, "//a[b | c]", "  or\n", "//a[count(b | c) = 1]"},
         {PASS_UNIONS, "//a[count(. | //b) = 1]", "is among", "//a[count(. | ../b) = 1]"},
-        {PASS_RANGES, "//a/following::b[2]", "range of positions on", "//a/following::b[position() = @k]"},
-        {PASS_RANGES, "//a[last() - position() < 2]", "range of positions on", "//a[last() - position() < 0.5]"},
-        {PASS_RANGES, "//a[position() < 3 and @k]", "range of positions on", "//a[position() < 3 or @k]"},
+        {PASS_RANGES, "//a/following::b[2]", "range of positions on",
+         "//a/following::b[position() = @k]"},
+        {PASS_RANGES, "//a[last() - position() < 2]", "range of positions on",
+         "//a[last() - position() < 0.5]"},
+        {PASS_RANGES, "//a[position() < 3 and @k]", "range of positions on",
+         "//a[position() < 3 or @k]"},
         {PASS_STEP_FUNCTIONS, "//a/following::b", "first_dmax", "//a/following::b[1]"},
         {PASS_STEP_FUNCTIONS, "//a/preceding::b", "last_dmin", "//a/preceding::b[1]"},
         {PASS_STEP_FUNCTIONS, "//a//b", "roots", "(//a | //@k)/descendant-or-self::node()"},
@@ -50,27 +54,38 @@ static void passes_fire_only_where_they_may(void) {
         {PASS_BACKWARD, "(//a)[last()]", "from the end", "(//a)[last() - 1]"},
         {PASS_JOINS, "//a[@k = preceding::b/@k]", "by a hash", "//a[@k = (preceding::b/@k)[2]]"},
         {PASS_JOINS, "//a[@k != following::b]", "extreme keys", "//a[@k != b]"},
-        {PASS_TABLES, "//a[count(following::b) > 1]", "bottom-up", "//a[count(following::b/..) > 1]"},
-        {PASS_TABLES, "//a[following::b[2]]", "bottom-up", "//a[following::b[position() mod 2 = 0]]"},
+        {PASS_TABLES, "//a[count(following::b) > 1]", "bottom-up",
+         "//a[count(following::b/..) > 1]"},
+        {PASS_TABLES, "//a[following::b[2]]", "bottom-up",
+         "//a[following::b[position() mod 2 = 0]]"},
         {PASS_HOISTING, "//a[@k > count(//b)]", "once\n", "//a[@k > count(.//b)]"},
         {PASS_PARENTS, "//a[@k > count(../b)]", "each parent", "//a[@k > count(../b | b)]"},
         {PASS_SHARING, "count(//a[@k]);(//a[@k])[2]", "once\n", "count(//a[@k]);(//b[@k])[2]"},
-        {PASS_SHARING, "//a[count(.//b) > 1 and count(.//b) < 5]", "each context", "//a[count(.//b) > 1 and count(.//c) < 5]"},
+        {PASS_SHARING, "//a[count(.//b) > 1 and count(.//b) < 5]", "each context",
+         "//a[count(.//b) > 1 and count(.//c) < 5]"},
         {PASS_TRAVERSAL, "//a;//b", "shared traversal", "//a | //b"},
     };
     for (const Case *test = cases; test < cases + COUNT_OF(cases); test++) {
         CHECK_THAT(shows(test->fires, 0, test->mark), "%s lacks %s", test->fires, test->mark);
-        CHECK_THAT(!shows(test->fires, 1U << test->pass, test->mark), "%s has %s without its pass", test->fires, test->mark);
+        CHECK_THAT(!shows(test->fires, 1U << test->pass, test->mark), "%s has %s without its pass",
+                   test->fires, test->mark);
         CHECK_THAT(!shows(test->must_not, 0, test->mark), "%s has %s", test->must_not, test->mark);
     }
 }
 
 static void sorts_stay_only_where_needed(void) {
-    static const char *const ordered[] = {"/a/b/@k", "//a/b", "//a//b", "//a/following::b", "//a/preceding::b",
-                                          "//a/ancestor::b", "//a/following-sibling::b", "/a/b[1]"};
+    static const char *const ordered[] = {"/a/b/@k",
+                                          "//a/b",
+                                          "//a//b",
+                                          "//a/following::b",
+                                          "//a/preceding::b",
+                                          "//a/ancestor::b",
+                                          "//a/following-sibling::b",
+                                          "/a/b[1]"};
     static const char *const unordered[] = {"//a/..", "//a/preceding-sibling::b", "//a/b[1]"};
     for (size_t i = 0; i < COUNT_OF(ordered); i++)
-        CHECK_THAT(!shows(ordered[i], 0, "sort") && shows(ordered[i], 1U << PASS_ORDER, "sort"), "%s", ordered[i]);
+        CHECK_THAT(!shows(ordered[i], 0, "sort") && shows(ordered[i], 1U << PASS_ORDER, "sort"),
+                   "%s", ordered[i]);
     for (size_t i = 0; i < COUNT_OF(unordered); i++)
         CHECK_THAT(shows(unordered[i], 0, "sort"), "%s", unordered[i]);
 }
@@ -86,7 +101,11 @@ static void a_running_sum_rounds_as_a_walk_does(void) {
     Buffer document = {0}, out = {0};
     buffer_add(&document, STR("<r>"));
     for (int i = 0; i < 200; i++)
-        buffer_format(&document, "<a n='%d' k='%s'/>", i, i < 10 || i == 197 ? "0.1" : i < 197 ? "1" : i == 198 ? "0.2" : "0.3");
+        buffer_format(&document, "<a n='%d' k='%s'/>", i,
+                      i < 10 || i == 197 ? "0.1"
+                      : i < 197          ? "1"
+                      : i == 198         ? "0.2"
+                                         : "0.3");
     buffer_add(&document, STR("</r>"));
     evaluate_queries(queries, 2, buffer_text(&document), &(Setup){.detail = DETAIL_VALUE}, &out);
     CHECK_TEXT(buffer_text(&out), "0 5:n 10\n1 5:n 196\n");
