@@ -111,9 +111,9 @@ static void add_positions(Planner *planner, StageList *stages, Stage stage) {
     if (joins && tests <= MAX_RANGE_TESTS) {
         add_operands(planner, last, &range, 1);
     } else {
-        stage.kind = STAGE_SLICE;
-        stage.operands[0] = range;
-        stages_add(planner, stages, stage);
+        Stage slice = stage_of(planner, STAGE_SLICE, range);
+        slice.reverse = stage.reverse;
+        stages_add(planner, stages, slice);
     }
     if (rest != NULL)
         stages_add(planner, stages, stage_of(planner, STAGE_FILTER, rest));

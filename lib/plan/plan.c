@@ -123,8 +123,11 @@ Plan *plan_path(Planner *planner, Plan *source, StageList *stages) {
 
 Plan *plan_filter(Planner *planner, Plan *nodes, Plan *predicate) {
     StageList stages = {0};
-    for (size_t i = 0; i < nodes->stage_count; i++)
-        stages_add(planner, &stages, nodes->stages[i]);
+    for (size_t i = 0; i < nodes->stage_count; i++) {
+        Stage stage = nodes->stages[i];
+        stage.operands = copy_of(planner, stage.operands, stage.operand_count * sizeof(Plan *));
+        stages_add(planner, &stages, stage);
+    }
     stages_add(planner, &stages, stage_of(planner, STAGE_FILTER, predicate));
     return plan_path(planner, nodes->kind == PLAN_PATH ? nodes->operands[0] : nodes, &stages);
 }

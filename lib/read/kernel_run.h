@@ -103,10 +103,11 @@ KERNEL_INLINE const char *run_start_tag(Run *run, const MemoTables *tables, cons
         flags |= TAG_SHOWN;
         show_element(run, name, undo);
     }
-    while (segment->quote != 0) {
+    // Taken from the text, not the segment, so that a wrong prediction does not wait for the memo.
+    for (char quote; (quote = to[-1]) != '>';) {
         const char *close = next_mark(run);
         bool rough = false;
-        for (; UNLIKELY(*close != segment->quote); close = next_mark(run)) {
+        for (; UNLIKELY(*close != quote); close = next_mark(run)) {
             if (*close == '<' || (*close == '&' && !is_reference(run->scan, close)))
                 return NULL;
             rough |= *close == '&';
@@ -135,10 +136,11 @@ KERNEL_INLINE const char *run_start_tag(Run *run, const MemoTables *tables, cons
         if (UNLIKELY(segment == NULL))
             return NULL;
     }
-    if (!(segment->flags & TAG_EMPTY))
-        *++run->top = (OpenTag){name.data, (uint32_t)name.length, flags};
-    else if (flags & TAG_SHOWN)
-        run->out = emit(run->out, EVENT_END, STR(""));
+    bool empty = to[-2] == '/';
+    run->top[1] = (OpenTag){name.data, (uint32_t)name.length, flags};
+    run->top += !empty;
+    *run->out = event_make(EVENT_END, STR(""));
+    run->out += empty & flags & TAG_SHOWN;
     return to;
 }
 

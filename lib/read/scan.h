@@ -22,9 +22,8 @@ enum {
     TAG_SUBTREE = 2,     // so is everything inside it
     TAG_ATTRIBUTE = 4,   // of a segment: its attribute is an event
     TAG_DECLARATION = 8, // of a segment: its attribute declares a namespace
-    TAG_EMPTY = 16,      // of a segment: it ends in "/>"
-    TAG_PLAIN_END = 32,  // a kernel must not close the element
-    TAG_PINNED = 64,     // its name has been copied out of the input
+    TAG_PLAIN_END = 16,  // a kernel must not close the element
+    TAG_PINNED = 32,     // its name has been copied out of the input
 };
 
 typedef struct {

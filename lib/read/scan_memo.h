@@ -7,14 +7,12 @@
 
 #include <stdint.h>
 
-enum { SEGMENT_MAX = 116, MEMO_SEGMENTS = 4096, MEMO_SLOT_BITS = 14, MEMO_PROBES = 8 };
+enum { SEGMENT_MAX = 120, MEMO_SEGMENTS = 4096, MEMO_SLOT_BITS = 14, MEMO_PROBES = 8 };
 
 typedef struct {
     uint32_t key;  // see segment_key
     uint8_t flags; // TAG_*
-    char quote;    // that opens the value after it; 0 if it ends the tag
     uint8_t element_length, attribute_start, attribute_length;
-    uint8_t unused[3];
     char bytes[SEGMENT_MAX];
 } Segment;
 
@@ -44,9 +42,9 @@ static inline uint64_t segment_hash(MemoPath before, Str segment) {
     size_t head = segment.length < 8 ? segment.length : 8;
     size_t tail = segment.length - head;
     uint64_t mixed = load_word(segment.data) + load_word(segment.data + tail / 2) * 8 +
-                     load_word(segment.data + tail) * 0x2545F491U;
-    mixed <<= (64 - 8 * head) & 63;
-    return ((mixed ^ mixed >> 32) + before.hash) * 0x9E3779B97F4A7C15U;
+                     load_word(segment.data + tail) * 3;
+    uint64_t used = head < 8 ? (1ULL << 8 * head) - 1 : UINT64_MAX;
+    return ((mixed & used) + before.hash) * 0x9E3779B97F4A7C15U;
 }
 
 static inline size_t memo_slot(uint64_t hash, size_t probe) {

@@ -128,7 +128,7 @@ static void learn(Scan *scan, const Tag *tag) {
     memo_make_room(&scan->memo);
     for (size_t i = 0; i < scan->attributes.count; i++) {
         Str name = scan->attributes.items[i].name, value = scan->attributes.items[i].value, prefix;
-        facts.quote = value.data[-1];
+
         facts.attribute_start = (uint8_t)(name.data - from);
         facts.attribute_length = (uint8_t)name.length;
         if (projection_keeps_attribute(scan->projection, tag->name, name))
@@ -141,8 +141,7 @@ static void learn(Scan *scan, const Tag *tag) {
         from = value.data + value.length;
         facts = (Segment){0};
     }
-    if (tag->empty)
-        facts.flags |= TAG_EMPTY;
+
     (void)memo_learn(&scan->memo, &path, str_between(from, tag->at), &facts);
 }
 
