@@ -141,12 +141,14 @@ static bool reads_parents(const Step *step, Place from, bool after_double_slash)
 }
 
 static Place add_steps(Needs *needs, const Expr *path, Place from) {
-    for (const Step *step = path->steps, *end = step + path->step_count; step < end; step++) {
+    for (size_t i = 0; i < path->step_count; i++) {
+        const Step *step = &path->steps[i];
         Place to = place_after(from, step);
         needs->namespaces |= step->test.uri.data != NULL;
         needs->projection.ancestors |=
             reads_parents(step, from, step > path->steps && is_double_slash(step - 1));
-        keep_step(needs, from, to, step, find_witness(step, step + 1 < end ? step + 1 : NULL));
+        keep_step(needs, from, to, step,
+                  find_witness(step, i + 1 < path->step_count ? step + 1 : NULL));
         for (size_t i = 0; i < step->predicate_count; i++)
             needs_add(needs, step->predicates[i], to, false);
         from = to;

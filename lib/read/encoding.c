@@ -99,7 +99,7 @@ static char byte_ahead(Source *source, size_t at) {
     return (char)(at < ahead.length ? ahead.data[at] : '\0');
 }
 
-// The XML declaration that comes next, if one does; its data is NULL if not.
+// The XML declaration that comes next, if one does; else empty.
 static Str peek_declaration(Source *source) {
     size_t start = 0;
     while (is_space(byte_ahead(source, start)))
@@ -107,9 +107,9 @@ static Str peek_declaration(Source *source) {
     size_t end = start;
     for (const char *opening = "<?xml"; *opening != '\0'; opening++)
         if (byte_ahead(source, end++) != *opening)
-            return (Str){0};
+            return STR("");
     if (!is_space(byte_ahead(source, end)))
-        return (Str){0};
+        return STR("");
     while (byte_ahead(source, end) != '>' && byte_ahead(source, end) != '\0')
         end++;
     return (Str){source_peek(source, 0).data + start, end - start};
@@ -121,13 +121,13 @@ static Str skip_any(Str text, const char *set) {
     return text;
 }
 
-// What follows the first `word` in `text`, in any case; its data is NULL if there is none.
+// What follows the first `word` in `text`, in any case; empty if there is none.
 static Str after_word(Str text, Str word) {
     for (; text.length >= word.length; text = str_after(text, 1))
         if (fold(text.data[0]) == word.data[0] &&
             strncasecmp(text.data, word.data, word.length) == 0)
             return str_after(text, word.length);
-    return (Str){0};
+    return STR("");
 }
 
 // Copies the value of `key` in a tag. The syntax around it is for the parser to check.
@@ -145,7 +145,7 @@ static void copy_value(Str tag, Str key, char name[ENCODING_NAME_MAX]) {
 
 static void copy_meta_charset(Source *source, char name[ENCODING_NAME_MAX]) {
     Str head = str_clip(source_peek(source, META_WINDOW), META_WINDOW);
-    while (name[0] == '\0' && (head = after_word(head, STR("<meta"))).data != NULL) {
+    while (name[0] == '\0' && (head = after_word(head, STR("<meta"))).length > 0) {
         const char *end = memchr(head.data, '>', head.length);
         if (end != NULL)
             copy_value(str_between(head.data, end), STR("charset"), name);
@@ -189,7 +189,7 @@ static bool convert_from(Source **top, const char *name, BadBytes bad_bytes, Enc
 
 static void read_declaration(Source *source, Encoding *encoding, char name[ENCODING_NAME_MAX]) {
     Str declaration = peek_declaration(source);
-    encoding->has_declaration = declaration.data != NULL;
+    encoding->has_declaration = declaration.length > 0;
     copy_value(declaration, STR("encoding"), name);
 }
 
@@ -262,7 +262,7 @@ bool encoding_detect(Source **top, bool html, const ReadOptions *options, Encodi
         if (!convert_from(top, iconv_name(options->encoding, options->strict), bad_bytes, encoding,
                           error))
             return false;
-        encoding->has_declaration = peek_declaration(*top).data != NULL;
+        encoding->has_declaration = peek_declaration(*top).length > 0;
         return true;
     }
     if (html) {

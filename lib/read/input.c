@@ -246,13 +246,15 @@ Members *members_open(Input *archive, Error *error) {
 }
 
 Input *members_next(Members *members, const char **name, Error *error) {
+    input_close(members->member);
+    members->member = NULL;
+    Source *source;
     // macOS stores each file's metadata under that file's extension, and it is never XML.
-    do {
-        input_close(members->member);
-        Source *source = unpacker_next(members->unpacker, name, error);
-        members->member =
-            input_new(source, source != NULL ? *name : NULL, members->archive->options, error);
-    } while (members->member != NULL && str_starts_with(str_from(*name), STR("__MACOSX/")));
+    while ((source = unpacker_next(members->unpacker, name, error)) != NULL &&
+           str_starts_with(str_from(*name), STR("__MACOSX/")))
+        source_pop(source);
+    if (source != NULL)
+        members->member = input_new(source, *name, members->archive->options, error);
     if (members->member != NULL) {
         members->member->file = members->archive->file;
         members->member->may_be_empty = true; // office suites store empty .xml members

@@ -102,8 +102,8 @@ bool parse_begin(Parse *parse, const Reading *reading, Position position);
 bool parse_finish(Parse *parse);
 // Waits until `count` bytes from `offset` on are ready, or no more will be. Gives all that are.
 Str parse_peek(Parse *parse, uint64_t offset, size_t count);
-// libxml2's callback for input. It takes a Parse.
-int parse_supply(void *parse, char *bytes, int capacity);
+// libxml2's callback for input. Its context is a Parse.
+int parse_supply(void *context, char *bytes, int capacity);
 // Where libxml2 is in the feed; within an entity, just after the reference to it.
 uint64_t parse_offset(const Parse *parse);
 // Each ends the parse, after what came before has been delivered, and gives false.
