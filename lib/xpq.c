@@ -135,15 +135,22 @@ static bool find_if_empty(Input *input, bool *empty, Error *error) {
 
 static bool explain_query(Searcher *searcher, const Assignment *assignment, size_t query,
                           Error *error) {
+    const Search *search = searcher->search;
+    Request request = search->queries[query];
+    Arena arena = {0};
     Buffer prefix = {0};
+    // Only where the query is a test is 0 no match.
+    if (request.expr->type == TYPE_NUMBER && search->asking != ASK_RESULTS)
+        request.expr = expr_convert(&arena, request.expr, TYPE_BOOLEAN);
     buffer_add(&prefix, STR("xpq: "));
     escape_for_message(&prefix, assignment->name);
     buffer_add(&prefix, STR(": "));
-    bool explained = prefix.failed
+    bool explained = prefix.failed || request.expr == NULL
                          ? error_memory(error)
-                         : why_explain(searcher->runner, &searcher->search->queries[query],
-                                       buffer_text(&prefix), assignment->notes, error);
+                         : why_explain(searcher->runner, &request, buffer_text(&prefix),
+                                       assignment->notes, error);
     buffer_free(&prefix);
+    arena_free(&arena);
     return explained;
 }
 

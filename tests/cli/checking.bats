@@ -86,6 +86,9 @@ fails() {
     capture xpq --why -c --engine=stream //shelf/bok <library.xml
     same "$status $output" '1 0'
     like "$stderr" book
+    capture xpq --why -q 'count(//bok)' library.xml
+    like "$status $stderr" '^1 .*book'
+    prints 0 xpq --why 'count(//bok)' library.xml
     prints 3 xpq --why -c //book library.xml
     gives 1 '' xpq //shelf/bok library.xml
 }
