@@ -149,8 +149,8 @@ static Place add_steps(Needs *needs, const Expr *path, Place from) {
             reads_parents(step, from, step > path->steps && is_double_slash(step - 1));
         keep_step(needs, from, to, step,
                   find_witness(step, i + 1 < path->step_count ? step + 1 : NULL));
-        for (size_t i = 0; i < step->predicate_count; i++)
-            needs_add(needs, step->predicates[i], to, false);
+        for (size_t j = 0; j < step->predicate_count; j++)
+            needs_add(needs, step->predicates[j], to, false);
         from = to;
     }
     return from;

@@ -221,7 +221,7 @@ KERNEL_TARGET static bool kernel_run(Scan *scan) {
     const char *cursor = scan->cursor;
     while (run.base + *run.mark < cursor)
         run.mark++;
-    const uint16_t *resume = run.mark;
+    const uint16_t *resume;
     bool spent = false;
     for (;; run.mark++) {
         const char *tag = run.base + *run.mark, *end;
