@@ -9,6 +9,7 @@ static const char xml_extensions[] =
     " osm pom rdf rels resx rng rss svg svgz targets tmx vbproj vcxproj wsdl xaml xhtml xlf xliff"
     " xml xsd xsl xslt ";
 static const char html_extensions[] = " htm html ";
+static const char dtd_extensions[] = " dtd ent mod ";
 static const char compression_extensions[] = " bz2 gz xz zst ";
 
 // If the path ends in one of the extensions, in any case, removes it.
@@ -35,6 +36,10 @@ static bool has_extension(const char *path, const char *extensions) {
 
 bool name_suggests_html(const char *path) {
     return has_extension(path, html_extensions);
+}
+
+bool name_suggests_dtd(const char *path) {
+    return has_extension(path, dtd_extensions);
 }
 
 bool name_suggests_xml(const char *path, const ReadOptions *options) {

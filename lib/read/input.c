@@ -19,7 +19,7 @@ struct Input {
     Packing packing;   // of the top source, from STAGE_UNPACKED on
     Encoding encoding; // from STAGE_DECODED on
     size_t put_back;   // how many of the top source's buffered bytes came from input_unread
-    bool is_html, may_be_empty;
+    bool is_html, is_dtd, may_be_empty;
     Error fault; // met while building the stack
 };
 
@@ -35,6 +35,7 @@ static Input *input_new(Source *source, const char *name, const ReadOptions *opt
     Input *input = source != NULL ? malloc(sizeof *input) : NULL;
     if (input != NULL) {
         *input = (Input){.options = options, .top = source};
+        input->is_dtd = name != NULL && name_suggests_dtd(name);
         input->is_html =
             options->html || (name != NULL && !options->strict && name_suggests_html(name));
     } else if (source != NULL) {
@@ -130,7 +131,7 @@ InputKind input_kind(Input *input, Error *error) {
 
 bool input_declares_xml(Input *input, bool *declared, Error *error) {
     decode(input, &(Error){0});
-    *declared = input->encoding.has_declaration;
+    *declared = input->encoding.has_declaration && !input->is_dtd;
     if (*declared)
         return true;
     for (const Source *source = input->top; source != NULL; source = source->below)

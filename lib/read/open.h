@@ -29,7 +29,8 @@ InputKind input_kind(Input *input, Error *error);
 bool name_suggests_xml(const char *path, const ReadOptions *options);
 // Sets *declared to whether the content begins with an XML declaration, once decompressed and in
 // whatever encoding. The input can still be read from its start. Fails only if the file cannot be
-// read: content that cannot be decompressed or decoded has no declaration.
+// read: content that cannot be decompressed or decoded has no declaration, nor has a file named as
+// a DTD.
 bool input_declares_xml(Input *input, bool *declared, Error *error);
 
 // The regular files in an archive, in the order in which they are stored.

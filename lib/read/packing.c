@@ -5,16 +5,20 @@ static bool has_at(Str bytes, size_t offset, Str magic) {
     return bytes.length >= offset && str_starts_with(str_after(bytes, offset), magic);
 }
 
-static bool may_begin_markup(char first) {
-    return first == '<' || is_space(first) || first == '\0' || first == '\xEF' || first == '\xFE' ||
-           first == '\xFF';
+static bool may_begin_markup(Source *source) {
+    Str head = source_peek(source, 1);
+    if (head.length == 0 || head.data[0] == '<' || is_space(head.data[0]) || head.data[0] == '\0')
+        return true;
+    head = source_peek(source, 3);
+    return has_at(head, 0, STR("\xEF\xBB\xBF")) || has_at(head, 0, STR("\xFF\xFE")) ||
+           has_at(head, 0, STR("\xFE\xFF"));
 }
 
 Packing packing_of(Source *source) {
-    enum { TAR_MAGIC_AT = 257, TAR_HEADER = 512 };
-    Str head = source_peek(source, 1);
-    if (head.length > 0 && !may_begin_markup(head.data[0]))
-        head = source_peek(source, 6);
+    enum { LONGEST_MAGIC = 6, TAR_MAGIC_AT = 257, TAR_HEADER = 512 };
+    if (may_begin_markup(source))
+        return PACKING_NONE;
+    Str head = source_peek(source, LONGEST_MAGIC);
     if (has_at(head, 0, STR("\x1F\x8B")))
         return PACKING_GZIP;
     if (has_at(head, 0,
@@ -29,8 +33,7 @@ Packing packing_of(Source *source) {
         return PACKING_ZIP;
     if (has_at(head, 0, STR("BZh")) && head.length > 3 && is_digit(head.data[3]))
         return PACKING_BZIP2;
-    if (head.length > 0 && !may_begin_markup(head.data[0]))
-        head = source_peek(source, TAR_HEADER);
+    head = source_peek(source, TAR_HEADER);
     if (has_at(head, TAR_MAGIC_AT, STR("ustar\0")) || has_at(head, TAR_MAGIC_AT, STR("ustar  \0")))
         return PACKING_TAR;
     return PACKING_NONE;

@@ -198,7 +198,7 @@ archives() {
 @test "a directory yields files by extension or by declaration" {
     mkdir tree
     echo '<a/>' | tee tree/a.svg tree/b.txt | gzip >tree/c.xml.gz
-    { declaration UTF-8 && echo '<a/>'; } | tee tree/d.conf | xz >tree/e
+    { declaration UTF-8 && echo '<a/>'; } | tee tree/d.conf tree/g.dtd | xz >tree/e
     head -c 20 tree/e >tree/f.bin
     prints "$(lines tree/{a.svg,c.xml.gz,d.conf,e})" xpq -l /a tree
 }

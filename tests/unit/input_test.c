@@ -110,6 +110,13 @@ static void the_flag_overrides_the_declaration(void) {
     CHECK(!read_options_check(&(ReadOptions){.encoding = ""}, &(Error){0}));
 }
 
+static void markup_is_never_taken_for_a_tar_file(void) {
+    char bytes[600];
+    memset(bytes, '<', sizeof bytes);
+    memcpy(bytes + 257, "ustar", sizeof "ustar");
+    expect((ReadOptions){0}, (Str){bytes, sizeof bytes}, (Str){bytes, sizeof bytes}, NULL);
+}
+
 static void put_back_bytes_come_first(void) {
     Random random = random_seeded(1);
     char text[5000], got[200];
@@ -194,6 +201,7 @@ int main(void) {
         TEST(claimed_encodings_are_read_as_their_supersets),
         TEST(bytes_before_a_fault_are_delivered),
         TEST(the_flag_overrides_the_declaration),
+        TEST(markup_is_never_taken_for_a_tar_file),
         TEST(put_back_bytes_come_first),
         TEST(a_pipe_is_answered_with_what_has_come),
         TEST(files_have_ranges_and_may_not_shrink),
