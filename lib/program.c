@@ -66,7 +66,8 @@ static const char *describe_refusal(const Error *refusal, Arena *arena) {
 
 static bool streams_well(const StreamPlan *stream) {
     for (size_t i = 0; i < stream->formula_count; i++)
-        if (stream->formulas[i].high > FARTHEST_PICK_UNASKED)
+        if (stream->formulas[i].kind != FORMULA_LAST &&
+            stream->formulas[i].high > FARTHEST_PICK_UNASKED)
             return false;
     return stream->formula_count <= MOST_FORMULAS_UNASKED;
 }

@@ -93,9 +93,10 @@ void update_last(Stream *stream, const Formula *formula, Truth *answers) {
             continue;
         Node group = group_of(stream, formula, node);
         bool exact = !unsure[group] && !group_may_grow(stream, formula, node);
-        if (answers[node] == MAYBE && (exact || later[group] >= formula->low))
-            answers[node] = later[group] + 1 == formula->low ? YES : NO;
-        unsure[group] |= members[node] == MAYBE && later[group] < formula->low;
+        if (answers[node] == MAYBE && (exact || later[group] >= formula->high))
+            answers[node] =
+                later[group] + 1 >= formula->low && later[group] < formula->high ? YES : NO;
+        unsure[group] |= members[node] == MAYBE;
         later[group] += members[node] == YES;
     }
     // A member that is decided still counts for the undecided ones before it.

@@ -43,7 +43,8 @@ static void explain_formula(const Formula *formula, Buffer *out) {
             buffer_format(out, ", counting f%u among %s", formula->operand, group);
         break;
     case FORMULA_LAST:
-        buffer_format(out, "and %u later f%u among %s", formula->low - 1, formula->operand, group);
+        buffer_format(out, "and at %u to %u from the last f%u among %s", formula->low,
+                      formula->high, formula->operand, group);
         break;
     default:
         explain_pick(formula, out);

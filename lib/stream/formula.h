@@ -20,7 +20,7 @@ typedef enum {
     FORMULA_OR,    // the guard or the operand, unlike the others
     FORMULA_LOOK,  // some node along `axis` has the operand
     FORMULA_LOCAL, // the evaluator finds that `plan` holds; positions count nodes with the operand
-    FORMULA_LAST,  // `low` - 1 nodes with the operand follow it in its group
+    FORMULA_LAST,  // counted from its group's end among nodes with the operand, it is in range
     FORMULA_PICKS, // of the `members` along `axis`, one between `low` and `high` has the operand
     FORMULA_PICKED // the converse: it is picked from some node that has the operand
 } FormulaKind;

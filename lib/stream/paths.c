@@ -27,8 +27,9 @@ static bool is_small_count(const Expr *expr, uint32_t *count) {
     return true;
 }
 
-// position() = k, < k or <= k; or = last(), or = last() - k.
-static bool is_range(const Expr *predicate, Range *range) {
+// position() compared with k or with last() - k, if that holds only near one end of the list or,
+// with `*negated`, everywhere but there.
+static bool is_range(const Expr *predicate, Range *range, bool *negated) {
     if (predicate->kind != EXPR_COMPARE)
         return false;
     bool left = expr_is_call(predicate->operands[0], FN_POSITION);
@@ -37,15 +38,16 @@ static bool is_range(const Expr *predicate, Range *range) {
     uint32_t k = 0;
     if (!expr_is_call(predicate->operands[!left], FN_POSITION))
         return false;
-    if (is_small_count(bound, &k)) {
-        *range = (Range){op == OP_EQUAL ? k : 1, op == OP_LESS && k > 0 ? k - 1 : k, false};
-        return op == OP_EQUAL || op == OP_LESS || op == OP_LESS_EQUAL;
-    }
+    bool from_end = !is_small_count(bound, &k);
     if (bound->kind == EXPR_ARITHMETIC && bound->op == OP_SUBTRACT &&
         is_small_count(bound->operands[1], &k))
         bound = bound->operands[0];
-    *range = (Range){k + 1, k + 1, true};
-    return op == OP_EQUAL && expr_is_call(bound, FN_LAST);
+    op = from_end ? operator_mirrored(op) : op;
+    k += from_end;
+    *negated = op == OP_NOT_EQUAL || op == OP_GREATER || op == OP_GREATER_EQUAL;
+    *range = (Range){op <= OP_NOT_EQUAL ? k : 1,
+                     k - (k > 0 && (op == OP_LESS || op == OP_GREATER_EQUAL)), from_end};
+    return !from_end || expr_is_call(bound, FN_LAST);
 }
 
 static FormulaId local_test(Compiler *compiler, const Expr *predicate, FormulaId guard,
@@ -127,8 +129,8 @@ static size_t describe_pick(Compiler *compiler, const Step *step, unsigned from,
     while (!expr_is_positional(step->predicates[counted]))
         counted++;
     Range range = {0};
-    bool known = is_range(step->predicates[counted], &range) && step->axis != AXIS_PRECEDING &&
-                 !(step->axis == AXIS_DESCENDANT_OR_SELF && from & KINDS_ATTACHED);
+    bool negated, known = is_range(step->predicates[counted], &range, &negated) && !negated &&
+                          !(step->axis == AXIS_DESCENDANT_OR_SELF && from & KINDS_ATTACHED);
     for (size_t i = counted + 1; i < step->predicate_count; i++)
         known &= !expr_is_positional(step->predicates[i]);
     *pick = (Formula){.axis = step->axis,
@@ -311,12 +313,16 @@ static FormulaId holds(Compiler *compiler, const Expr *predicate, Selection cand
     Span beyond;
     if (guard == NO_FORMULA || compiler->out_of_memory)
         return NO_FORMULA;
-    if (counting.group != GROUP_ALONE && is_range(predicate, &range) && range.from_end)
-        return add_formula(compiler, (Formula){.kind = FORMULA_LAST,
-                                               .guard = guard,
-                                               .operand = counting.members,
-                                               .group = counting.group,
-                                               .low = range.low});
+    bool negated;
+    if (counting.group != GROUP_ALONE && is_range(predicate, &range, &negated) && range.from_end) {
+        FormulaId near = add_formula(compiler, (Formula){.kind = FORMULA_LAST,
+                                                         .guard = guard,
+                                                         .operand = counting.members,
+                                                         .group = counting.group,
+                                                         .low = range.low,
+                                                         .high = range.high});
+        return negated ? combine(compiler, FORMULA_AND_NOT, guard, near) : near;
+    }
     Reach reach = reach_of(predicate, kinds_of(compiler, guard), false, &beyond);
     if (reach == READS_BEYOND || predicate->uses & USES_SIZE ||
         (reach == READS_SUBTREE && has_steps_inward(predicate))) {

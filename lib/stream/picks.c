@@ -21,6 +21,7 @@ typedef struct {
     bool grows;   // members may be added after its last
     Truth source; // for FORMULA_PICKED: whether the context has the operand
     bool holding; // the members looked at are to be held
+    bool unread;  // the context is: an open member may or may not precede it
 } Viewpoint;
 
 static bool may_grow(const Pick *pick, Node node) {
@@ -51,13 +52,15 @@ static Truth look_from(Pick *pick, const AxisIndex *index, Viewpoint from, bool 
         Truth picked = most < formula->low                              ? NO
                        : least >= formula->low && most <= formula->high ? YES
                                                                         : MAYBE;
-        picked &= pick->members[member];
+        Truth counts =
+            from.unread && node_is_open(index->document, member) ? MAYBE : pick->members[member];
+        picked &= counts;
         any |= picked & pick->operand[member];
         if (pick->picked != NULL)
             pick->picked[member] |= picked & from.source;
         if (from.holding)
             pick->stream->holds.items[member] |= HOLD_NODE;
-        *(pick->members[member] == YES ? &sure : &unsure) += 1;
+        *(counts == YES ? &sure : &unsure) += 1;
     }
     bool unfinished = unsure > MOST_UNDECIDED || (from.grows && (shifting || sure < formula->high));
     pick->stalled |= unsure > MOST_UNDECIDED;
@@ -85,10 +88,16 @@ static void pick_from(Pick *pick, Column *column, Node node) {
 static void pick_from_unread(Pick *pick) {
     const Stream *stream = pick->stream;
     AxisIndex rows = pick->index;
+    uint32_t count = (uint32_t)rows.members.count;
+    bool settled;
     rows.axis = AXIS_CHILD;
+    if (pick->formula->axis == AXIS_PRECEDING) {
+        look_from(pick, &rows, (Viewpoint){{0, count, NO_MEMBER, count}, true, MAYBE, true, true},
+                  &settled);
+        return;
+    }
     for (Node open = stream->builder->current; open != NO_NODE;
          open = node_parent(stream->document, open)) {
-        bool settled;
         if (pick->formula->axis == AXIS_PRECEDING_SIBLING)
             look_from(pick, &rows, (Viewpoint){axis_index_view(&rows, open), true, MAYBE, true},
                       &settled);

@@ -25,6 +25,9 @@ badboom /log/e/m[@level = "error"]/..
 bad //m[. = "boom"]/preceding-sibling::t
 ok //e[t = "bad"]/preceding-sibling::e[3]/t
 9 /log/e[last()]/@id
+7 /log/e[position() != last()]/@id
+bad (//t)[position() > last() - 3]
+ok //t[. = "bad"]/preceding::t[1]
 9 /log/e[200001]/@id
 boom (//m)[last()]
 bad (//t)[200001]
@@ -78,7 +81,7 @@ CASES
 @test "what cannot stream is refused with the part at fault, and auto loads it" {
     echo '<r><a k="1"/><a k="1"/></r>' >t.xml
     refuses 'cannot stream.*preceding::a.* \^' xpq --engine=stream '//a[@k = preceding::a/@k]' t.xml
-    refuses 'cannot stream.*positions' xpq --engine=stream '//a/preceding::a[1]' t.xml
+    refuses 'cannot stream.*positions' xpq --engine=stream '//a/preceding::a[position() > 1]' t.xml
     refuses 'cannot stream.*rows' xpq --engine=stream -F 'last()' //a t.xml
     refuses 'cannot stream' xpq --engine=stream 'id("x")' t.xml
     prints 1 xpq -c '//a[@k = preceding::a/@k]' t.xml
