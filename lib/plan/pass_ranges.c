@@ -171,5 +171,5 @@ Plan *make_ranges(Planner *planner, Plan *plan) {
     }
     if (source == PLAN_CONTEXT && !planner->failed && stages.count > 0)
         make_pick(planner, &stages);
-    return plan_path(planner, plan->operands[0], &stages);
+    return plan_restage(planner, plan, &stages);
 }

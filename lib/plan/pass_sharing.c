@@ -108,7 +108,8 @@ static Plan *share_beginnings(Planner *planner, Plan *path) {
             source = shared_as(planner, id, plan_path(planner, source, &stages));
         id = next;
     }
-    Plan *result = plan_path(planner, source, &stages);
+    Plan *result = source == path->operands[0] ? plan_restage(planner, path, &stages)
+                                               : plan_path(planner, source, &stages);
     if (result != NULL)
         result->id = path->id;
     return result;

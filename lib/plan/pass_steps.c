@@ -76,7 +76,7 @@ Plan *add_step_functions(Planner *planner, Plan *plan) {
         stages_add(planner, &stages, stage);
         shape = shape_after(shape, &stage);
     }
-    return plan_path(planner, plan->operands[0], &stages);
+    return plan_restage(planner, plan, &stages);
 }
 
 // Precondition: the stream is known to be in order and free of duplicates.

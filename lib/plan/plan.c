@@ -121,6 +121,15 @@ Plan *plan_path(Planner *planner, Plan *source, StageList *stages) {
     return planner->failed ? NULL : path;
 }
 
+Plan *plan_restage(Planner *planner, Plan *path, StageList *stages) {
+    if (stages->count > path->stage_count || stages->count == 0 || planner->failed)
+        return plan_path(planner, path->operands[0], stages);
+    memcpy(path->stages, stages->items, stages->count * sizeof(Stage));
+    path->stage_count = stages->count;
+    free(stages->items);
+    return path;
+}
+
 Plan *plan_filter(Planner *planner, Plan *nodes, Plan *predicate) {
     StageList stages = {0};
     for (size_t i = 0; i < nodes->stage_count; i++) {

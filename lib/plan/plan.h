@@ -81,7 +81,7 @@ typedef struct {
     Function function;
 } Operation;
 
-#define NO_PIVOT SIZE_MAX
+#define NO_PIVOT UINT32_MAX
 
 struct Plan {
     PlanKind kind;
@@ -91,21 +91,22 @@ struct Plan {
     Stage *stages;
     size_t stage_count;
 
-    Operation operation;
     double number; // of a constant; 0 or 1 for a boolean
     Str string;
-    size_t index; // of a slot or a scan; a lookup's pivot stage, or NO_PIVOT
+    uint32_t index; // of a slot or a scan; a lookup's pivot stage, or NO_PIVOT
+    Operation operation;
     FoldKind fold;
     Type key_type;
     bool tabled;    // a fold that may go bottom-up
     bool by_parent; // of a cache
 
     // These follow from the above.
-    unsigned uses, nesting; // as Expr.uses; how deep predicates nest in it
-    bool only_parent;       // of the context node it reads only the parent
-    bool bulky;             // its value may take memory in proportion to the document
-    bool stops_early;       // a stage of it may need only the start of its input
-    uint32_t id, first_stage;
+    bool only_parent;         // of the context node it reads only the parent
+    bool bulky;               // its value may take memory in proportion to the document
+    bool stops_early;         // a stage of it may need only the start of its input
+    uint8_t uses;             // as Expr.uses
+    uint16_t nesting;         // of predicates in it
+    uint32_t id, first_stage; // id: only of a plan that has a state
 
     unsigned visit; // the last walk that came here, and what that made of it
     Plan *rewritten;

@@ -23,7 +23,10 @@ static const struct {
 };
 
 static Plan *number(Planner *planner, Plan *plan) {
-    plan->id = planner->set->plan_count++;
+    PlanKind kind = plan->kind;
+    if (plan->operand_count > 0 && kind != PLAN_APPLY && kind != PLAN_OR && kind != PLAN_AND &&
+        (kind != PLAN_FOLD || plan->tabled))
+        plan->id = planner->set->plan_count++;
     plan->first_stage = planner->set->stage_count;
     planner->set->stage_count += (uint32_t)plan->stage_count;
     return plan;

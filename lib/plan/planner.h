@@ -26,6 +26,8 @@ Plan *plan_call(Planner *planner, Function function, Type type, Plan *operand);
 Plan *plan_binary(Planner *planner, Operator op, Plan *left, Plan *right);
 // Takes the list, and frees it. With no stages it gives `source`.
 Plan *plan_path(Planner *planner, Plan *source, StageList *stages);
+// The same for a path's own source, in place if they fit.
+Plan *plan_restage(Planner *planner, Plan *path, StageList *stages);
 Plan *plan_filter(Planner *planner, Plan *nodes, Plan *predicate);
 // Works out what follows from the plan's parts.
 void plan_update(Plan *plan);

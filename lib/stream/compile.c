@@ -4,7 +4,7 @@
 #include "eval/operations.h"
 
 // Predicates are looked at once for each level around them, and translated recursively.
-enum { TALLEST_QUERY = 200 };
+enum { TALLEST_QUERY = 200, LONGEST_QUERY = 512 << 10 };
 
 typedef struct {
     Compiler compiler;
@@ -108,6 +108,8 @@ static bool add_request(JobCompiler *compiling, const Job *job, const Request *r
     Compiler *compiler = &compiling->compiler;
     const Expr *expr = request->expr;
     *text = request->text;
+    if (expr->span.end - expr->span.start > LONGEST_QUERY)
+        return cannot_stream(compiler, (Span){0}, "the query is too long") != NO_FORMULA;
     if (expr->height > TALLEST_QUERY)
         return cannot_stream(compiler, expr->span, "the query is nested too deeply") != NO_FORMULA;
     if (expr->type != TYPE_NODES) {

@@ -39,8 +39,7 @@ static bool take_nodes(Stream *stream, size_t index, uint64_t limit, bool waitin
     const Truth *truths = truths_of(stream, output->formula);
     Node count = stream->document->count;
     bool in_order = output->kind != OUTPUT_EXISTS && output->kind != OUTPUT_COUNT;
-    if (!ARRAY_EXTEND(state->taken, count))
-        return stream_out_of_memory(stream);
+
     uint64_t sure = state->count;
     for (Node node = 0; sure < limit && (node = next_set(truths, node, count)) < count; node++) {
         if (state->taken.items[node])
@@ -124,6 +123,9 @@ static bool send_scalar(Stream *stream, size_t request) {
 
 bool update_outputs(Stream *stream) {
     const StreamPlan *plan = stream->plan;
+    for (size_t i = 0; i < plan->output_count; i++)
+        if (!ARRAY_EXTEND(stream->outputs[i].taken, stream->document->count))
+            return stream_out_of_memory(stream);
     for (size_t i = 0; i < plan->output_count; i++)
         if (plan->outputs[i].kind != OUTPUT_NODES && !fill_slot(stream, i))
             return false;
