@@ -241,7 +241,10 @@ static bool detect_ascii(Source **top, Signature signature, BadBytes bad_bytes,
     if (name[0] == '\0')
         return true;
     bool extends_ascii = true;
-    if (signature.mark_length > 0 || (convert_knows(name, &extends_ascii) && !extends_ascii))
+    bool claims_wide = names_wide_form(name, (Signature){FAMILY_UTF16, ""}) ||
+                       names_wide_form(name, (Signature){FAMILY_UTF32, ""});
+    if (signature.mark_length > 0 || claims_wide ||
+        (convert_knows(name, &extends_ascii) && !extends_ascii))
         return !options->strict || contradiction(declared, "UTF-8", error);
     return convert_from(top, name, bad_bytes, encoding, error);
 }

@@ -81,8 +81,8 @@ static void make_ready(Feed *feed) {
             rest = str_after(rest, 1);
             continue;
         }
-        // libxml2 would take a NUL for the end of a page.
-        if (feed->is_html && rest.data[0] == '\0') {
+        // libxml2 would take a NUL for the end of a page, and drop a form feed between words.
+        if (feed->is_html && (rest.data[0] == '\0' || rest.data[0] == '\f')) {
             *out++ = ' ';
             rest = str_after(rest, 1);
             continue;

@@ -2,6 +2,7 @@
 // does not always balance them.
 #include "read/sax_parse.h"
 
+#include "read/entities.h"
 #include "read/scope.h"
 
 #include <strings.h>
@@ -68,10 +69,33 @@ static void end_element(void *context, const xmlChar *name) {
     parse_end_markup(parse);
 }
 
+// Before 2.14, libxml2 knows only the entities of HTML 4. It stops at the semicolon of any other,
+// and reports its ampersand alone, then the rest as text. This gives the name, if it has just done
+// so.
+static Str unknown_entity_name(const Parse *parse, Str text) {
+    uint64_t offset = parse_offset(parse);
+    if (LIBXML_VERSION >= 21400 || !str_equal(text, STR("&")) ||
+        !str_starts_with(feed_rest(&parse->feed, offset), STR(";")))
+        return STR("");
+    Str recent = feed_text(&parse->feed, parse->feed.kept, offset);
+    const char *ampersand = memrchr(recent.data, '&', recent.length);
+    return ampersand != NULL ? str_between(ampersand + 1, recent.data + recent.length) : STR("");
+}
+
 static void characters(void *context, const xmlChar *bytes, int length) {
     Parse *parse = parse_of(context);
     Str text = {(const char *)bytes, (size_t)length};
-    if (parse_is_live(parse) && (parse->depth > 0 || str_trim(text).length > 0))
+    if (!parse_is_live(parse))
+        return;
+    Str name = unknown_entity_name(parse, text), meaning = html_entity(name);
+    size_t skipped = parse->text_to_skip < text.length ? parse->text_to_skip : text.length;
+    parse->text_to_skip -= skipped;
+    text = str_after(text, skipped);
+    if (meaning.data != NULL) {
+        text = meaning;
+        parse->text_to_skip = name.length + strlen(";");
+    }
+    if (parse->depth > 0 || str_trim(text).length > 0)
         parse_add_text(parse, text);
 }
 
@@ -130,10 +154,11 @@ static void run_parser(Parse *parse) {
                                     .ignorableWhitespace = characters,
                                     .comment = comment,
                                     .processingInstruction = instruction};
+    // Without RECOVER, any end tag would end a script.
+    int flags = HTML_PARSE_RECOVER | HTML_PARSE_NONET | HTML_PARSE_IGNORE_ENC | XML_PARSE_HUGE;
     context->_private = parse;
     parse->piece.context = context;
-    api->xmlFreeDoc(api->htmlCtxtReadIO(context, parse_supply, NULL, parse, NULL, "UTF-8",
-                                        HTML_PARSE_NONET | HTML_PARSE_IGNORE_ENC | XML_PARSE_HUGE));
+    api->xmlFreeDoc(api->htmlCtxtReadIO(context, parse_supply, NULL, parse, NULL, "UTF-8", flags));
     bool started = parse->piece.bytes != NULL;
     parse->piece.bytes = NULL;
     api->xmlFreeParserCtxt(context);

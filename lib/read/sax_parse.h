@@ -77,6 +77,7 @@ typedef struct {
     size_t depth;
     uint64_t markup_end; // an offset on the line where the next text would begin
     uint64_t line;       // of the last EVENT_LINE in the batch, or 0
+    size_t text_to_skip; // in HTML: the rest of a reference that has been resolved
     bool in_text;        // the last event was text
     bool over;           // by a fault, or at the consumer's wish
 } Parse;

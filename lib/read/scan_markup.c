@@ -100,5 +100,7 @@ ScanStatus scan_markup(Scan *scan) {
     return malformed(scan, rest.data,
                      str_starts_with(rest, STR("<!DOCTYPE"))
                          ? "a DOCTYPE can only stand once, before the root element"
+                     : rest.length > 2 && rest.data[2] == 'd'
+                         ? "XML writes DOCTYPE in capitals (--html reads HTML)"
                          : "expected a comment or a CDATA section after <!");
 }

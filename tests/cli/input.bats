@@ -135,7 +135,7 @@ numbers() {
     gzip -k page.HTM
     prints 2 xpq -c //p page.HTM.gz
     prints 2 xpq --html -c //p <page.HTM
-    refuses ':1:' xpq -c //p <page.HTM
+    refuses ':1:1: .*--html' xpq -c //p <page.HTM
 }
 
 @test "compression is recognised by content, in one stream or several" {

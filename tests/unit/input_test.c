@@ -65,6 +65,7 @@ static void encodings_are_detected(void) {
         {"UTF-32BE", NULL, "é", false, false},
         {"UTF-16LE", "UTF-8", "é", true, false},
         {"UTF-8", "UTF-16", "é", false, false},
+        {"UTF-8", "ISO-10646-UCS-2", "é", false, false},
         {"UTF-8", "ISO-8859-1", "é", true, false},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {

@@ -224,7 +224,10 @@ static void html_is_balanced(void) {
            "<html><head><meta charset=latin1|></></><body><p>é</></></>");
     expect(HTML | LINES, "<ul>\r\n<li\ntitle='<'>a\n<li>b<!--\n--></ul>",
            "1:<html>1:<body>1:<ul>1:\n2:<li title=<|>3:a\n</>4:<li>4:b4:<!--\n--></></></></>");
-    expect_part(HTML, STR("<p>a\0b"), "a b");
+    expect_part(HTML, STR("<p>a\0b\fc"), "a b c");
+    expect_part(HTML, STR("<script>x = '</p>'</script>"), "x = '</p>'</>");
+    expect_part(HTML, STR("<p>&check;&colon; &amp;check; &amp;; &no; &check;"),
+                ">✓: &check; &; &no; ✓<");
     expect_part(HTML, STR(""), "empty");
 }
 
