@@ -55,10 +55,9 @@ static FormulaId local_test(Compiler *compiler, const Expr *predicate, FormulaId
     Span beyond;
     Reach reach = reach_of(predicate, kinds_of(compiler, guard), false, &beyond);
     if (reach == READS_BEYOND)
-        return cannot_stream(
-            compiler, beyond,
-            "this reads outside the candidate, and not as a plain test or a comparison "
-            "with a constant");
+        return cannot_stream(compiler, beyond,
+                             "a predicate may look outside its node only to test a path or compare "
+                             "it with a constant");
     if (!expr_is_positional(predicate))
         counting = (Counting){GROUP_ALONE, guard};
     return add_formula(compiler, (Formula){.kind = FORMULA_LOCAL,
@@ -162,7 +161,12 @@ static Selection select_step(Compiler *compiler, Selection from, const Step *ste
         // Counting need not wait until the nodes before the step are decided.
         used = step_is_positional(step) ? step->predicate_count : 0;
         to.formula = filtered(compiler, step->predicates, used, to, group);
-        to.formula = whole ? to.formula : image(compiler, step->axis, from.formula, to.formula);
+        // A look from the nodes before makes the one from their region needless.
+        bool looks = to.formula != NO_FORMULA && used == 0 && !axis_info[step->axis].reverse &&
+                     step->axis != AXIS_SELF &&
+                     compiler->formulas.items[to.formula].kind == FORMULA_LOOK;
+        FormulaId guard = looks ? compiler->formulas.items[to.formula].guard : to.formula;
+        to.formula = whole ? to.formula : image(compiler, step->axis, from.formula, guard);
     }
     if (used < step->predicate_count)
         to.formula =
