@@ -3,27 +3,36 @@
 
 load common
 
-# sweep KIND ARGUMENT...: makes each call of that kind fail in turn; see tests/support/fault_shim.c.
-# Sets $failures to the number of runs that ended in a message, and $messages to them all.
-sweep() {
-    skip_if_sanitized
-    local kind=$1 wanted nth
+# Prints the messages. It runs xpq hundreds of times, so it does without bats' tracing.
+each_failure() (
+    trap - DEBUG
+    ulimit -t 60
+    local kind=$1 wanted nth got status
     shift
     wanted=$(xpq "$@")
-    failures=0 messages=
+    mkdir met
     for ((nth = 1; ; nth++)); do
-        [[ ! -e met ]] || rm met
         [[ $kind != shrink ]] || cp "$FAULT_FILE.whole" "$FAULT_FILE"
-        capture timeout 60 env LD_PRELOAD="$BUILD/tests/fault_shim.so" FAULT="$kind:$nth" \
-            FAULT_MET=met xpq "$@"
-        if [[ $status == 2 && $stderr == 'xpq: '* ]]; then
-            failures=$((failures + 1)) messages+=$stderr
+        status=0
+        LD_PRELOAD=$BUILD/tests/fault_shim.so FAULT=$kind:$nth FAULT_MET=met/$nth \
+            xpq "$@" >out 2>err || status=$?
+        got=$(<err)
+        if [[ $status == 2 && $got == 'xpq: '* ]]; then
+            echo "$got"
         else
-            same "$kind:$nth: status $status: $stderr$output" "$kind:$nth: status 0: $wanted"
+            same "$kind:$nth: status $status: $got$(<out)" "$kind:$nth: status 0: $wanted" || return
         fi
-        [[ -e met ]] || break
+        [[ -e met/$nth ]] || break
     done
+    rm -r met
     ((nth > 1))
+)
+
+# sweep KIND ARGUMENT...: makes each call of that kind fail in turn; see tests/support/fault_shim.c.
+# Sets $messages to all that the runs reported.
+sweep() {
+    skip_if_sanitized
+    messages=$(each_failure "$@")
 }
 
 sweep_memory() {
@@ -123,9 +132,9 @@ small_file() {
 @test "the work is done without threads that cannot start" {
     large_file
     sweep thread -j3 -c //a large.xml
-    same "$failures" 0
+    same "$messages" ''
     sweep thread -j3 -c '//*' reports large.xml
-    same "$failures" 0
+    same "$messages" ''
 }
 
 @test "FIFOs, non-blocking pipes and the files of /proc are read to their end" {
@@ -154,11 +163,13 @@ child.wait()'
 }
 
 @test "what cannot be read is reported, and the rest is searched" {
-    ((EUID != 0)) || skip 'root can read anything'
+    local unprivileged=()
+    ((EUID != 0)) || unprivileged=(setpriv '--bounding-set=-dac_override,-dac_read_search')
+    "${unprivileged[@]}" true || skip 'root can read anything'
     mkdir -p tree/closed
     echo '<a/>' | tee tree/locked.xml >tree/open.xml
     chmod 0 tree/closed tree/locked.xml
-    capture xpq -c /a tree
+    capture "${unprivileged[@]}" xpq -c /a tree
     chmod 700 tree/closed
     same "$status $output" '2 tree/open.xml:1'
     like "$stderr" 'closed: Permission denied.*locked.xml: Permission denied'
