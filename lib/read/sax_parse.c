@@ -16,7 +16,9 @@ static void ignore_error(void *context, ReportedError *reported) {
 
 static void prepare(const void *functions) {
     const Libxml2 *api = functions;
+#if LIBXML_VERSION < 21200
     api->xmlSetStructuredErrorFunc(NULL, ignore_error);
+#endif
     parse_install_allocator(api);
     api->xmlInitParser();
     api->xmlSetExternalEntityLoader(refuse_to_load);
@@ -30,6 +32,13 @@ bool parse_begin(Parse *parse, const Reading *reading, Position position) {
                      .api = library_load(reading->options->libraries, &library, &cause),
                      .feed = {.input = reading->input, .position = position}};
     reading->report->used_libxml2 = true;
+#if LIBXML_VERSION >= 21200
+    // Any other call would abort for want of that storage.
+    if (parse->api != NULL && parse->api->xmlCheckThreadLocalStorage() != 0) {
+        parse->api = NULL;
+        error_memory(&cause);
+    }
+#endif
     return parse->api != NULL || parse_fail_with(parse, &cause);
 }
 

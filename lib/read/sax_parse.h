@@ -17,7 +17,7 @@
 #include <libxml/xmlerror.h>
 
 #if LIBXML_VERSION >= 21200
-#define LIBXML2_NEWER_FUNCTIONS(F) F(xmlCtxtSetMaxAmplification)
+#define LIBXML2_NEWER_FUNCTIONS(F) F(xmlCtxtSetMaxAmplification) F(xmlCheckThreadLocalStorage)
 typedef const xmlError ReportedError;
 #else
 #define LIBXML2_NEWER_FUNCTIONS(F)

@@ -54,9 +54,9 @@ static void texts_are_decoded_and_joined(void) {
 
 static void the_dtd_takes_effect(void) {
     expect(STRICT,
-           "<!DOCTYPE a [<!ENTITY e 'é&#13;z'><!ENTITY f '<b k=\"&e;\">&e;</b>'>]><a k='&e;' "
+           "<!DOCTYPE a [<!ENTITY e 'é&#10;z'><!ENTITY f '<b k=\"&e;\">&e;</b>'>]><a k='&e;' "
            "l='&e;'>&e;&f;</a>",
-           "<a k=é z| l=é z|>é\rz<b k=é z|>é\rz</></>");
+           "<a k=é z| l=é z|>é\nz<b k=é z|>é\nz</></>");
     expect(STRICT,
            "<!DOCTYPE a [<!--no node--><?nor this?><!ENTITY e '<b>&f;</b>'><!ENTITY f 'x'>"
            "<!ENTITY f 'late'><!ATTLIST a i ID #IMPLIED d CDATA '&f;' xmlns:p CDATA 'u'>"
@@ -216,7 +216,8 @@ static void long_documents_keep_their_lines_and_can_be_left(void) {
 }
 
 static void html_is_balanced(void) {
-    expect(HTML, "<P ID=a hidden>x<br>é\xE9\x80<video><source><wbr></video><b",
+    expect_part(HTML, STR("<p>x<b"), "</></></>");
+    expect(HTML, "<P ID=a hidden>x<br>é\xE9\x80<video><source><wbr></video><b>",
            "<html><body><p id#a| hidden=|>x<br></>éé€<video><source></><wbr></></><b></></></></>");
     expect(HTML, "<meta charset=koi8-r><p>\xC1",
            "<html><head><meta charset=koi8-r|></></><body><p>а</></></>");
