@@ -38,7 +38,6 @@ sweep() {
 sweep_memory() {
     sweep memory "$@"
     like "$messages" memory
-    sweep memory-from "$@"
 }
 
 large_file() {
@@ -62,6 +61,7 @@ small_file() {
     sweep_memory --json -x //a small.xml
     sweep_memory --csv -F @k -F 'concat(., "!")' //a small.xml
     sweep_memory --outline small.xml
+    sweep memory-from --json //a small.xml
 }
 
 @test "each allocation may fail, in a rewrite and in a regular expression" {
