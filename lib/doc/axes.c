@@ -11,7 +11,7 @@ static bool previous_in_row(NodeList *rows, const Document *document, Node node,
 }
 
 bool frontier_walk(Frontier *frontier, const Document *document, Axis axis, Node node, Walk *walk) {
-    *walk = walk_start(document, axis, node, false);
+    walk_start(document, axis, node, false, walk);
     Node previous;
     switch (axis) {
     case AXIS_DESCENDANT:

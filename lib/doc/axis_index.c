@@ -17,7 +17,8 @@ bool axis_is_indexable(Axis axis) {
 
 bool axis_candidates(const Document *document, Axis axis, Match match, NodeList *nodes) {
     uint64_t visited = 0;
-    Walk walk = walk_start(document, AXIS_DESCENDANT_OR_SELF, 0, false);
+    Walk walk;
+    walk_start(document, AXIS_DESCENDANT_OR_SELF, 0, false, &walk);
     walk.kinds = axis_info[axis].reaches | (axis_info[axis].includes_self ? KINDS_ROOT : 0);
     walk.kinds = axis == AXIS_ANCESTOR_OR_SELF ? KINDS_ANY : walk.kinds;
     return walk_all(document, &walk, match, nodes, &visited);
@@ -119,7 +120,8 @@ AxisView axis_index_view(const AxisIndex *index, Node node) {
     const Document *document = index->document;
     Axis axis = index->axis;
     if (axis_is_contiguous(axis)) {
-        Walk walk = walk_start(document, axis, node, false);
+        Walk walk;
+        walk_start(document, axis, node, false, &walk);
         if (walk_is_over(&walk))
             return (AxisView){0, 0, NO_MEMBER, 0};
         uint32_t low = rank(index, walk.parent, walk.low),

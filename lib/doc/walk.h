@@ -16,7 +16,7 @@ typedef struct {
 
 // In document order, or against it if `backward`. Parents and ancestors always come backward;
 // attributes and namespace nodes never do.
-Walk walk_start(const Document *document, Axis axis, Node node, bool backward);
+void walk_start(const Document *document, Axis axis, Node node, bool backward, Walk *walk);
 
 static inline bool walk_is_over(const Walk *walk) {
     return walk->low >= walk->high;

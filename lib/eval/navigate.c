@@ -18,7 +18,7 @@ static bool walk_each(const Document *document, const Stage *stage, StageState *
         if (state->input.count == 0)
             break;
         if (stage->navigation != NAVIGATE_FRESH)
-            *walk = walk_start(document, stage->axis, next_input(state), backward);
+            walk_start(document, stage->axis, next_input(state), backward, walk);
         else if (!frontier_walk(&state->frontier, document, stage->axis, next_input(state), walk))
             return false;
         if (walk->way == WALK_UP && !backward &&
@@ -43,7 +43,8 @@ static bool merge_rows(const Document *document, const Stage *stage, StageState 
             *visited += walk_take(document, top, match, &state->output, state->batch);
             top->high = high;
         } else if (state->input.count > 0) {
-            Walk row = walk_start(document, stage->axis, next_input(state), false);
+            Walk row;
+            walk_start(document, stage->axis, next_input(state), false, &row);
             if (!walk_is_over(&row) && (top == NULL || top->parent != row.parent) &&
                 !ARRAY_PUSH(state->rows, row))
                 return false;

@@ -90,7 +90,8 @@ static bool pick_by_walking(Evaluator *evaluator, const Stage *stage, StageState
                             NodeList *out) {
     Picker *picker = state->picker;
     NodeList *nodes = &picker->candidates;
-    Walk walk = walk_start(document_of(evaluator), stage->axis, node, stage->reverse);
+    Walk walk;
+    walk_start(document_of(evaluator), stage->axis, node, stage->reverse, &walk);
     Match match;
     if (walk_is_over(&walk))
         return true;
