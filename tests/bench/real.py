@@ -22,7 +22,7 @@ EVERYDAY = [
 
 ROWS = ["-F", "@name", "-F", "@size", "-F", "@crc"]
 # (what it tries, file, the command that feeds xpq and the one that feeds pugixml, options, query)
-GENERAL = [
+GENERAL: list[tuple[str, str, str, str, list[str], str]] = [
     ("namespaces", "gir.xml", "", "", [], "//method[@c:identifier]/return-value/type/@c:type"),
     ("namespace URIs", "gir.xml", "", "", [], "count(//*[contains(namespace-uri(), 'glib')])"),
     ("long text", "text.xml", "", "", [], "//page[contains(text, 'ref> eat')]/title"),
