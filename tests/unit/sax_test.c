@@ -83,6 +83,7 @@ static void faults_have_positions_in_characters(void) {
     expect_part(PLAIN, STR("<a><b>"), "!1:7 ");
     expect_part(PLAIN, STR(" \n"), "empty");
     expect_part(PLAIN, STR("<!--c-->"), "no root");
+    expect_part(PLAIN, STR("<!--c--><?xml version='1.0'?><a/>"), "!1:9 an XML declaration");
 }
 
 static void irregularities_pass_unless_strict(void) {
