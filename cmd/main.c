@@ -2,12 +2,12 @@
 #include "complete.h"
 #include "config.h"
 #include "console.h"
+#include "heap.h"
 #include "hints.h"
 #include "messages.h"
 #include "options.h"
 #include "workers.h"
 
-#include <malloc.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -119,21 +119,17 @@ static void *run_command(void *argument) {
     return NULL;
 }
 
-static rlim_t limit_of(int resource) {
+static bool stack_is_small(void) {
     struct rlimit limit;
-    return getrlimit(resource, &limit) == 0 ? limit.rlim_cur : RLIM_INFINITY;
+    return getrlimit(RLIMIT_STACK, &limit) == 0 && limit.rlim_cur < THREAD_STACK_SIZE;
 }
 
 int main(int argc, char **argv) {
     console_init();
-#ifdef M_ARENA_MAX
-    // Each further arena of malloc would reserve 64 MB of a limited address space.
-    if (limit_of(RLIMIT_AS) != RLIM_INFINITY)
-        mallopt(M_ARENA_MAX, 1);
-#endif
+    heap_prepare();
     Command command = {argc, argv, STATUS_ERROR};
     pthread_t thread;
-    if (limit_of(RLIMIT_STACK) < THREAD_STACK_SIZE && thread_start(&thread, run_command, &command))
+    if (stack_is_small() && thread_start(&thread, run_command, &command))
         pthread_join(thread, NULL);
     else
         run_command(&command);

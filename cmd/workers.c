@@ -4,6 +4,7 @@
 
 #include "base/thread.h"
 #include "console.h"
+#include "heap.h"
 #include "hints.h"
 #include "messages.h"
 #include "turns.h"
@@ -176,6 +177,7 @@ static Input *open_target(Worker *worker, InputKind *kind, Error *error) {
         return NULL;
     uint64_t size = 0;
     if (!run->several && input_regular_size(input, &size)) {
+        heap_expect(size);
         run->progress->total = size;
         run->met_regular_file = !target->is_standard_input;
     }

@@ -64,12 +64,20 @@ static const char *describe_refusal(const Error *refusal, Arena *arena) {
     return copy;
 }
 
-static bool streams_well(const StreamPlan *stream) {
+// Why loading is the better choice for a job that can stream, or NULL.
+static const char *reason_to_load(const StreamPlan *stream) {
+    for (size_t i = 0; i < stream->output_count; i++)
+        if (stream->outputs[i].subtree &&
+            stream->formulas[stream->outputs[i].formula].kinds == KINDS_ROOT &&
+            stream->output_count == 1)
+            return "the query reads the content of the root";
     for (size_t i = 0; i < stream->formula_count; i++)
         if (stream->formulas[i].kind != FORMULA_LAST &&
             stream->formulas[i].high > FARTHEST_PICK_UNASKED)
-            return false;
-    return stream->formula_count <= MOST_FORMULAS_UNASKED;
+            return "with positions so far off, streaming would be slower";
+    return stream->formula_count > MOST_FORMULAS_UNASKED
+               ? "with so many steps, streaming would be slower"
+               : NULL;
 }
 
 static bool choose_engine(Program *program, Arena *arena, Error *error) {
@@ -91,10 +99,8 @@ static bool choose_engine(Program *program, Arena *arena, Error *error) {
         program->reason = refused && !asked ? describe_refusal(&failure, arena) : NULL;
         return program->reason != NULL || error_memory(error);
     }
-    if (!asked && !streams_well(stream)) {
-        program->reason = "with so many steps, or positions so far off, streaming would be slower";
+    if (!asked && (program->reason = reason_to_load(stream)) != NULL)
         return true;
-    }
     program->reason = asked ? program->reason : "the query runs in one pass";
     program->engine = ENGINE_STREAM;
     program->stream = stream;

@@ -8,6 +8,10 @@
 // Labels, and the tables made for them, are kept from one input to the next up to this many.
 enum { KEPT_LABELS = 1 << 14 };
 
+// A stream gets a round after this many events. A small window stays in the nearest cache, and is
+// cheap to pass from one thread to the next.
+enum { ROUND_EVENTS = 2048 };
+
 struct Runner {
     Consumer loader; // first, so that it leads back to the runner
     const Program *program;
@@ -22,8 +26,15 @@ struct Runner {
 
 static bool load(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
     Runner *runner = (Runner *)self;
-    runner->stopped =
-        !builder_take(&runner->builder, events, count, line_base, runner->environment.error);
+    for (size_t taken; count > 0 && !runner->stopped; events += taken, count -= taken) {
+        taken = runner->stream != NULL && count > ROUND_EVENTS ? ROUND_EVENTS : count;
+        while (taken < count &&
+               (event_is_attribute(events[taken]) || event_kind(events[taken]) == EVENT_VALUE))
+            taken++;
+        runner->stopped =
+            !builder_take(&runner->builder, events, taken, line_base, runner->environment.error) ||
+            (taken < count && !stream_advance(runner->stream, false));
+    }
     return !runner->stopped;
 }
 

@@ -1,10 +1,11 @@
 #include "base/array.h"
 
+#include <malloc.h>
 #include <stdint.h>
 #include <string.h>
 #include <sys/mman.h>
 
-enum { PAGE = 4096, HUGE_PAGE = 2 << 20 };
+enum { PAGE = 4096, HUGE_PAGE = 2 << 20, MALLOC_HEADER = 64 };
 
 // The first touch of a page costs more than filling it. The advice covers whole pages so that a
 // block with a mapping of its own stays one mapping, which realloc can move without copying.
@@ -21,12 +22,23 @@ bool array_grow(void *items, size_t *capacity, size_t total, size_t item_size) {
         wanted = total;
     if (wanted > SIZE_MAX / 2 / item_size)
         return false;
+    // The kernel keeps a mapping on a huge page's boundary only if it is whole huge pages long.
+    if (wanted * item_size >= 2 * HUGE_PAGE)
+        wanted =
+            (((wanted * item_size - 1) / HUGE_PAGE + 1) * HUGE_PAGE - MALLOC_HEADER) / item_size;
+    if (wanted < total)
+        wanted += HUGE_PAGE / item_size;
     void *block;
     memcpy(&block, items, sizeof block);
     block = realloc(block, wanted * item_size);
     if (block == NULL)
         return false;
     prefer_huge_pages(block, wanted * item_size);
+#ifdef __GLIBC__
+    // Memory is starting to matter: give back the blocks that were outgrown on the way here.
+    if (wanted * item_size >= 12 * HUGE_PAGE)
+        malloc_trim(0);
+#endif
     memcpy(items, &block, sizeof block);
     *capacity = wanted;
     return true;

@@ -42,20 +42,8 @@ static inline bool str_same(Str a, Str b) {
     return a.data == NULL ? b.data == NULL : b.data != NULL && str_equal(a, b);
 }
 
-// Where `part` first stands in `text`, or NULL. memmem is linear but slow to start, so it takes
-// over only when the first byte keeps misleading.
-static inline const char *str_find(Str text, Str part) {
-    for (int misses = 0; part.length > 0 && misses < 16; misses++) {
-        const char *at = text.length >= part.length
-                             ? memchr(text.data, part.data[0], text.length - part.length + 1)
-                             : NULL;
-        if (at == NULL || (at[part.length - 1] == part.data[part.length - 1] &&
-                           memcmp(at, part.data, part.length) == 0))
-            return at;
-        text = str_after(text, (size_t)(at - text.data) + 1);
-    }
-    return memmem(text.data, text.length, part.data, part.length);
-}
+// Where `part` first stands in `text`, or NULL. Linear.
+const char *str_find(Str text, Str part);
 
 // At most `limit` bytes, never half a UTF-8 character.
 static inline Str str_clip(Str text, size_t limit) {

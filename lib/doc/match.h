@@ -12,6 +12,16 @@ static inline bool match_tag(Match match, uint32_t tag) {
     return (match.by_label[tag >> KIND_BITS] & match.kinds) != 0;
 }
 
+// The first attribute that matches, or NO_NODE.
+static inline Node node_attribute(const Document *document, Node element, Match match) {
+    match.kinds &= KINDS_ATTRIBUTE;
+    for (Node node = element + 1, last = node_dmax(document, element);
+         node <= last && node_is_attached(document, node); node++)
+        if (match_tag(match, document->tags[node]))
+            return node;
+    return NO_NODE;
+}
+
 typedef ARRAY(uint8_t) NameTable;
 
 // Serves one document's labels. Tests of the same name share a table. A zeroed one is empty.

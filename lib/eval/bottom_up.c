@@ -109,21 +109,23 @@ static bool filter(BottomUp *tables, const Expr *const *predicates, size_t count
 static bool take_step(BottomUp *tables, const Step *step, NodeList *nodes) {
     Environment *environment = tables->environment;
     // Without positions the whole set goes at once.
-    size_t group = step_is_positional(step) ? 1 : nodes->count;
+    bool whole = !step_is_positional(step);
+    size_t group = whole ? nodes->count : 1;
     NodeList part = {0}, all = {0};
     Match match;
     bool fine = true;
     for (size_t at = 0; fine && at < nodes->count; at += group)
-        fine = find_match(tables, &step->test, &match) &&
-               checked(tables, axis_image(environment->document, step->axis, match,
-                                          (NodeSet){nodes->items + at, group}, &part,
-                                          &environment->visited)) &&
-               filter(tables, step->predicates, step->predicate_count,
-                      axis_info[step->axis].reverse, &part) &&
-               checked(tables, nodes_gather(&all, nodes_of(&part), environment->document));
-    free(part.items);
+        fine =
+            find_match(tables, &step->test, &match) &&
+            checked(tables, axis_image(environment->document, step->axis, match,
+                                       (NodeSet){nodes->items + at, group}, &part,
+                                       &environment->visited)) &&
+            filter(tables, step->predicates, step->predicate_count, axis_info[step->axis].reverse,
+                   &part) &&
+            (whole || checked(tables, nodes_gather(&all, nodes_of(&part), environment->document)));
+    free(whole ? all.items : part.items);
     free(nodes->items);
-    *nodes = all;
+    *nodes = whole ? part : all;
     return fine && checked(tables, nodes_order(nodes, environment->document));
 }
 

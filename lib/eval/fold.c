@@ -1,6 +1,6 @@
-// Folds: each node has a weight, and the weights are added or the least is taken. There are three
-// ways to the same total: from one context, from a vector of them in one run down the tree, and,
-// once walking has proved dear, from a table for every node.
+// Folds: each node has a weight, and the weights are added or the least is taken. There are four
+// ways to the same total: from one context, straight along a short path, from a vector of them in
+// one run down the tree, and, once walking has proved dear, from a table for every node.
 #include "eval/evaluator_state.h"
 
 #include "doc/bitmap.h"
@@ -101,6 +101,42 @@ static bool fold_together(Evaluator *evaluator, const Plan *fold, NodeSet owners
     return true;
 }
 
+// Moves each node along a short path; NO_NODE where that ends.
+static bool follow_short_path(Evaluator *evaluator, const Plan *path, Node *nodes, size_t count) {
+    const Document *document = document_of(evaluator);
+    for (size_t at = 0; at < path->stage_count; at++) {
+        const Stage *stage = &path->stages[at];
+        Match match;
+        if (stage->kind == STAGE_ORDER)
+            continue;
+        if (!stage_match(evaluator, stage, stage_state(evaluator, path, at), &match))
+            return false;
+        for (size_t i = 0; i < count; i++) {
+            if (nodes[i] == NO_NODE)
+                continue;
+            Node node = stage->axis == AXIS_PARENT ? node_parent(document, nodes[i])
+                                                   : node_attribute(document, nodes[i], match);
+            nodes[i] = node != NO_NODE && match_tag(match, document->tags[node]) ? node : NO_NODE;
+        }
+        evaluator->environment->visited += count;
+    }
+    return true;
+}
+
+static bool fold_short(Evaluator *evaluator, const Plan *fold, Node *nodes, size_t count,
+                       double *totals) {
+    if (!follow_short_path(evaluator, fold->operands[0], nodes, count))
+        return false;
+    Monoid monoid = fold_monoid(fold);
+    for (size_t i = 0; i < count; i++) {
+        double weight = monoid_zero(monoid);
+        if (nodes[i] != NO_NODE && !fold_weight(evaluator, fold, nodes[i], &weight))
+            return false;
+        totals[i] = monoid_add(monoid, monoid_zero(monoid), weight);
+    }
+    return true;
+}
+
 static bool make_table(Evaluator *evaluator, const Plan *fold, PlanState *state) {
     Node count = document_of(evaluator)->count;
     state->settled = true;
@@ -135,6 +171,26 @@ static bool fold_adaptively(Evaluator *evaluator, const Plan *fold, const Contex
     return fine;
 }
 
+// `nodes` is room for `count`.
+static bool find_totals(Evaluator *evaluator, const Plan *fold, const Context *contexts,
+                        Node *nodes, size_t count, double *totals) {
+    bool ascending = count > 1;
+    size_t levels;
+    for (size_t i = 0; i < count; i++) {
+        nodes[i] = contexts[i].node;
+        ascending &= i == 0 || nodes[i - 1] < nodes[i];
+    }
+    if (fold->is_short)
+        return fold_short(evaluator, fold, nodes, count, totals);
+    if (ascending && goes_straight_down(fold->operands[0], &levels))
+        return fold_together(evaluator, fold, (NodeSet){nodes, count}, levels, totals);
+    for (size_t i = 0; i < count; i++)
+        if (!(fold->tabled ? fold_adaptively : fold_from)(evaluator, fold, &contexts[i],
+                                                          &totals[i]))
+            return false;
+    return true;
+}
+
 bool evaluate_fold(Evaluator *evaluator, const Plan *fold, const Context *contexts, size_t count,
                    Value *values) {
     ArenaMark mark = arena_mark(&evaluator->environment->scratch);
@@ -142,18 +198,8 @@ bool evaluate_fold(Evaluator *evaluator, const Plan *fold, const Context *contex
     if (totals == NULL)
         return false;
     Node *nodes = (Node *)(totals + count);
-    size_t levels;
-    bool together = count > 1 && goes_straight_down(fold->operands[0], &levels);
-    for (size_t i = 0; i < count && together; i++) {
-        nodes[i] = contexts[i].node;
-        together = i == 0 || nodes[i - 1] < nodes[i];
-    }
-    if (together && !fold_together(evaluator, fold, (NodeSet){nodes, count}, levels, totals))
+    if (!find_totals(evaluator, fold, contexts, nodes, count, totals))
         return false;
-    for (size_t i = 0; i < count && !together; i++)
-        if (!(fold->tabled ? fold_adaptively : fold_from)(evaluator, fold, &contexts[i],
-                                                          &totals[i]))
-            return false;
     for (size_t i = 0; i < count; i++) {
         bool some = !isnan(totals[i]);
         if (fold->fold == FOLD_FIRST) {

@@ -75,7 +75,8 @@ Plan *reduce_by_folds(Planner *planner, Plan *plan) {
 }
 
 // A < B holds if it does for the least of A and the greatest of B. A = c becomes A[. = c], which
-// can stop early and go bottom-up. Precondition for the latter: c needs no context.
+// can stop early and go bottom-up. Precondition for the latter: c needs no context. A short path
+// is its first node, which needs no list.
 Plan *simplify_comparisons(Planner *planner, Plan *plan) {
     if (!compares_nodes(plan))
         return plan;
@@ -85,16 +86,20 @@ Plan *simplify_comparisons(Planner *planner, Plan *plan) {
         return plan_binary(planner, op, extreme(planner, plan->operands[0], less),
                            extreme(planner, plan->operands[1], !less));
     }
-    for (size_t side = 0; side < 2; side++) {
+    for (size_t side = 0; side < 2; side++)
+        if (plan_is_short(plan->operands[side]))
+            plan->operands[side] = plan_fold(planner, FOLD_FIRST, plan->operands[side]);
+    for (size_t side = 0; side < 2 && !planner->failed; side++) {
         Plan *nodes = plan->operands[side], *other = plan->operands[1 - side];
-        if (nodes->type != TYPE_NODES || (other->uses != 0 && nodes->kind != PLAN_CONTEXT))
+        if (nodes->type != TYPE_NODES || nodes->kind == PLAN_FOLD ||
+            (other->uses != 0 && nodes->kind != PLAN_CONTEXT))
             continue;
         Plan *test = plan_binary(planner, op, context_value(planner, other->type), other);
         return nodes->kind == PLAN_CONTEXT
                    ? test
                    : plan_fold(planner, FOLD_EXISTS, plan_filter(planner, nodes, test));
     }
-    return plan;
+    return planner->failed ? NULL : plan;
 }
 
 // For an existence test, or a comparison with the union as operand `side`.
@@ -209,12 +214,14 @@ static bool has_inverse(const Plan *nodes) {
 }
 
 // Lets a fold be computed for all nodes at once, over inverse axes, should walking prove dear.
-// Precondition: each stage has an inverse, and a count or a sum reaches no node twice.
+// Precondition: each stage has an inverse, and a count or a sum reaches no node twice. Also marks
+// the folds that need no pipeline.
 Plan *allow_tables(Planner *planner, Plan *plan) {
     (void)planner;
     if (plan->kind == PLAN_FOLD) {
         const Plan *nodes = plan->operands[0];
         bool adds = plan->fold == FOLD_COUNT || plan->fold == FOLD_SUM;
+        plan->is_short = plan_is_short(nodes);
         plan->tabled =
             has_inverse(nodes) && plan_is_far(nodes) && (!adds || shape_of(nodes).one_route);
     }

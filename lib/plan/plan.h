@@ -98,6 +98,7 @@ struct Plan {
     FoldKind fold;
     Type key_type;
     bool tabled;    // a fold that may go bottom-up
+    bool is_short;  // a fold over a short path
     bool by_parent; // of a cache
 
     // These follow from the above.

@@ -51,6 +51,8 @@ typedef struct {
 
 Shape shape_of(const Plan *nodes);
 Shape shape_after(Shape shape, const Stage *stage);
+// Whether it leads from the context node to at most one node, by parents and a named attribute.
+bool plan_is_short(const Plan *nodes);
 // Whether many contexts may each walk over the same nodes.
 bool plan_is_far(const Plan *nodes);
 

@@ -124,6 +124,18 @@ Shape shape_of(const Plan *nodes) {
     return shape;
 }
 
+bool plan_is_short(const Plan *nodes) {
+    for (size_t i = 0; i < nodes->stage_count; i++) {
+        const Stage *stage = &nodes->stages[i];
+        bool named = stage->axis == AXIS_ATTRIBUTE && stage->test->prefix.data != NULL &&
+                     stage->test->local.data != NULL;
+        if (stage->kind != STAGE_ORDER &&
+            (stage->kind != STAGE_NAVIGATE || (stage->axis != AXIS_PARENT && !named)))
+            return false;
+    }
+    return nodes->kind == PLAN_PATH && nodes->operands[0]->kind == PLAN_CONTEXT;
+}
+
 bool plan_is_far(const Plan *nodes) {
     bool climbed = false;
     for (size_t i = 0; i < nodes->operand_count; i++)

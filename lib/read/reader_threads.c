@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 // A turn usually comes sooner than a sleeping thread would wake.
-enum { YIELDS_BEFORE_SLEEP = 400 };
+enum { YIELDS_BEFORE_SLEEP = 100 };
 
 typedef struct {
     Reader *reader;

@@ -70,8 +70,13 @@ static uint64_t count_newlines(Str text, bool after_return) {
         return 0;
     const char *bytes = text.data;
     uint64_t count = bytes[0] == '\r' || (bytes[0] == '\n' && !after_return);
-    for (size_t i = 1; i < text.length; i++)
-        count += (uint8_t)((bytes[i] == '\r') | ((bytes[i] == '\n') & (bytes[i - 1] != '\r')));
+    // Counting in bytes, a stretch at a time, lets the compiler use whole vectors.
+    for (size_t i = 1; i < text.length;) {
+        uint8_t some = 0;
+        for (size_t end = text.length - i > 240 ? i + 240 : text.length; i < end; i++)
+            some += (bytes[i] == '\r') | ((bytes[i] == '\n') & (bytes[i - 1] != '\r'));
+        count += some;
+    }
     return count;
 }
 
@@ -214,7 +219,9 @@ static ScanStatus scan_tokens(Scan *scan) {
                 open_window(scan);
             if (scan_reserve(scan, (scan->window.mark_count + 1) * EVENTS_PER_MARK) == NULL)
                 return scan_out_of_memory(scan);
-            if (scan->kernel->run(scan) && scan->cursor > scan->window.start) {
+            // A tag far from the window's end begins a long text, and is not worth a window.
+            if (scan->kernel->run(scan) && scan->cursor > scan->window.start &&
+                (scan->window.end - scan->cursor < WINDOW_SIZE / 8 || scan->cursor[1] == '!')) {
                 scan->window.last = NULL;
                 continue;
             }

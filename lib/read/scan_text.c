@@ -189,6 +189,27 @@ static char *decoding_room(Scan *scan, size_t size) {
     return scan->room;
 }
 
+// Copies up to the next byte that may need decoding, and perhaps some bytes more, into the padding.
+static size_t copy_plain_run(char *out, Str text, Content content, bool recover) {
+    typedef signed char Bytes __attribute__((vector_size(16)));
+    typedef uint64_t Words __attribute__((vector_size(16)));
+    size_t done = 0;
+    for (Bytes bytes; done < text.length; done += sizeof bytes) {
+        memcpy(&bytes, text.data + done, sizeof bytes);
+        memcpy(out + done, &bytes, sizeof bytes);
+        Bytes controls = recover               ? bytes < ' '
+                         : content == IN_VALUE ? (bytes < ' ') & (bytes >= 0)
+                                               : bytes == '\r';
+        Words found = (Words)(controls | (bytes == '&'));
+        if ((found[0] | found[1]) != 0) {
+            size_t half = found[0] == 0 ? 8 : 0;
+            done += half + (size_t)__builtin_ctzll(load_word((const char *)&found + half)) / 8;
+            break;
+        }
+    }
+    return done < text.length ? done : text.length;
+}
+
 // What scan_check repaired is copied as it stands, but for bad bytes, which become U+FFFD.
 Str scan_decode(Scan *scan, Str text, Content content) {
     bool strict = scan->options->strict, recover = scan->options->recover;
@@ -214,6 +235,9 @@ Str scan_decode(Scan *scan, Str text, Content content) {
             at += length > 0 ? length : 1;
         } else {
             *out++ = *at++;
+            size_t run = copy_plain_run(out, str_between(at, end), content, recover);
+            out += run;
+            at += run;
         }
     }
     scan->room = out;

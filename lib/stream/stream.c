@@ -1,5 +1,5 @@
 // A round brings every column up to date, sends what is decided, and drops the nodes that nothing
-// holds. It takes time linear in the window, and waits until a good share of that is new, so the
+// holds. It takes time linear in the window, and waits until half of that is new, so the
 // whole run is linear however much must be held.
 #include "stream/window.h"
 
@@ -138,7 +138,7 @@ bool stream_decide(Stream *stream) {
     return update_outputs(stream);
 }
 
-// A node that stays brings its attributes and its ancestors.
+// A node that stays brings its attributes and its ancestors. If all stay, they are only counted.
 static NodeSet list_held(Stream *stream) {
     const Document *document = stream->document;
     uint8_t *holds = stream->holds.items;
@@ -155,6 +155,8 @@ static NodeSet list_held(Stream *stream) {
         }
     }
     stream->kept.count = 0;
+    if (memchr(holds, 0, count) == NULL)
+        return (NodeSet){NULL, count};
     for (Node node = 0; (node = next_set(holds, node, count)) < count; node++) {
         if (node + 1 < count && node_is_attached(document, node + 1))
             holds[node + 1] = HOLD_NODE;
@@ -193,7 +195,7 @@ bool stream_advance(Stream *stream, bool urgent) {
     // Text counts too, since a round may move all that is held.
     size_t old = stream->old + stream->old_text / 64;
     size_t now = document->count + (document->text.length + document->values.length) / 64;
-    if (old > (urgent ? SMALL_WINDOW_IF_URGENT : SMALL_WINDOW) && now - old < old / 2)
+    if (old > (urgent ? SMALL_WINDOW_IF_URGENT : SMALL_WINDOW) && now - old < old)
         return true;
     if (!stream_decide(stream))
         return false;

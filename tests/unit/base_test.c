@@ -89,8 +89,23 @@ static void keys_keep_their_numbers(void) {
     intern_free(&table);
 }
 
+static void find_agrees_with_memmem(void) {
+    Random random = random_seeded(9);
+    char text[200], part[24];
+    for (size_t i = 0; i < scaled(50000); i++) {
+        Str whole = {text, random_below(&random, sizeof text)},
+            wanted = {part, random_below(&random, sizeof part)};
+        unsigned rarity = 1 + (unsigned)random_below(&random, 50);
+        for (size_t at = 0; at < whole.length + wanted.length; at++)
+            *(at < whole.length ? &text[at] : &part[at - whole.length]) =
+                random_chance(&random, rarity) ? 'b' : 'a';
+        CHECK(str_find(whole, wanted) == memmem(text, whole.length, part, wanted.length));
+    }
+}
+
 int main(void) {
     static const Test tests[] = {
+        TEST(find_agrees_with_memmem),
         TEST(numbers_print_shortest),
         TEST(numbers_read_back),
         TEST(only_numbers_parse),
