@@ -34,7 +34,7 @@ SHAPES: list[tuple[str, str, Callable[[int], int]]] = [
     ("deep", "//a[count(ancestor::*) >= 10]", lambda n: n - 10),
     ("bushy", "/descendant::a/following::a/descendant::a", lambda n: n - 10),
     ("flat", "//g[not(following::g/@k = @k)]", lambda n: n // 2),
-    ("flat", "//v[. = preceding::g/@k]", lambda n: 1),
+    ("flat", "//v[. = following::g/@k]", lambda n: n // 2),
     ("flat", "//g[v = ../g/@k]", lambda n: n // 2),
     ("flat", "//g[@k != following-sibling::*/@k]", lambda n: n - 2),
     ("flat", "//g[preceding::v > @k]", lambda n: n - 3),
