@@ -5,12 +5,15 @@
 #include "read/reader.h"
 #include "stream/stream.h"
 
+#include <time.h>
+
 // Labels, and the tables made for them, are kept from one input to the next up to this many.
 enum { KEPT_LABELS = 1 << 14 };
 
 // A stream gets a round after this many events. A small window stays in the nearest cache, and is
 // cheap to pass from one thread to the next.
 enum { ROUND_EVENTS = 2048 };
+enum { NODES_PER_MILLISECOND = 32 << 10 };
 
 struct Runner {
     Consumer loader; // first, so that it leads back to the runner
@@ -20,6 +23,7 @@ struct Runner {
     Environment environment;
     Evaluator *evaluator;
     Stream *stream;
+    Input *input;
     Sink *sink;
     bool stopped; // the reading, by a failure or an answer
 };
@@ -38,10 +42,22 @@ static bool load(Consumer *self, const Event *events, size_t count, uint64_t lin
     return !runner->stopped;
 }
 
+// A round over a large window is urgent only once the input has stalled for about as long as that
+// takes. Else a fast writer with brief pauses would make the run quadratic.
+static bool input_stalls(Runner *runner) {
+    for (size_t left = stream_held(runner->stream) / NODES_PER_MILLISECOND; left > 0; left--) {
+        (void)nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
+        if (!input_would_block(runner->input))
+            return false;
+    }
+    return true;
+}
+
 static bool go_on(Consumer *self, bool waiting) {
     Runner *runner = (Runner *)self;
-    runner->stopped = runner->stream != NULL && (!stream_advance(runner->stream, waiting) ||
-                                                 (waiting && !runner->sink->waiting(runner->sink)));
+    runner->stopped = runner->stream != NULL &&
+                      (!stream_advance(runner->stream, waiting && input_stalls(runner)) ||
+                       (waiting && !runner->sink->waiting(runner->sink)));
     return !runner->stopped;
 }
 
@@ -106,6 +122,7 @@ bool runner_run(Runner *runner, Input *input, unsigned threads, Sink *sink, RunR
     *report = (RunReport){0};
     if (!prepare(runner, error))
         return false;
+    runner->input = input;
     runner->sink = sink;
     runner->stopped = false;
     if (runner->stream != NULL)

@@ -51,6 +51,7 @@ struct Consumer {
     // The texts last only for the call.
     bool (*take)(Consumer *self, const Event *events, size_t count, uint64_t line_base);
     // A good moment to work on what has come: after each block of input, before a fault is
-    // reported, and, with `waiting`, before a read that would block.
+    // reported, and, with `waiting`, before a read that would block; no other thread is then using
+    // the input.
     bool (*pause)(Consumer *self, bool waiting);
 };

@@ -83,10 +83,34 @@ static bool has_all_slots(const Stream *stream, const Expr *expr) {
     return expr->kind != EXPR_SLOT || stream->outputs[expr->slot].complete;
 }
 
+static bool is_count(const Stream *stream, const Expr *expr) {
+    return expr->kind == EXPR_SLOT && stream->plan->outputs[expr->slot].kind == OUTPUT_COUNT;
+}
+
+// A count only grows, so once it has passed a number it compares with it as it always will.
+static Truth implied_by_count(const Stream *stream, const Expr *test) {
+    for (size_t side = 0; side < test->operand_count; side++) {
+        if (!is_count(stream, test->operands[side]))
+            continue;
+        double count = stream->slots[test->operands[side]->slot].number;
+        if (test->kind != EXPR_COMPARE)
+            return count > 0 ? YES : MAYBE;
+        const Expr *bound = test->operands[1 - side];
+        Operator op = side == 0 ? test->op : operator_mirrored(test->op);
+        if (bound->kind == EXPR_NUMBER &&
+            (count > bound->number ||
+             (count == bound->number && (op == OP_GREATER_EQUAL || op == OP_LESS))))
+            return numbers_compare(op, count, bound->number) ? YES : NO;
+    }
+    return MAYBE;
+}
+
 // What the paths that have been found already imply.
 static Truth implied(const Stream *stream, const Expr *expr) {
     if (expr->kind == EXPR_SLOT)
         return expr->type == TYPE_BOOLEAN && stream->slots[expr->slot].boolean ? YES : MAYBE;
+    if (expr->kind == EXPR_COMPARE || expr_is_call(expr, FN_BOOLEAN))
+        return implied_by_count(stream, expr);
     if (expr_is_call(expr, FN_NOT))
         return truth_not(implied(stream, expr->operands[0]));
     if (expr->kind != EXPR_OR && expr->kind != EXPR_AND)

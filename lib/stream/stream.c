@@ -4,7 +4,7 @@
 #include "stream/window.h"
 
 // A window up to this size gets a round at every chance.
-enum { SMALL_WINDOW = 4 << 10, SMALL_WINDOW_IF_URGENT = 64 << 10 };
+enum { SMALL_WINDOW = 4 << 10 };
 
 Stream *stream_new(const StreamPlan *plan, Builder *builder, Evaluator *evaluator,
                    Environment *environment) {
@@ -190,12 +190,20 @@ static void drop_nodes(Stream *stream) {
     stream->old_text = stream->document->text.length + stream->document->values.length;
 }
 
+// Text counts too, since a round may move all that is held.
+static size_t weight(size_t nodes, size_t bytes) {
+    return nodes + bytes / 64;
+}
+
+size_t stream_held(const Stream *stream) {
+    return weight(stream->old, stream->old_text);
+}
+
 bool stream_advance(Stream *stream, bool urgent) {
     const Document *document = stream->document;
-    // Text counts too, since a round may move all that is held.
-    size_t old = stream->old + stream->old_text / 64;
-    size_t now = document->count + (document->text.length + document->values.length) / 64;
-    if (old > (urgent ? SMALL_WINDOW_IF_URGENT : SMALL_WINDOW) && now - old < old)
+    size_t old = stream_held(stream),
+           now = weight(document->count, document->text.length + document->values.length);
+    if (!urgent && old > SMALL_WINDOW && now - old < old)
         return true;
     if (!stream_decide(stream))
         return false;

@@ -32,7 +32,8 @@ GENERAL: list[tuple[str, str, str, str, list[str], str]] = [
     ("rows", "mame.xml", "", "", ROWS, "//rom[not(contains(@name, '\\'))]"),
     ("pipe", "mame.xml", "cat", "cat", [], "//rom/@sha1"),
     ("gzip", "mame.xml.gz", "", "zcat", [], "//rom/@sha1"),
-    ("cannot stream", "mame.xml", "", "", [], "count(//part[count(*) > count(../../software[1]/part)])"),
+    ("cannot stream", "mame.xml", "", "", [],
+     "count(//part[count(*) > count(../../software[1]/part)])"),
     ("every node", "mame.xml", "", "", [], "count(//node()[. = ../@name])"),
 ]
 

@@ -29,10 +29,13 @@ class Timing:
 
 
 def time_once(command: Command, limit: float = 120) -> Timing:
-    out = CACHE / "out"
+    out, environment = CACHE / "out", dict(os.environ)
+    if command[0] == "env":  # which would add its own start-up to the time
+        name, value = command[1].split("=", 1)
+        environment[name], command = value, command[2:]
     with out.open("wb") as sink:
         start = time.perf_counter()
-        child = subprocess.Popen(command, stdout=sink, stderr=subprocess.DEVNULL)
+        child = subprocess.Popen(command, stdout=sink, stderr=subprocess.DEVNULL, env=environment)
         alarm = threading.Timer(limit, child.kill)
         alarm.start()
         status = child.wait()

@@ -63,7 +63,19 @@ CASES
     same "$(cat <&8)" 3
 }
 
+@test "results come when the input stalls, however much was held for them" {
+    mkfifo in out
+    xpq '//e[following::z]/@id' <in >out 3>&- &
+    exec 7>in 8<out
+    (log 100000 | head -n -1 && echo '<z/>') >&7
+    same "$(timeout 60 head -n 100000 <&8 | uniq -c | tr -s ' ')" ' 100000 7'
+    echo '</log>' >&7
+    exec 7>&-
+}
+
 @test "an answer ends the reading" {
+    prints '' timeout 60 bash -c '(echo "<r>"; yes "<a/>") 2>/dev/null | xpq -q "count(//a) > 5"'
+    gives 1 '' timeout 60 bash -c '(echo "<r>"; yes "<a/>") 2>/dev/null | xpq -q "5 = count(//a)"'
     prints "$(lines 1 1)" timeout 60 bash -c '(echo "<r>"; yes "<a>1</a>") 2>/dev/null | xpq -m 2 -s //a'
     prints '' timeout 60 bash -c '(echo "<r>"; yes "<a>1</a>") 2>/dev/null | xpq -q -e //none -e "//a[. = 1]"'
 }

@@ -3,9 +3,9 @@
 // A grammar: `$` and a capital stands for any one of that letter's forms, split at `;`. Deep in a
 // query the first form is taken, so that one must lead to an end.
 static const char *const FORMS['Z' - 'A' + 1] = {
-    ['Q' - 'A'] =
-        "$C[$B];$C[$B];$C[$B];$C[$B][$B];$C/$L;$C/$L;$C/$L/$S;($C/$L)[$R];($C[$B])[$R];"
-        "($C[$B])[last()]/$S;count($C[$B]);sum($C/$L/@k);$C/$L | $C/$L;string($C/$L);$C/$L $O $K",
+    ['Q' - 'A'] = "$C[$B];$C[$B];$C[$B];$C[$B][$B];$C/$L;$C/$L;$C/$L/$S;($C/$L)[$R];($C[$B])[$R];"
+                  "($C[$B])[last()]/$S;count($C[$B]);sum($C/$L/@k);$C/$L | "
+                  "$C/$L;string($C/$L);count($C) $O $K;$C/$L $O $K",
     ['C' - 'A'] = "//*;//a;//b;//node();//@k;(//node() | "
                   "//@*);/*/*;/*/a;//a/b;/descendant::a;/*;//a//b;/*/*/@v",
     ['X' - 'A'] = "child;child;descendant;descendant-or-self;following;following-sibling;preceding;"

@@ -16,14 +16,15 @@ typedef struct {
     Setup setup;
 } Trial;
 
-static void draw(Trial *trial) {
+// With `nodes` of 0, the document is small.
+static void draw(Trial *trial, size_t nodes) {
     static const char *const fields[] = {"@k", "position()", "count(*)", "name(..)",
                                          ".",  "last()",     "../*[1]",  "count(preceding::*)"};
     static const size_t sizes[] = {3, 8, 20, 20, 60, 60, 200};
     Random *random = &trial->random;
     trial->document.length = 0;
-    generate_document(random, RANDOM_ITEM(random, sizes), random_chance(random, 20),
-                      &trial->document);
+    generate_document(random, nodes > 0 ? nodes : RANDOM_ITEM(random, sizes),
+                      random_chance(random, 20), &trial->document);
     trial->count = random_chance(random, 15) ? 1 + random_below(random, MOST_QUERIES) : 1;
     for (size_t i = 0; i < trial->count; i++) {
         Buffer *text = &trial->texts[i];
@@ -80,7 +81,7 @@ static void bottom_up_agrees_with_top_down(void) {
     Trial trial = {.random = random_seeded(1)};
     bool agreed = true;
     for (size_t i = 0; agreed && i < scaled(5000); i++) {
-        draw(&trial);
+        draw(&trial, 0);
         compare(&trial, (EngineOptions){ENGINE_BOTTOM_UP, 0, false}, &agreed);
     }
     trial_free(&trial);
@@ -90,7 +91,7 @@ static void each_pass_alone_changes_no_result(void) {
     Trial trial = {.random = random_seeded(2)};
     bool agreed = true;
     for (size_t i = 0; agreed && i < scaled(1500); i++) {
-        draw(&trial);
+        draw(&trial, 0);
         for (Pass pass = 0; pass < PASS_COUNT; pass++)
             compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, ~(1U << pass), true}, &agreed);
     }
@@ -101,9 +102,10 @@ static void passes_together_and_projection_change_no_result(void) {
     Trial trial = {.random = random_seeded(3)};
     bool agreed = true;
     for (size_t i = 0; agreed && i < scaled(8000); i++) {
-        draw(&trial);
-        unsigned some = (unsigned)(random_below(&trial.random, 1 << PASS_COUNT) &
-                                   random_below(&trial.random, 1 << PASS_COUNT));
+        draw(&trial, 0);
+        unsigned some = 0;
+        for (Pass pass = 0; pass < PASS_COUNT; pass++)
+            some |= (unsigned)random_chance(&trial.random, 25) << pass;
         compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, 0, false}, &agreed);
         compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, some, true}, &agreed);
     }
@@ -115,7 +117,7 @@ static void streaming_agrees_wherever_the_input_is_cut(void) {
     bool agreed = true;
     size_t streamed = 0, cases = scaled(8000);
     for (size_t i = 0; agreed && i < cases; i++) {
-        draw(&trial);
+        draw(&trial, 0);
         trial.setup.block_size =
             1 + random_below(&trial.random, random_chance(&trial.random, 50) ? 8 : 200);
         trial.setup.threads =
@@ -126,12 +128,25 @@ static void streaming_agrees_wherever_the_input_is_cut(void) {
     trial_free(&trial);
 }
 
+// Large enough for many batches, and for several rounds within one block.
+static void engines_agree_on_larger_documents(void) {
+    Trial trial = {.random = random_seeded(5)};
+    bool agreed = true;
+    for (size_t i = 0; agreed && i < scaled(60); i++) {
+        draw(&trial, 1500);
+        compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, 0, false}, &agreed);
+        compare(&trial, (EngineOptions){ENGINE_STREAM, 0, false}, &agreed);
+    }
+    trial_free(&trial);
+}
+
 int main(void) {
     const Test tests[] = {
         TEST(bottom_up_agrees_with_top_down),
         TEST(each_pass_alone_changes_no_result),
         TEST(passes_together_and_projection_change_no_result),
         TEST(streaming_agrees_wherever_the_input_is_cut),
+        TEST(engines_agree_on_larger_documents),
     };
     return run_tests(tests, COUNT_OF(tests));
 }
