@@ -82,16 +82,23 @@ KERNEL_INLINE bool has_tab_or_newline(Str value) {
     }
 }
 
-// Ancestors stay delivered even if the tag is then given up, so `*undo` moves past them.
-KERNEL_INLINE void show_element(Run *run, Str name, Event **undo) {
-    *undo = emit_ancestors(run->scan, run->out, run->top);
-    run->out = emit(emit_line(run->scan, *undo, name.data), EVENT_START, name);
+KERNEL_INLINE void show_element(Run *run, Str name) {
+    run->out = emit_ancestors(run->scan, run->out, run->top);
+    run->out = emit(emit_line(run->scan, run->out, name.data), EVENT_START, name);
+}
+
+// Takes back the events of a tag that is given up, and the ancestors that were delivered for it.
+KERNEL_INLINE void take_back(Run *run, Event *first, const char *tag) {
+    OpenTag *ancestor = run->top;
+    for (const Event *event = first;
+         event < run->out && event_kind(*event) == EVENT_START && event->data != tag + 1; event++)
+        (ancestor--)->flags &= ~(uint32_t)TAG_SHOWN;
+    run->out = first;
 }
 
 // The functions for tokens give the token's end and leave the mark on its last, or give NULL.
 
-KERNEL_INLINE const char *run_start_tag(Run *run, const MemoTables *tables, const char *from,
-                                        Event **undo) {
+KERNEL_INLINE const char *run_start_tag(Run *run, const MemoTables *tables, const char *from) {
     MemoPath path = {0};
     const char *to = next_mark(run) + 1;
     const Segment *segment = find_segment(tables, &path, str_between(from, to));
@@ -101,7 +108,7 @@ KERNEL_INLINE const char *run_start_tag(Run *run, const MemoTables *tables, cons
     uint32_t flags = (segment->flags & (TAG_SHOWN | TAG_SUBTREE)) | (run->top->flags & TAG_SUBTREE);
     if (flags != 0) {
         flags |= TAG_SHOWN;
-        show_element(run, name, undo);
+        show_element(run, name);
     }
     // Taken from the text, not the segment, so that a wrong prediction does not wait for the memo.
     for (char quote; (quote = to[-1]) != '>';) {
@@ -125,7 +132,7 @@ KERNEL_INLINE const char *run_start_tag(Run *run, const MemoTables *tables, cons
                 return NULL;
             if ((segment->flags & TAG_ATTRIBUTE) | (flags & TAG_SUBTREE)) {
                 if (!(flags & TAG_SHOWN))
-                    show_element(run, name, undo);
+                    show_element(run, name);
                 flags |= TAG_SHOWN;
                 run->out = emit(emit(run->out, EVENT_ATTRIBUTE, attribute), EVENT_VALUE, value);
             }
@@ -244,9 +251,9 @@ KERNEL_TARGET static bool kernel_run(Scan *scan) {
         else if (UNLIKELY(tag[1] == '!'))
             end = run_markup(&run, tag, &spent);
         else
-            end = run.top < deepest ? run_start_tag(&run, tables, tag, &undo) : NULL;
+            end = run.top < deepest ? run_start_tag(&run, tables, tag) : NULL;
         if (UNLIKELY(end == NULL)) {
-            run.out = undo;
+            take_back(&run, undo, tag);
             break;
         }
         cursor = end;

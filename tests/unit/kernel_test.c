@@ -140,6 +140,16 @@ static void tokens_may_straddle_any_boundary(void) {
     }
 }
 
+static void a_tag_given_up_delivers_no_ancestor(void) {
+    static const ProjectionRule rule = {{0}, {"k", 1}, KEEP_ATTRIBUTE};
+    Way way = {{.recover = true}, {.ancestors = true, .rules = &rule, .rule_count = 1}};
+    Buffer text = {0};
+    buffer_format(&text, "<r><a k=''/><b><c><a k='' =/></c></b></r>%*s", SCAN_PADDING, "");
+    bool passed;
+    CHECK(kernels_agree(&way, (Str){text.data, text.length - SCAN_PADDING}, &passed) && passed);
+    buffer_free(&text);
+}
+
 static void the_memo_may_fill_up(void) {
     Way way = {.projection.everything = true};
     Buffer text = {0};
@@ -156,6 +166,7 @@ int main(void) {
     const Test tests[] = {
         TEST(kernels_agree_on_random_documents),
         TEST(tokens_may_straddle_any_boundary),
+        TEST(a_tag_given_up_delivers_no_ancestor),
         TEST(the_memo_may_fill_up),
     };
     return run_tests(tests, COUNT_OF(tests));
