@@ -30,25 +30,17 @@ static void find_needs(Program *program) {
 
 static bool make_plans(Program *program, Arena *arena, Error *error) {
     const Job *job = &program->job;
-    size_t count = job->request_count + job->field_count;
+    size_t count = job_part_count(job);
     PlanSource *sources = ARENA_NEW(arena, PlanSource, count);
     if (sources == NULL)
         return error_memory(error);
     for (size_t i = 0; i < count; i++) {
         bool field = i >= job->request_count;
-        sources[i] = (PlanSource){
-            (field ? job->fields[i - job->request_count] : job->requests[i]).expr, field, field};
+        sources[i] = (PlanSource){job_part(job, i)->expr, field, field};
     }
     program->plans = plans_make(sources, count, program->options.skipped_passes,
                                 (ConstantFolder){operation_fold, job->strict}, arena, error);
     return program->plans != NULL;
-}
-
-static bool check_patterns(const Request *requests, size_t count, Error *error) {
-    for (size_t i = 0; i < count; i++)
-        if (!patterns_check(requests[i].expr, requests[i].text, error))
-            return false;
-    return true;
 }
 
 // NULL when memory runs out.
@@ -66,11 +58,9 @@ static const char *describe_refusal(const Error *refusal, Arena *arena) {
 
 // Why loading is the better choice for a job that can stream, or NULL.
 static const char *reason_to_load(const StreamPlan *stream) {
-    for (size_t i = 0; i < stream->output_count; i++)
-        if (stream->outputs[i].subtree &&
-            stream->formulas[stream->outputs[i].formula].kinds == KINDS_ROOT &&
-            stream->output_count == 1)
-            return "the query reads the content of the root";
+    if (stream->output_count == 1 && stream->outputs[0].subtree &&
+        stream->formulas[stream->outputs[0].formula].kinds == KINDS_ROOT)
+        return "the query reads the content of the root";
     for (size_t i = 0; i < stream->formula_count; i++)
         if (stream->formulas[i].kind != FORMULA_LAST &&
             stream->formulas[i].high > FARTHEST_PICK_UNASKED)
@@ -116,9 +106,9 @@ const Program *program_compile(const Job *job, const EngineOptions *options, Are
         return NULL;
     }
     *program = (Program){.job = *job, .options = *options, .engine = options->engine};
-    if (!check_patterns(job->requests, job->request_count, error) ||
-        !check_patterns(job->fields, job->field_count, error))
-        return NULL;
+    for (size_t i = 0; i < job_part_count(job); i++)
+        if (!patterns_check(job_part(job, i)->expr, job_part(job, i)->text, error))
+            return NULL;
     find_needs(program);
     return choose_engine(program, arena, error) &&
                    (program->engine != ENGINE_TOP_DOWN || make_plans(program, arena, error))
@@ -159,10 +149,10 @@ static void explain_projection(const Projection *projection, Buffer *out) {
 
 void program_explain(const Program *program, Buffer *out) {
     const Job *job = &program->job;
-    for (size_t i = 0; i < job->request_count + job->field_count; i++) {
+    for (size_t i = 0; i < job_part_count(job); i++) {
         bool field = i >= job->request_count;
         buffer_add(out, field ? STR("field: ") : STR("normal form: "));
-        query_unparse((field ? job->fields[i - job->request_count] : job->requests[i]).expr, out);
+        query_unparse(job_part(job, i)->expr, out);
         buffer_add_char(out, '\n');
         if (program->engine == ENGINE_TOP_DOWN) {
             buffer_add(out, STR("plan:\n"));

@@ -383,19 +383,12 @@ static bool explain(Inquiry *inquiry, const Expr *expr, const Expr *context) {
     }
 }
 
-static bool is_match(Value value) {
-    return value.type == TYPE_NODES    ? value.nodes.count > 0
-           : value.type == TYPE_STRING ? value.string.length > 0
-           : value.type == TYPE_NUMBER ? !isnan(value.number)
-                                       : value.boolean;
-}
-
 bool why_explain(Runner *runner, const Request *request, Str prefix, Buffer *out, Error *error) {
     Inquiry inquiry = {runner, runner_document(runner), request->text, {out, prefix}, {0},
                        error,  MOST_PARTS_EXAMINED};
     const Expr *expr = request->expr;
     size_t start = out->length;
-    if (!is_match(evaluate(&inquiry, expr))) {
+    if (!value_is_match(evaluate(&inquiry, expr))) {
         explain(&inquiry, expr, NULL);
         if (out->length == start)
             NOTE(&inquiry.notes, "the result is %",

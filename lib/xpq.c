@@ -4,8 +4,6 @@
 #include "print/rows.h"
 #include "search.h"
 
-#include <math.h>
-
 struct Searcher {
     Sink sink;
     const Search *search;
@@ -43,10 +41,7 @@ static bool take_scalar(Sink *self, size_t query, Value value) {
         searcher->matched |= value.number > 0;
         return true;
     }
-    // A printed 0 is an answer.
-    searcher->matched |= value.type == TYPE_BOOLEAN  ? value.boolean
-                         : value.type == TYPE_NUMBER ? !isnan(value.number)
-                                                     : value.string.length > 0;
+    searcher->matched |= value_is_match(value);
     return asking == ASK_ANY || print_scalar(&searcher->printer, query, value, searcher->error);
 }
 

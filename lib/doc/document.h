@@ -72,14 +72,6 @@ static inline Node node_dmax(const Document *document, Node node) {
     return dmax < document->count ? dmax : document->count - 1;
 }
 
-// The node after those attached to `node`: its first child, unless that is past its dmax.
-static inline Node node_content(const Document *document, Node node) {
-    do
-        node++;
-    while (node < document->count && node_is_attached(document, node));
-    return node;
-}
-
 // The string-value, in constant time. It lasts until the document changes.
 Str node_value(const Document *document, Node node);
 

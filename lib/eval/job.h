@@ -24,3 +24,13 @@ typedef struct {
     bool namespaces; // URIs and declarations
     bool stop_early; // reading may end once the results are known
 } Job;
+
+// The requests and then the fields, counted together.
+static inline size_t job_part_count(const Job *job) {
+    return job->request_count + job->field_count;
+}
+
+static inline const Request *job_part(const Job *job, size_t index) {
+    return index < job->request_count ? &job->requests[index]
+                                      : &job->fields[index - job->request_count];
+}

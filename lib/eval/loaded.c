@@ -18,13 +18,9 @@ typedef struct {
 static bool value_of(Run *run, size_t index, const Context *context, Value *value) {
     if (run->plans != NULL)
         return evaluate(run->evaluator, run->plans->roots[index], context, 1, value);
-    const Job *job = run->job;
-    bool field = index >= job->request_count;
-    const Expr *expr =
-        (field ? job->fields[index - job->request_count] : job->requests[index]).expr;
-    if (!bottom_up_value(run->tables, expr, context, value))
+    if (!bottom_up_value(run->tables, job_part(run->job, index)->expr, context, value))
         return false;
-    if (field && value->type == TYPE_NODES && value->nodes.count > 1)
+    if (index >= run->job->request_count && value->type == TYPE_NODES && value->nodes.count > 1)
         value->nodes.count = 1;
     return true;
 }
@@ -78,11 +74,9 @@ static bool fill_tables(Run *run) {
     run->tables = bottom_up_new(run->environment);
     if (run->tables == NULL)
         return error_memory(run->environment->error);
-    for (size_t i = 0; i < run->job->request_count; i++)
-        if (!bottom_up_prepare(run->tables, run->job->requests[i].expr, false))
-            return false;
-    for (size_t i = 0; i < run->job->field_count; i++)
-        if (!bottom_up_prepare(run->tables, run->job->fields[i].expr, true))
+    for (size_t i = 0; i < job_part_count(run->job); i++)
+        if (!bottom_up_prepare(run->tables, job_part(run->job, i)->expr,
+                               i >= run->job->request_count))
             return false;
     return true;
 }

@@ -4,6 +4,8 @@
 #include "doc/document.h"
 #include "query/expr.h"
 
+#include <math.h>
+
 typedef struct {
     Type type;
     union {
@@ -24,6 +26,14 @@ static inline Value value_string(Str string) {
 
 static inline Value value_number(double number) {
     return (Value){.type = TYPE_NUMBER, .number = number};
+}
+
+// What gives exit status 0. Unlike boolean(), it takes a 0 for an answer.
+static inline bool value_is_match(Value value) {
+    return value.type == TYPE_NODES    ? value.nodes.count > 0
+           : value.type == TYPE_STRING ? value.string.length > 0
+           : value.type == TYPE_NUMBER ? !isnan(value.number)
+                                       : value.boolean;
 }
 
 static inline Value value_boolean(bool boolean) {

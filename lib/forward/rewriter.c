@@ -109,12 +109,6 @@ bool has_reverse_step(const Expr *expr) {
     return any_has_reverse_step(expr->operands, expr_written_operands(expr));
 }
 
-size_t counted_predicates(const Expr *const *predicates, size_t count) {
-    while (count > 0 && !expr_is_positional(predicates[count - 1]))
-        count--;
-    return count;
-}
-
 unsigned selected_kinds(const Expr *nodes, unsigned from) {
     if (nodes->kind == EXPR_ROOT || nodes->kind == EXPR_CONTEXT)
         return nodes->kind == EXPR_ROOT ? KINDS_ROOT : from;

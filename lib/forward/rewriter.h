@@ -55,8 +55,6 @@ const Expr *make_path(Rewriter *rewriter, const Expr *origin, const Step *steps,
 // Of no parts, the paper's ⊥.
 const Expr *make_union(Rewriter *rewriter, const Expr **parts, size_t count);
 bool has_reverse_step(const Expr *expr);
-// How many predicates there are up to the last positional one.
-size_t counted_predicates(const Expr *const *predicates, size_t count);
 // The kinds of node that `nodes` can select from context nodes of the kinds `from`.
 unsigned selected_kinds(const Expr *nodes, unsigned from);
 

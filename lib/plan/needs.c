@@ -84,11 +84,6 @@ static const Step *find_witness(const Step *step, const Step *next) {
     return next != NULL && goes_inside(next->axis) ? next : NULL;
 }
 
-static bool is_double_slash(const Step *step) {
-    return step->axis == AXIS_DESCENDANT_OR_SELF && step->test.kinds == KINDS_ANY &&
-           step->predicate_count == 0;
-}
-
 static Place place_after(Place from, const Step *step) {
     Place to = {.kinds = step_kinds(from.kinds, step->axis, &step->test)};
     bool elements = from.kinds == KINDS_ELEMENT;
@@ -120,7 +115,8 @@ static void keep_step(Needs *needs, Place from, Place to, const Step *step, cons
         needs->namespace_nodes = true;
     else if (axis == AXIS_ATTRIBUTE)
         add_rule(needs, (ProjectionRule){from.name, step->test.local, KEEP_ATTRIBUTE});
-    else if (witness != NULL && (witness->axis == AXIS_ATTRIBUTE || is_double_slash(step)))
+    else if (witness != NULL &&
+             (witness->axis == AXIS_ATTRIBUTE || step_is_bare(step, AXIS_DESCENDANT_OR_SELF)))
         return;
     else if (!named && (upward || witness != NULL))
         needs->projection.ancestors = true;
@@ -145,8 +141,8 @@ static Place add_steps(Needs *needs, const Expr *path, Place from) {
         const Step *step = &path->steps[i];
         Place to = place_after(from, step);
         needs->namespaces |= step->test.uri.data != NULL;
-        needs->projection.ancestors |=
-            reads_parents(step, from, step > path->steps && is_double_slash(step - 1));
+        needs->projection.ancestors |= reads_parents(
+            step, from, step > path->steps && step_is_bare(step - 1, AXIS_DESCENDANT_OR_SELF));
         keep_step(needs, from, to, step,
                   find_witness(step, i + 1 < path->step_count ? step + 1 : NULL));
         for (size_t j = 0; j < step->predicate_count; j++)

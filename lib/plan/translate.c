@@ -17,9 +17,7 @@ static void add_step(Planner *planner, StageList *stages, const Step *step) {
                    .axis = step->axis,
                    .test = &step->test,
                    .test_text = step->test_text};
-    size_t counted = step->predicate_count;
-    while (counted > 0 && !expr_is_positional(step->predicates[counted - 1]))
-        counted--;
+    size_t counted = counted_predicates(step->predicates, step->predicate_count);
     if (counted > 0) {
         StageList body = {0};
         stages_add(planner, &body, stage);
@@ -34,10 +32,6 @@ static void add_step(Planner *planner, StageList *stages, const Step *step) {
                        false);
 }
 
-static bool is_identity(const Step *step) {
-    return step->axis == AXIS_SELF && step->test.kinds == KINDS_ANY && step->predicate_count == 0;
-}
-
 // Gives the source.
 static Plan *add_stages(Planner *planner, StageList *stages, const Expr *expr) {
     if (expr->kind != EXPR_PATH && expr->kind != EXPR_FILTER)
@@ -45,7 +39,7 @@ static Plan *add_stages(Planner *planner, StageList *stages, const Expr *expr) {
     Plan *source = add_stages(planner, stages, expr->operands[0]);
     add_predicates(planner, stages, expr->operands + 1, expr->operand_count - 1, false);
     for (size_t i = 0; i < expr->step_count; i++)
-        if (!is_identity(&expr->steps[i]))
+        if (!step_is_bare(&expr->steps[i], AXIS_SELF))
             add_step(planner, stages, &expr->steps[i]);
     return source;
 }

@@ -146,11 +146,20 @@ static inline bool expr_is_positional(const Expr *predicate) {
     return (predicate->uses & (USES_POSITION | USES_SIZE)) != 0;
 }
 
+// How many of them come up to and including the last positional one.
+static inline size_t counted_predicates(const Expr *const *predicates, size_t count) {
+    while (count > 0 && !expr_is_positional(predicates[count - 1]))
+        count--;
+    return count;
+}
+
+// Whether it is `axis`::node(), with no predicate.
+static inline bool step_is_bare(const Step *step, Axis axis) {
+    return step->axis == axis && step->test.kinds == KINDS_ANY && step->predicate_count == 0;
+}
+
 static inline bool step_is_positional(const Step *step) {
-    for (size_t i = 0; i < step->predicate_count; i++)
-        if (expr_is_positional(step->predicates[i]))
-            return true;
-    return false;
+    return counted_predicates(step->predicates, step->predicate_count) > 0;
 }
 
 // Whether it reads the string-values of the node-sets among its operands.
