@@ -6,7 +6,7 @@ project('xpq', 'c',
 cc = meson.get_compiler('c')
 add_project_arguments('-D_GNU_SOURCE', '-D_FILE_OFFSET_BITS=64', language: 'c')
 add_project_arguments(cc.get_supported_arguments(
-  '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla', '-Wformat=2',
+  '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla', '-Wformat=2', '-Wswitch-enum',
   '-Wno-missing-field-initializers', '-ffp-contract=off'), language: 'c')
 
 subdir('lib')

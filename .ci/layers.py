@@ -1,30 +1,50 @@
 #!/usr/bin/env python3
-"""Checks that includes run one way through the layers, and that no source file grows too long."""
+"""Checks that includes run one way, and that no file or folder grows too large."""
 import re
 import sys
+from collections import Counter
 from pathlib import Path
 
-# From the bottom up. Folders on one level may not include each other; "" is lib itself.
-LEVELS = [["base"], ["read"], ["doc"], ["query"], ["plan", "forward"], ["eval"], ["stream"],
-          ["print"], [""]]
+# The folders of lib, from the bottom up. Those on one level may not include each other.
+LEVELS = [
+    ["base"],
+    ["xml"],
+    ["input/source"],
+    ["input/unpack", "input/encoding"],
+    ["input/archive"],
+    ["input", "doc"],
+    ["read/scan", "read/libxml2", "read/html", "query", "markup"],
+    ["read/scan/kernel", "query/parse", "value/text"],
+    ["value"],
+    ["read", "plan", "rewrite", "job"],
+    ["engine/top_down", "engine/bottom_up", "engine/stream/compile", "print"],
+    ["engine/stream"],
+    ["engine"],
+    ["search/why"],
+    ["search"],
+]
 LEVEL = {folder: level for level, folders in enumerate(LEVELS) for folder in folders}
+DOOR = "xpq.h"
 MOST_LINES = 600
+MOST_FILES = 32
 ROOT = Path(__file__).resolve().parent.parent
 
 
 def folder_of(path: Path) -> str:
-    parts = path.relative_to(ROOT / "lib").parts
-    return parts[0] if len(parts) > 1 else ""
+    return path.parent.relative_to(ROOT / "lib").as_posix()
 
 
 def may_include(source: Path, header: str) -> bool:
     target = ROOT / "lib" / header
     if not target.exists():
         return not header.startswith("..")
-    if source.is_relative_to(ROOT / "cmd"):
-        return header == "xpq.h" or folder_of(target) == "base"
-    here, there = folder_of(source), folder_of(target)
-    if here == "print" and there in ("stream", "plan"):
+    there = folder_of(target)
+    if source.is_relative_to(ROOT / "cmd") or source == ROOT / "lib" / DOOR:
+        return header == DOOR or there == "base"
+    here = folder_of(source)
+    if header == DOOR:
+        return here == "search"
+    if here == "print" and there == "plan":
         return False
     return here == there or LEVEL[there] < LEVEL[here]
 
@@ -41,6 +61,8 @@ def faults(source: Path) -> list[str]:
 def main() -> None:
     sources = [path for top in ("cmd", "lib", "tests") for path in (ROOT / top).rglob("*.[ch]")]
     found = [fault for source in sorted(sources) for fault in faults(source)]
+    sizes = Counter(folder_of(path) for path in sources if path.is_relative_to(ROOT / "lib"))
+    found += [f"lib/{name}: over {MOST_FILES} files" for name in sizes if sizes[name] > MOST_FILES]
     if found:
         sys.exit("\n".join(found))
 

@@ -1,12 +1,10 @@
 #include "complete.h"
 
+#include "base/intern.h"
 #include "options.h"
 #include "xpq.h"
 
 #include <sys/stat.h>
-
-// Names come from the start of a file alone, so that a key press stays quick.
-enum { SAMPLE_BYTES = 256 << 10 };
 
 typedef struct {
     Arena arena;
@@ -20,7 +18,7 @@ typedef struct {
     bool options_ended;
     bool has_query;
     size_t operands;
-} Reading;
+} LineState;
 
 static bool end_word(Line *line, Buffer *word) {
     char *copy = word->failed ? NULL : arena_copy(&line->arena, buffer_text(word));
@@ -84,22 +82,22 @@ static OptionId option_in(const char *word, const char **value) {
 }
 
 // Gives whether the word is an operand.
-static bool read_word(Reading *reading, const char *word) {
-    if (reading->awaiting != OPT_NONE) {
-        reading->awaiting = OPT_NONE;
-    } else if (reading->options_ended || word[0] != '-' || word[1] == '\0') {
-        reading->operands++;
+static bool read_word(LineState *state, const char *word) {
+    if (state->awaiting != OPT_NONE) {
+        state->awaiting = OPT_NONE;
+    } else if (state->options_ended || word[0] != '-' || word[1] == '\0') {
+        state->operands++;
         return true;
     } else if (strcmp(word, "--") == 0) {
-        reading->options_ended = true;
+        state->options_ended = true;
     } else {
         const char *value = NULL;
         OptionId id = option_in(word, &value);
-        reading->has_query |=
-            id == OPT_EXPRESSION || id == OPT_FILE || id == OPT_ASSERT || id == OPT_OUTLINE;
+        state->has_query |= id == OPT_EXPRESSION || id == OPT_FILE || id == OPT_CSS ||
+                            id == OPT_ASSERT || id == OPT_OUTLINE;
         if (id != OPT_NONE && value == NULL && option_table[id].takes != TAKES_NOTHING &&
             option_table[id].takes != TAKES_OPTIONAL_CHOICE)
-            reading->awaiting = id;
+            state->awaiting = id;
     }
     return false;
 }
@@ -116,43 +114,6 @@ static const char *regular_file(const char *word, Arena *arena) {
     }
     struct stat status;
     return stat(word, &status) == 0 && S_ISREG(status.st_mode) ? word : NULL;
-}
-
-// A fault ends the sample; the names before it still serve.
-static void sample_names(Outline *outline, const char *path) {
-    Error error = {0};
-    ReadOptions options = {.recover = true, .libraries = libraries_new()};
-    char *bytes = malloc(SAMPLE_BYTES);
-    Input *file =
-        bytes != NULL && options.libraries != NULL ? input_open(path, &options, &error) : NULL;
-    size_t length = 0;
-    if (file != NULL) {
-        ptrdiff_t more = input_kind(file, &error) == INPUT_DOCUMENT;
-        while (more > 0 && length < SAMPLE_BYTES &&
-               (more = input_read(file, bytes + length, SAMPLE_BYTES - length, &error)) > 0)
-            length += (size_t)more;
-        options.html = input_is_html(file);
-        input_close(file);
-    }
-    // A name that the limit cut short is no name.
-    while (length > 0 && bytes[length - 1] != '>')
-        length--;
-    error = (Error){0};
-    options.encoding = "UTF-8";
-    Input *sample =
-        length > 0 ? input_from_memory((Str){bytes, length}, 0, &options, &error) : NULL;
-    Reader *reader = sample != NULL ? reader_new(&options, &outline_projection, &error) : NULL;
-    if (reader != NULL) {
-        OutlineBuilder builder;
-        (void)reader_read(reader, sample, 1, outline_begin(&builder, outline, &error),
-                          &(ReadReport){0}, &error);
-        reader_free(reader);
-    }
-    if (sample != NULL)
-        input_close(sample);
-    if (options.libraries != NULL)
-        libraries_free(options.libraries);
-    free(bytes);
 }
 
 // Where the name that ends at `end` begins. An axis before it is no part of it.
@@ -172,40 +133,39 @@ typedef struct {
     Str typed;
     bool attribute;
     bool top_level; // the step follows a leading slash
-    Str owner;      // the name in the step before, or empty
+    Str parent;     // the name in the step before, or empty
 } NameWanted;
 
 static NameWanted name_wanted(const char *query) {
     const char *end = query + strlen(query), *start = name_start(query, end);
     Str head = str_between(query, start);
-    NameWanted wanted = {.typed = str_between(start, end), .owner = STR("")};
+    NameWanted wanted = {.typed = str_between(start, end), .parent = STR("")};
     Str axis = ends_with(head, STR("@")) ? STR("@") : STR("attribute::");
     wanted.attribute = ends_with(head, axis);
     head.length -= wanted.attribute ? axis.length : 0;
     wanted.top_level = str_equal(head, STR("/"));
     if (ends_with(head, STR("/")) || ends_with(head, STR("["))) {
-        const char *owner_end = query + head.length - 1;
-        wanted.owner = str_between(name_start(query, owner_end), owner_end);
+        const char *parent_end = query + head.length - 1;
+        wanted.parent = str_between(name_start(query, parent_end), parent_end);
     }
     return wanted;
 }
 
 static void put_names(Buffer *out, const char *word, const char *query, const char *path) {
-    Outline outline = {0};
+    Arena arena = {0};
     Interner offered = {0};
     NameWanted wanted = name_wanted(query);
-    sample_names(&outline, path);
-    bool owner_known = false;
-    for (size_t i = 1; i <= outline_size(&outline); i++)
-        owner_known |= str_equal(outline_name(&outline, i), wanted.owner);
-    for (size_t i = 1; i <= outline_size(&outline); i++) {
-        const OutlinePath *step = &outline.paths.items[i];
-        Str name = outline_name(&outline, i);
+    const SampledName *names = NULL;
+    size_t count = search_sample_names(path, &arena, &names);
+    bool parent_known = false;
+    for (size_t i = 0; i < count; i++)
+        parent_known |= str_equal(names[i].name, wanted.parent);
+    for (size_t i = 0; i < count; i++) {
+        Str name = names[i].name, parent = names[i].parent;
         size_t known = offered.keys.count;
-        if (step->is_attribute == wanted.attribute && str_starts_with(name, wanted.typed) &&
-            (!wanted.top_level || step->parent == 0) &&
-            (!owner_known || (step->parent != 0 &&
-                              str_equal(outline_name(&outline, step->parent), wanted.owner))) &&
+        if (names[i].is_attribute == wanted.attribute && str_starts_with(name, wanted.typed) &&
+            (!wanted.top_level || parent.data == NULL) &&
+            (!parent_known || str_same(parent, wanted.parent)) &&
             intern(&offered, 0, name) == known) {
             buffer_add(out, str_from(word));
             buffer_add(out, str_after(name, wanted.typed.length));
@@ -213,7 +173,15 @@ static void put_names(Buffer *out, const char *word, const char *query, const ch
         }
     }
     intern_free(&offered);
-    outline_free(&outline);
+    arena_free(&arena);
+}
+
+// The query that ends an option's value, or NULL if none does.
+static const char *query_in(const Option *option, const char *value) {
+    if (option->takes != TAKES_TEMPLATE)
+        return option->takes == TAKES_XPATH ? value : NULL;
+    const char *brace = strrchr(value, '{');
+    return brace != NULL && strchr(brace, '}') == NULL ? brace + 1 : NULL;
 }
 
 // `value` is the tail of `word`, or all of it. `file` is the first on the line, or NULL.
@@ -223,9 +191,10 @@ static void put_values(Buffer *out, const Option *option, const char *word, cons
         buffer_format(out, "files\n%s\n", value);
         return;
     }
-    buffer_format(out, "%s\n%s\n", option->takes == TAKES_XPATH ? "parts" : "words", word);
-    if (option->takes == TAKES_XPATH && file != NULL)
-        put_names(out, word, value, file);
+    const char *query = query_in(option, value);
+    buffer_format(out, "%s\n%s\n", query != NULL ? "parts" : "words", word);
+    if (query != NULL && file != NULL)
+        put_names(out, word, query, file);
     const char *choices = option->choices != NULL ? option->choices : "";
     for (Str choice; next_choice(&choices, &choice);)
         if (str_starts_with(choice, str_from(value)))
@@ -245,13 +214,13 @@ static void put_options(Buffer *out, const char *word) {
 }
 
 static void put_answer(Buffer *out, Line *line) {
-    Reading reading = {.awaiting = OPT_NONE}, at_cursor = reading;
+    LineState state = {.awaiting = OPT_NONE}, at_cursor = state;
     const char *file = NULL;
     for (size_t i = 1; i < line->words.count; i++) {
         if (i == line->current)
-            at_cursor = reading;
+            at_cursor = state;
         // The word after the current one is only the rest of it.
-        if (i != line->current + 1 && read_word(&reading, line->words.items[i]) &&
+        if (i != line->current + 1 && read_word(&state, line->words.items[i]) &&
             i != line->current && file == NULL)
             file = regular_file(line->words.items[i], &line->arena);
     }
@@ -264,7 +233,7 @@ static void put_answer(Buffer *out, Line *line) {
             put_values(out, &option_table[id], word, value, file);
         else
             put_options(out, word);
-    } else if (at_cursor.operands == 0 && !reading.has_query) {
+    } else if (at_cursor.operands == 0 && !state.has_query) {
         put_values(out, &option_table[OPT_EXPRESSION], word, word, file);
     } else {
         buffer_format(out, "files\n%s\n", word);

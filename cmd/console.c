@@ -1,6 +1,7 @@
 #include "console.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <poll.h>
 #include <pthread.h>
 #include <signal.h>
@@ -34,8 +35,19 @@ static int write_all(int descriptor, Str text) {
     return 0;
 }
 
+// If one of the three standard descriptors is closed, the next file opened would take its number,
+// and `-` would read that file, or results would be written into it. /dev/null takes the place
+// instead, opened for the other direction, so that using it still fails with EBADF.
+static void occupy_if_closed(int descriptor, int wrong_direction) {
+    if (fcntl(descriptor, F_GETFD) < 0)
+        (void)open("/dev/null", wrong_direction);
+}
+
 void console_init(void) {
-    // So that write(2) reports them.
+    occupy_if_closed(STDIN_FILENO, O_WRONLY);
+    occupy_if_closed(STDOUT_FILENO, O_RDONLY);
+    occupy_if_closed(STDERR_FILENO, O_RDONLY);
+    // So that write(2) reports a closed pipe and `ulimit -f`.
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
 }
@@ -108,7 +120,7 @@ int console_close(int status) {
         report_write_failure(errno);
         return STATUS_ERROR;
     }
-    return status;
+    return has_noted_error ? STATUS_ERROR : status;
 }
 
 void console_status(Str line) {

@@ -12,7 +12,7 @@ void console_print(Str text);
 void console_flush(void);
 // To standard error, after all that was printed. A failed buffer becomes "out of memory".
 void console_note(const Buffer *lines);
-// Makes the status 2 even if a closed pipe ends the process.
+// Makes the status 2, also if a closed pipe ends the process.
 void console_count_error(void);
 // Flushes, and gives `status` unless the output could not be completed.
 int console_close(int status);

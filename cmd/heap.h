@@ -5,5 +5,5 @@
 
 // At the start.
 void heap_prepare(void);
-// Before the only input is searched.
-void heap_expect(uint64_t input_size);
+// Before the only input is searched, with this many threads.
+void heap_expect_input(uint64_t size, unsigned threads);

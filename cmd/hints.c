@@ -10,13 +10,12 @@ static const struct {
     const char *option, *advice;
 } foreign_options[] = {
     {"--xpath", "the query needs no option, as in xpq XPATH FILE, or goes after -e"},
-    {"--format", "to indent a document, use xpq --pretty / FILE"},
     {"--noout", "to check that a document is well-formed, use xpq --strict -q / FILE"},
     {"--nonet", "xpq never uses the network"},
     {"--noent", "xpq always expands internal entities"},
     {"--huge", "xpq sets no limit on size"},
     {"--colour", "it is spelt --color"},
-    {"-t", "xpq has no templates: for xmlstarlet's sel -t -v XPATH, use xpq -s XPATH"},
+    {"-t", "for xmlstarlet's sel -t -v XPATH, use xpq -s XPATH; for a template, use --format"},
     {"-i", "to ignore case, use matches(., 'text', 'i') in the query"},
     {"-v", "use not() in the query to invert a test, -L for files, or -V for the version"},
     {"-o", "to print only the text of each node, use -s"},
@@ -60,13 +59,14 @@ bool refuse_option(const char *argument, int code, Error *error) {
 // The type of the file that the query names, if it is an operand; else 0.
 static mode_t query_file_type(const Settings *settings) {
     struct stat status;
-    if (!settings->query_is_operand || stat(settings->search.queries[0].data, &status) != 0)
+    if (!settings->query_is_operand ||
+        stat(settings->search.queries.items[0].text.data, &status) != 0)
         return 0;
     return status.st_mode & S_IFMT;
 }
 
 static bool reads_only_standard_input(const Settings *settings) {
-    return settings->file_count == 1 && strcmp(settings->files[0], "-") == 0;
+    return settings->search.files.count == 1 && strcmp(settings->search.files.items[0], "-") == 0;
 }
 
 bool check_query_present(const Settings *settings, Error *error) {
@@ -74,14 +74,14 @@ bool check_query_present(const Settings *settings, Error *error) {
         query_file_type(settings) != S_IFREG)
         return true;
     return error_set(error, "'%.*s' is a file, and a query comes before it: xpq XPATH FILE",
-                     STR_SHOWN(settings->search.queries[0]));
+                     STR_SHOWN(settings->search.queries.items[0].text));
 }
 
 void put_operand_hint(Buffer *out, const Settings *settings) {
     mode_t type = query_file_type(settings);
     bool misplaced = type == S_IFREG && reads_only_standard_input(settings);
-    for (size_t i = 0; type != 0 && i < settings->file_count; i++) {
-        const char *file = settings->files[i];
+    for (size_t i = 0; type != 0 && i < settings->search.files.count; i++) {
+        const char *file = settings->search.files.items[i];
         // Queries such as . and / name directories too, so for those it takes more evidence.
         misplaced |=
             strcmp(file, "-") != 0 && access(file, F_OK) != 0 &&
@@ -90,7 +90,7 @@ void put_operand_hint(Buffer *out, const Settings *settings) {
     if (!misplaced)
         return;
     buffer_add(out, STR("xpq: '"));
-    escape_for_message(out, settings->search.queries[0]);
+    put_printable(out, settings->search.queries.items[0].text);
     buffer_format(out, "' is a %s; the query comes first, in the order xpq XPATH FILE\n",
                   type == S_IFDIR ? "directory" : "file");
 }

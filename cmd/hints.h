@@ -1,4 +1,4 @@
-// The usual slips on the command line, and what was probably meant.
+// Common mistakes on the command line, and what was probably meant.
 #pragma once
 
 #include "settings.h"

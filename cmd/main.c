@@ -6,14 +6,14 @@
 #include "hints.h"
 #include "messages.h"
 #include "options.h"
-#include "workers.h"
+#include "search.h"
 
 #include <sys/resource.h>
-#include <unistd.h>
 
 static int refuse(const Settings *settings, const Error *error) {
     Buffer lines = {0};
-    put_error(&lines, settings, (Str){0}, error);
+    Message message = message_of_error(MESSAGE_ERROR, (Str){0}, error);
+    put_message(&lines, settings, &message);
     if (error->query != NULL)
         put_operand_hint(&lines, settings);
     if (settings->wants_usage) {
@@ -35,51 +35,15 @@ static int answer(const Settings *settings, Buffer *text, Error *error) {
     return error->failed ? refuse(settings, error) : STATUS_MATCH;
 }
 
-// A progress line would get in the way of someone who is typing the input.
-static bool wants_progress(const Settings *settings) {
-    if (!isatty(STDERR_FILENO))
-        return false;
-    for (size_t i = 0; i < settings->file_count; i++)
-        if (strcmp(settings->files[i], "-") == 0 && isatty(STDIN_FILENO))
-            return false;
-    const char *kind = getenv("TERM");
-    return kind == NULL || strcmp(kind, "dumb") != 0;
-}
-
-static int search(Settings *settings, Arena *arena, Error *error) {
-    ReadOptions *read = &settings->search.read;
-    Progress progress = {0};
-    bool shows_progress = wants_progress(settings);
-    read->progress = shows_progress ? &progress.bytes : NULL;
-    read->libraries = libraries_new();
-    if (read->libraries == NULL)
-        error_memory(error);
-    const Search *compiled = error->failed ? NULL : search_compile(&settings->search, arena, error);
-    int status = 0;
-    if (compiled != NULL && check_query_present(settings, error) &&
-        reader_kernel_name(read, error) != NULL && read_options_check(read, error)) {
-        if (shows_progress)
-            progress_start(&progress);
-        status = search_inputs(settings, compiled, &progress);
-    } else {
-        status = refuse(settings, error);
-    }
-    if (read->libraries != NULL)
-        libraries_free(read->libraries);
-    read->progress = NULL;
-    return status;
-}
-
-static int act(Settings *settings, Arena *arena, Error *error) {
+static int act(const Settings *settings, Arena *arena, Error *error) {
     Buffer text = {0};
-    const Search *compiled = NULL;
     switch (settings->action) {
-    case ACTION_SEARCH:
-        return search(settings, arena, error);
+    case ACTION_SEARCH: {
+        int status = search_to_console(settings, arena, error);
+        return error->failed ? refuse(settings, error) : status;
+    }
     case ACTION_EXPLAIN:
-        compiled = search_compile(&settings->search, arena, error);
-        if (compiled != NULL)
-            search_explain(compiled, &text);
+        explain_search(settings, arena, &text, error);
         break;
     case ACTION_REWRITE:
         search_rewrite(&settings->search, settings->form, arena, &text, error);
@@ -119,6 +83,8 @@ static void *run_command(void *argument) {
     return NULL;
 }
 
+// The most deeply nested query needs THREAD_STACK_SIZE, which `ulimit -s` may deny the first
+// thread.
 static bool stack_is_small(void) {
     struct rlimit limit;
     return getrlimit(RLIMIT_STACK, &limit) == 0 && limit.rlim_cur < THREAD_STACK_SIZE;

@@ -1,2 +1,2 @@
-command_sources = files('complete.c', 'console.c', 'heap.c', 'hints.c', 'main.c', 'messages.c', 'options.c',
-  'progress.c', 'selection.c', 'settings.c', 'turns.c', 'unasked.c', 'walk.c', 'workers.c')
+command_sources = files('complete.c', 'console.c', 'heap.c', 'hints.c', 'main.c', 'messages.c',
+  'options.c', 'progress.c', 'search.c', 'settings.c')

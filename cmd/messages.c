@@ -91,7 +91,7 @@ static void put_place(Buffer *out, Place place) {
 }
 
 static void put_origin(Buffer *out, Str file, Position position) {
-    escape_for_message(out, file);
+    put_printable(out, file);
     if (position.line > 0)
         buffer_format(out, ":%" PRIu64, position.line);
     if (position.line > 0 && position.column > 0)
@@ -99,49 +99,71 @@ static void put_origin(Buffer *out, Str file, Position position) {
     buffer_add(out, STR(": "));
 }
 
-void put_error(Buffer *out, const Settings *settings, Str file, const Error *error) {
+static void put_problem(Buffer *out, QueryTexts queries, const Message *message) {
     buffer_add(out, STR("xpq: "));
-    if (file.data != NULL)
-        put_origin(out, file, error->position);
-    Place place = error->query != NULL ? find_place(error->query, error->span) : (Place){0};
-    for (size_t i = 0; error->query != NULL && i < settings->search.query_count; i++)
-        if (settings->search.queries[i].data == error->query && settings->query_files[i] != NULL)
-            put_origin(out, str_from(settings->query_files[i]), place.position);
-    escape_for_message(out, str_from(error->message));
+    if (message->file.data != NULL)
+        put_origin(out, message->file, message->position);
+    Place place = message->query != NULL ? find_place(message->query, message->span) : (Place){0};
+    for (size_t i = 0; message->query != NULL && i < queries.count; i++)
+        if (queries.items[i].text.data == message->query && queries.items[i].file.data != NULL)
+            put_origin(out, queries.items[i].file, place.position);
+    if (message->kind == MESSAGE_WARNING)
+        buffer_add(out, STR("warning: "));
+    put_printable(out, message->text);
     buffer_add_char(out, '\n');
-    if (error->query != NULL)
+    if (message->query != NULL)
         put_place(out, place);
 }
 
-void put_repairs(Buffer *out, Str file, const ReadReport *report) {
-    for (int kind = 0; kind < REPAIR_KINDS; kind++) {
-        Repair repair = report->repairs[kind];
-        if (repair.count == 0)
-            continue;
+// Begins each of the lines with "xpq: FILE: ".
+static void put_lines(Buffer *out, Str file, Str lines) {
+    while (lines.length > 0) {
+        const char *end = memchr(lines.data, '\n', lines.length);
+        Str line = end != NULL ? str_between(lines.data, end + 1) : lines;
         buffer_add(out, STR("xpq: "));
-        put_origin(out, file, (Position){repair.first_line, 0});
-        buffer_format(out, "warning: %s (%" PRIu64 " %s)\n", repair_description((RepairKind)kind),
-                      repair.count, repair.count == 1 ? "time" : "times");
+        if (file.data != NULL)
+            put_origin(out, file, (Position){0});
+        buffer_add(out, line);
+        lines = str_after(lines, line.length);
     }
 }
 
-void stats_add(Stats *stats, const RunReport *report) {
-    stats->used_libxml2 |= report->read.used_libxml2;
-    if (report->read.threads > stats->threads)
-        stats->threads = report->read.threads;
-    if (report->nodes > stats->nodes)
-        stats->nodes = report->nodes;
-    stats->bytes += report->read.bytes;
-    stats->visited += report->visited;
+void put_message(Buffer *out, const Settings *settings, const Message *message) {
+    switch (message->kind) {
+    case MESSAGE_ERROR:
+    case MESSAGE_WARNING:
+        put_problem(out, settings->search.queries, message);
+        break;
+    case MESSAGE_WHY:
+        put_lines(out, message->file, message->text);
+        break;
+    case MESSAGE_ASSERTION:
+        buffer_add(out, message->text);
+        break;
+    }
 }
 
-void put_stats(Buffer *out, const Stats *stats, Engine engine, const char *kernel, double seconds) {
+// The unit of ru_maxrss, in bytes.
+#ifdef __APPLE__
+enum { RESIDENT_UNIT = 1 };
+#else
+enum { RESIDENT_UNIT = 1024 };
+#endif
+
+static double seconds_of(struct timeval time) {
+    return (double)time.tv_sec + (double)time.tv_usec / 1e6;
+}
+
+void put_stats(Buffer *out, const SearchSummary *summary, double seconds) {
     struct rusage usage = {0};
     (void)getrusage(RUSAGE_SELF, &usage);
-    buffer_format(
-        out,
-        "engine: %s\nparser: %s\nsimd: %s\nthreads: %u\nbytes: %" PRIu64 "\nnodes: %" PRIu64
-        "\nvisited: %" PRIu64 "\nseconds: %.6f\npeak-memory: %" PRIu64 "\n",
-        engine_name(engine), stats->used_libxml2 ? "libxml2" : "scanner", kernel, stats->threads,
-        stats->bytes, stats->nodes, stats->visited, seconds, (uint64_t)usage.ru_maxrss * 1024);
+    double cpu_seconds = seconds_of(usage.ru_utime) + seconds_of(usage.ru_stime);
+    buffer_format(out, "engine: %s\nparser: %s\nsimd: %s\nthreads: %u\n", summary->engine,
+                  summary->parser, summary->kernel, summary->threads);
+    buffer_format(out, "bytes: %" PRIu64 "\nnodes: %" PRIu64 "\nvisited: %" PRIu64 "\n",
+                  summary->bytes, summary->nodes, summary->visited);
+    // With one thread, all the work is done where only one can be.
+    buffer_format(out, "seconds: %.6f\ncpu-seconds: %.6f\nserial-seconds: %.6f\n", seconds,
+                  cpu_seconds, summary->threads > 1 ? summary->serial_seconds : cpu_seconds);
+    buffer_format(out, "peak-memory: %" PRIu64 "\n", (uint64_t)usage.ru_maxrss * RESIDENT_UNIT);
 }

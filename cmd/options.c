@@ -4,6 +4,7 @@ const Option option_table[OPT_NONE] = {
     // clang-format off
     [OPT_EXPRESSION]    = {"expression",          'e', TAKES_XPATH,   "XPATH",         "a query; repeatable", NULL, "The query"},
     [OPT_FILE]          = {"file",                'f', TAKES_FILE,    "QUERYFILE",     "like -e, with a whole file as one query"},
+    [OPT_CSS]           = {"css",                 0,   TAKES_TEXT,    "SELECTOR",      "like -e, with a CSS selector"},
     [OPT_NAMESPACE]     = {"namespace",           'N', TAKES_TEXT,    "PREFIX=URI",    "bind a prefix; =URI binds unprefixed names"},
     [OPT_VAR]           = {"var",                 0,   TAKES_TEXT,    "NAME=VALUE",    "bind $NAME to a string"},
     [OPT_STRICT]        = {"strict",              0,   TAKES_NOTHING, NULL,            "exactly XPath 1.0, on well-formed XML only"},
@@ -11,13 +12,15 @@ const Option option_table[OPT_NONE] = {
     [OPT_STRING]        = {"string",              's', TAKES_NOTHING, NULL,            "each node's string-value", NULL, "What to print (by default elements as XML, and text and attributes as values)"},
     [OPT_XML]           = {"xml",                 'x', TAKES_NOTHING, NULL,            "every node as markup"},
     [OPT_PATH]          = {"path",                'p', TAKES_NOTHING, NULL,            "each node's path, as /a[1]/b[2]/@c"},
-    [OPT_COUNT]         = {"count",               'c', TAKES_NOTHING, NULL,            "the number of nodes for each file and query"},
+    [OPT_COUNT]         = {"count",               'c', TAKES_NOTHING, NULL,            "the number of results for each file and query"},
     [OPT_FILES_WITH]    = {"files-with-matches",  'l', TAKES_NOTHING, NULL,            "the names of the files that match"},
     [OPT_FILES_WITHOUT] = {"files-without-match", 'L', TAKES_NOTHING, NULL,            "the names of the files that do not"},
     [OPT_QUIET]         = {"quiet",               'q', TAKES_NOTHING, NULL,            "nothing; the exit status tells"},
     [OPT_JSON]          = {"json",                0,   TAKES_NOTHING, NULL,            "JSON Lines, alone or with -x or -F"},
+    [OPT_AS_HTML]       = {"as-html",             0,   TAKES_NOTHING, NULL,            "every node as HTML markup"},
+    [OPT_FORMAT]        = {"format",              0,   TAKES_TEMPLATE, "TEMPLATE",      "text such as '{@id}={name}' for each result"},
 
-    [OPT_FIELD]         = {"field",               'F', TAKES_XPATH,   "[NAME:=]XPATH", "a column, evaluated from each node; repeatable", NULL, "Rows (one for each node, tab-separated by default)"},
+    [OPT_FIELD]         = {"field",               'F', TAKES_XPATH,   "[NAME:=]XPATH", "a column, evaluated from each result; repeatable", NULL, "Rows (one for each result, tab-separated by default)"},
     [OPT_CSV]           = {"csv",                 0,   TAKES_NOTHING, NULL,            "comma-separated rows, with a header"},
     [OPT_HEADER]        = {"header",              0,   TAKES_NOTHING, NULL,            "begin with the names of the columns"},
     [OPT_NO_HEADER]     = {"no-header",           0,   TAKES_NOTHING, NULL,            "leave the names of the columns out"},
@@ -26,7 +29,9 @@ const Option option_table[OPT_NONE] = {
     [OPT_WITH_FILENAME] = {"with-filename",       'H', TAKES_NOTHING, NULL,            "the file's name before each result", NULL, "How to print it"},
     [OPT_NO_FILENAME]   = {"no-filename",         'h', TAKES_NOTHING, NULL,            "no file names, even with several files"},
     [OPT_LINE_NUMBER]   = {"line-number",         'n', TAKES_NOTHING, NULL,            "the line where each node begins"},
-    [OPT_MAX_COUNT]     = {"max-count",           'm', TAKES_TEXT,    "NUM",           "at most NUM nodes for each file and query"},
+    [OPT_MAX_COUNT]     = {"max-count",           'm', TAKES_TEXT,    "NUM",           "at most NUM results for each file and query"},
+    [OPT_SORT]          = {"sort",                0,   TAKES_XPATH,   "XPATH",         "order the results by this key; repeatable"},
+    [OPT_SORT_DESC]     = {"sort-desc",           0,   TAKES_XPATH,   "XPATH",         "the same, greatest first"},
     [OPT_NULL]          = {"null",                '0', TAKES_NOTHING, NULL,            "end each result with NUL"},
     [OPT_ONE_LINE]      = {"one-line",            '1', TAKES_NOTHING, NULL,            "each result on one line"},
     [OPT_PRETTY]        = {"pretty",              0,   TAKES_NOTHING, NULL,            "indent XML"},
@@ -39,7 +44,9 @@ const Option option_table[OPT_NONE] = {
     [OPT_REWRITE]       = {"rewrite",             0,   TAKES_CHOICE,  "FORM",          "print the query rewritten", "rare1 rare2 core stateless forward"},
     [OPT_STATS]         = {"stats",               0,   TAKES_NOTHING, NULL,            "report time and memory on standard error"},
 
-    [OPT_RECURSIVE]     = {"recursive",           'r', TAKES_NOTHING, NULL,            "with no FILE, search the working directory", NULL, "Input (directories, zip and tar files and compressed files need no option)"},
+    [OPT_RECURSIVE]     = {"recursive",           'r', TAKES_NOTHING, NULL,            "with no FILE, search the working directory", NULL, "Input (directories, archives and compressed files need no option)"},
+    [OPT_ARCHIVES]      = {"archives",            'z', TAKES_NOTHING, NULL,            "search the archives in directories too"},
+    [OPT_SLURP]         = {"slurp",               0,   TAKES_NOTHING, NULL,            "read all the inputs as one document"},
     [OPT_INCLUDE]       = {"include",             0,   TAKES_TEXT,    "GLOB",          "in directories, search just the files that match"},
     [OPT_EXCLUDE]       = {"exclude",             0,   TAKES_TEXT,    "GLOB",          "skip the files that match"},
     [OPT_EXCLUDE_DIR]   = {"exclude-dir",         0,   TAKES_TEXT,    "GLOB",          "skip the directories that match"},
@@ -47,6 +54,8 @@ const Option option_table[OPT_NONE] = {
     [OPT_ENCODING]      = {"encoding",            0,   TAKES_TEXT,    "NAME",          "override the input's encoding", "UTF-8 UTF-16LE UTF-16BE ISO-8859-1 ISO-8859-15 windows-1250 windows-1251 windows-1252 KOI8-R Shift_JIS EUC-JP EUC-KR GB18030 Big5"},
     [OPT_RECOVER]       = {"recover",             0,   TAKES_NOTHING, NULL,            "go on past broken markup, with a warning"},
     [OPT_HTML]          = {"html",                0,   TAKES_NOTHING, NULL,            "parse as HTML; the default for .html and .htm"},
+    [OPT_NO_HTML]       = {"no-html",             0,   TAKES_NOTHING, NULL,            "parse even those as XML"},
+    [OPT_IMPLIED_TAGS]  = {"implied-tags",        0,   TAKES_NOTHING, NULL,            "in HTML, supply tbody and such as browsers do"},
 
     [OPT_ENGINE]        = {"engine",              0,   TAKES_CHOICE,  "NAME",          "the evaluator", "auto top-down bottom-up stream", "Engines (all give the same output)"},
     [OPT_NO_OPTIMIZE]   = {"no-optimize",         0,   TAKES_NOTHING, NULL,            "run the plan as translated"},
@@ -56,6 +65,16 @@ const Option option_table[OPT_NONE] = {
     [OPT_HELP]          = {"help",                0,   TAKES_NOTHING, NULL,            "print this help", NULL, "About xpq"},
     [OPT_VERSION]       = {"version",             'V', TAKES_NOTHING, NULL,            "print the version"},
     // clang-format on
+};
+
+// Scripts may use any abbreviation that was once unambiguous. These would no longer be, but
+// getopt_long prefers an exact name. Add to them when a new option begins like an older one.
+static const struct {
+    const char *name;
+    OptionId option;
+} kept_abbreviations[KEPT_ABBREVIATIONS] = {
+    {"a", OPT_ASSERT},  {"as", OPT_ASSERT},      {"cs", OPT_CSV},
+    {"i", OPT_INCLUDE}, {"no-h", OPT_NO_HEADER},
 };
 
 enum { FIRST_LONG_CODE = 256 };
@@ -73,6 +92,10 @@ void getopt_tables_fill(GetoptTables *tables) {
             *next++ = option->letter;
         if (option->letter != 0 && argument == required_argument)
             *next++ = ':';
+    }
+    for (size_t i = 0; i < KEPT_ABBREVIATIONS; i++) {
+        tables->names[OPT_NONE + i] = tables->names[kept_abbreviations[i].option];
+        tables->names[OPT_NONE + i].name = kept_abbreviations[i].name;
     }
 }
 
@@ -93,10 +116,11 @@ bool next_choice(const char **choices, Str *choice) {
 }
 
 void put_usage(Buffer *out) {
-    buffer_add(out, STR("Usage: xpq [OPTION]... XPATH [FILE]...\n"
-                        "       xpq [OPTION]... {-e XPATH | -f QUERYFILE}... [FILE]...\n"
-                        "       xpq [OPTION]... {--assert XPATH}... [FILE]...\n"
-                        "       xpq [OPTION]... --outline [FILE]...\n"));
+    buffer_add(
+        out, STR("Usage: xpq [OPTION]... XPATH [FILE]...\n"
+                 "       xpq [OPTION]... {-e XPATH | -f QUERYFILE | --css SELECTOR}... [FILE]...\n"
+                 "       xpq [OPTION]... {--assert XPATH}... [FILE]...\n"
+                 "       xpq [OPTION]... --outline [FILE]...\n"));
 }
 
 enum { HELP_COLUMN = 30, HELP_WIDTH = 80 };
@@ -124,13 +148,14 @@ static void put_option(Buffer *out, const Option *option) {
 
 void put_help(Buffer *out) {
     buffer_add(out,
-               STR("xpq searches XML with XPath 1.0, as grep searches text.\n"
+               STR("xpq searches XML with XPath, as grep searches text.\n"
                    "\n"
                    "Examples:\n"
                    "  xpq -s /project/version pom.xml              the text of an element\n"
                    "  xpq '//a[@rel = \"next\"]/@href' page.html     the values of attributes\n"
                    "  xpq -n '//testcase[failure]' reports/        a whole directory, with lines\n"
                    "  xpq //item -F title -F link --csv feed.rss   a row for each node\n"
+                   "  xpq //item --sort-desc price -m3 shop.xml    the top three\n"
                    "  xpq --assert 'not(//failure)' report.xml     a check for CI\n"
                    "  xpq --outline dump.xml.gz                    what is in this file?\n"
                    "\n"));

@@ -9,6 +9,7 @@
 typedef enum {
     OPT_EXPRESSION,
     OPT_FILE,
+    OPT_CSS,
     OPT_NAMESPACE,
     OPT_VAR,
     OPT_STRICT,
@@ -20,6 +21,8 @@ typedef enum {
     OPT_FILES_WITHOUT,
     OPT_QUIET,
     OPT_JSON,
+    OPT_AS_HTML,
+    OPT_FORMAT,
     OPT_FIELD,
     OPT_CSV,
     OPT_HEADER,
@@ -29,6 +32,8 @@ typedef enum {
     OPT_NO_FILENAME,
     OPT_LINE_NUMBER,
     OPT_MAX_COUNT,
+    OPT_SORT,
+    OPT_SORT_DESC,
     OPT_NULL,
     OPT_ONE_LINE,
     OPT_PRETTY,
@@ -40,6 +45,8 @@ typedef enum {
     OPT_REWRITE,
     OPT_STATS,
     OPT_RECURSIVE,
+    OPT_ARCHIVES,
+    OPT_SLURP,
     OPT_INCLUDE,
     OPT_EXCLUDE,
     OPT_EXCLUDE_DIR,
@@ -47,6 +54,8 @@ typedef enum {
     OPT_ENCODING,
     OPT_RECOVER,
     OPT_HTML,
+    OPT_NO_HTML,
+    OPT_IMPLIED_TAGS,
     OPT_ENGINE,
     OPT_NO_OPTIMIZE,
     OPT_PARSER,
@@ -60,6 +69,7 @@ typedef enum {
     TAKES_NOTHING,
     TAKES_TEXT,
     TAKES_XPATH,
+    TAKES_TEMPLATE, // text with XPath between braces
     TAKES_FILE,
     TAKES_CHOICE,
     TAKES_OPTIONAL_CHOICE,
@@ -77,10 +87,12 @@ typedef struct {
 
 extern const Option option_table[OPT_NONE];
 
+enum { KEPT_ABBREVIATIONS = 5 };
+
 // For getopt_long. It gives operands in their place, as 1, and a missing value as ':'.
 typedef struct {
     char letters[2 * OPT_NONE + 3];
-    struct option names[OPT_NONE + 1];
+    struct option names[OPT_NONE + KEPT_ABBREVIATIONS + 1];
 } GetoptTables;
 
 void getopt_tables_fill(GetoptTables *tables);

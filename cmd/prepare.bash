@@ -6,7 +6,10 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 # By their names in Debian.
 build_packages=(gcc libc6-dev binutils meson ninja-build pkgconf python3 libxml2-dev zlib1g-dev
-    libarchive-dev libpcre2-dev)
+    libarchive-dev libpcre2-dev libisal-dev libbz2-dev liblzma-dev libzstd-dev)
+# What -Dlinking=static needs as well: the libraries that libarchive is built on.
+# shellcheck disable=SC2034 # for .ci/package
+static_packages=(libacl1-dev liblz4-dev nettle-dev)
 
 # Installs those of the packages that are missing. Without apt it can only name them, on failure.
 need_packages() {

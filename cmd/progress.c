@@ -8,8 +8,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#define FIRST_DELAY 1.0
-#define INTERVAL 0.2
+enum { FIRST_DELAY = 1000, INTERVAL = 200 }; // in milliseconds
 
 double seconds_now(void) {
     struct timespec now = {0};
@@ -25,8 +24,9 @@ static void put_size(Buffer *line, double bytes) {
     buffer_format(line, "%.*f %s", bytes < 10 ? 1 : 0, bytes, units[unit]);
 }
 
-static void show(Progress *progress, double seconds) {
-    uint64_t bytes = progress->bytes, total = progress->total, files = progress->files;
+static void show(ProgressLine *progress, double seconds) {
+    uint64_t bytes = progress->counts.bytes, total = progress->counts.total;
+    uint64_t files = progress->counts.files;
     Buffer line = {0};
     buffer_add(&line, STR("xpq: "));
     if (files > 1)
@@ -63,16 +63,25 @@ static bool in_background(void) {
     return foreground > 0 && foreground != getpgrp();
 }
 
+// With the lock held. Gives whether the time passed without a request to stop.
+static bool wait_for(ProgressLine *progress, long milliseconds) {
+    struct timespec until = {0};
+    (void)clock_gettime(CLOCK_REALTIME, &until);
+    long nanoseconds = until.tv_nsec + milliseconds % 1000 * 1000000;
+    until.tv_sec += milliseconds / 1000 + nanoseconds / 1000000000;
+    until.tv_nsec = nanoseconds % 1000000000;
+    while (!progress->stopping)
+        if (pthread_cond_timedwait(&progress->stop, &progress->lock, &until) != 0)
+            break;
+    return !progress->stopping;
+}
+
 static void *tick(void *argument) {
-    Progress *progress = argument;
-    double start = seconds_now(), due = start + FIRST_DELAY;
+    ProgressLine *progress = argument;
+    double start = seconds_now();
     bool shown = false;
     pthread_mutex_lock(&progress->lock);
-    while (!progress->stopping) {
-        struct timespec until = {(time_t)due, (long)((due - (double)(time_t)due) * 1e9)};
-        if (pthread_cond_timedwait(&progress->stop, &progress->lock, &until) == 0)
-            continue;
-        due = seconds_now() + INTERVAL;
+    for (long delay = FIRST_DELAY; wait_for(progress, delay); delay = INTERVAL) {
         if (in_background())
             continue;
         if (!shown) {
@@ -86,18 +95,13 @@ static void *tick(void *argument) {
     return NULL;
 }
 
-void progress_start(Progress *progress) {
-    pthread_condattr_t attributes;
-    if (pthread_condattr_init(&attributes) != 0)
-        return;
-    progress->running = pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC) == 0 &&
-                        pthread_cond_init(&progress->stop, &attributes) == 0 &&
+void progress_start(ProgressLine *progress) {
+    progress->running = pthread_cond_init(&progress->stop, NULL) == 0 &&
                         pthread_mutex_init(&progress->lock, NULL) == 0 &&
                         thread_start(&progress->thread, tick, progress);
-    pthread_condattr_destroy(&attributes);
 }
 
-void progress_stop(Progress *progress) {
+void progress_stop(ProgressLine *progress) {
     if (!progress->running)
         return;
     pthread_mutex_lock(&progress->lock);

@@ -1,28 +1,26 @@
 #include "settings.h"
 
+#include "base/invariant.h"
+#include "base/processors.h"
 #include "base/utf8.h"
 #include "hints.h"
 #include "options.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <sched.h>
+#include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
-enum { MAX_THREADS = 256 };
+enum { MAX_THREADS = 256, SMALL_FILE = 16 << 10 };
 
-// In the order of the option's choices.
-typedef enum { COLOR_AUTO, COLOR_ALWAYS, COLOR_NEVER } ColorChoice;
-
-// Each list has room for as many items as there are arguments.
+// Each list in the settings has room for as many items as there are arguments.
 typedef struct {
     Settings *settings;
     Arena *arena;
     Error *error;
     bool given[OPT_NONE];
-    Str *queries, *fields, *field_names;
-    NameValue *namespaces, *variables;
-    ColorChoice color;
+    const char *values[OPT_NONE]; // the last given for each option, or NULL
 } Parse;
 
 // For messages.
@@ -36,10 +34,9 @@ static const char *spelling(OptionId id, char room[32]) {
 }
 #define SPELLING(id) spelling(id, (char[32]){0})
 
-static bool parse_choice(OptionId id, const char *value, int *index, Error *error) {
+static bool check_choice(OptionId id, const char *value, Error *error) {
     const char *choices = option_table[id].choices;
-    *index = 0;
-    for (Str choice; next_choice(&choices, &choice); ++*index)
+    for (Str choice; next_choice(&choices, &choice);)
         if (str_equal(choice, str_from(value)))
             return true;
     return error_set(error, "%s cannot be '%.*s'; the choices are: %s", SPELLING(id),
@@ -56,7 +53,8 @@ static bool parse_number(OptionId id, const char *value, uint64_t least, uint64_
                      (unsigned)least, STR_SHOWN(str_from(value)));
 }
 
-static bool parse_binding(OptionId id, const char *value, NameValue *binding, Error *error) {
+// For -N and --var.
+static bool add_binding(NamedTexts *bindings, OptionId id, const char *value, Error *error) {
     Str whole = str_from(value);
     const char *equals = strchr(value, '=');
     if (equals == NULL)
@@ -64,22 +62,35 @@ static bool parse_binding(OptionId id, const char *value, NameValue *binding, Er
                          STR_SHOWN(whole));
     if (utf8_valid_length(whole) < whole.length)
         return error_set(error, "the value of %s is not UTF-8", SPELLING(id));
-    *binding = (NameValue){str_between(value, equals), str_from(equals + 1)};
+    NamedText *binding = &bindings->items[bindings->count++];
+    *binding = (NamedText){str_between(value, equals), str_from(equals + 1)};
     bool variable = id == OPT_VAR;
     if (xml_name_length(binding->name, variable) < binding->name.length ||
         (variable && binding->name.length == 0))
         return error_set(error, "%s: '%.*s' is not a valid %s", SPELLING(id),
                          STR_SHOWN(binding->name), variable ? "name" : "prefix");
-    if (!variable && binding->name.length > 0 && binding->value.length == 0)
+    if (!variable && binding->name.length > 0 && binding->text.length == 0)
         return error_set(error, "-N: the prefix '%.*s' needs a URI", STR_SHOWN(binding->name));
     return true;
 }
 
-// The first ":=" outside string literals, or NULL.
+// Whether `text` ends as `let $name` does.
+static bool ends_in_let(Str text) {
+    size_t dollar = text.length;
+    while (dollar > 0 && text.data[--dollar] != '$')
+        continue;
+    Str before = str_trim((Str){text.data, dollar}), name = str_trim(str_after(text, dollar));
+    return name.length > 1 && name.data[0] == '$' &&
+           xml_name_length(str_after(name, 1), true) == name.length - 1 && before.length >= 3 &&
+           str_equal(str_after(before, before.length - 3), STR("let"));
+}
+
+// The ":=" after a field's name: the first outside string literals, unless it belongs to a `let`.
+// NULL if there is none.
 static const char *find_naming(const char *field) {
     for (const char *at = field; *at != '\0'; at++) {
         if (at[0] == ':' && at[1] == '=')
-            return at;
+            return ends_in_let(str_between(field, at)) ? NULL : at;
         const char *closing = *at == '"' || *at == '\'' ? strchr(at + 1, *at) : NULL;
         if (closing != NULL)
             at = closing;
@@ -87,25 +98,24 @@ static const char *find_naming(const char *field) {
     return NULL;
 }
 
-static bool add_field(Parse *parse, const char *field) {
-    size_t index = parse->settings->search.print.field_count++;
+static bool add_field(NamedTexts *fields, const char *field, Error *error) {
     const char *naming = find_naming(field);
-    parse->fields[index] = str_from(naming != NULL ? naming + 2 : field);
-    parse->field_names[index] =
+    NamedText *added = &fields->items[fields->count++];
+    added->text = str_from(naming != NULL ? naming + 2 : field);
+    added->name =
         naming != NULL ? str_trim(str_between(field, naming)) : str_from(field + (field[0] == '@'));
-    return naming == NULL || parse->field_names[index].length > 0 ||
-           error_set(parse->error, "-F needs a name before ':='");
+    return naming == NULL || added->name.length > 0 ||
+           error_set(error, "-F needs a name before ':='");
 }
 
-static void add_query(Parse *parse, Str text, const char *file) {
-    size_t index = parse->settings->search.query_count++;
-    parse->queries[index] = text;
-    parse->settings->query_files[index] = file;
+static void add_query(Parse *parse, QueryText query) {
+    QueryTexts *queries = &parse->settings->search.queries;
+    queries->items[queries->count++] = query;
 }
 
 // Reads a little past the longest query allowed, which the parser then refuses. Gives an errno.
 static int read_query(int descriptor, Buffer *text) {
-    while (text->length < MAX_QUERY_LENGTH + 8) {
+    while (text->length < SEARCH_LONGEST_QUERY + 8) {
         if (!buffer_reserve(text, 4096))
             return ENOMEM;
         ssize_t length = read(descriptor, text->data + text->length, text->capacity - text->length);
@@ -140,28 +150,11 @@ static bool add_query_file(Parse *parse, const char *path) {
         return error_set(parse->error, "%s: the query is in UTF-16; save it as UTF-8", path);
     if (text.data == NULL)
         return error_memory(parse->error);
-    add_query(parse, text, standard ? STANDARD_INPUT_NAME : path);
+    add_query(parse, (QueryText){text, str_from(standard ? STANDARD_INPUT_NAME : path)});
     return true;
 }
 
-static bool take_choice(Parse *parse, OptionId id, const char *value) {
-    static const Engine engines[] = {ENGINE_AUTO, ENGINE_TOP_DOWN, ENGINE_BOTTOM_UP, ENGINE_STREAM};
-    Settings *settings = parse->settings;
-    int choice = 0;
-    if (value != NULL && !parse_choice(id, value, &choice, parse->error))
-        return false;
-    if (id == OPT_COLOR)
-        parse->color = (ColorChoice)choice;
-    else if (id == OPT_ENGINE)
-        settings->search.engine.engine = engines[choice];
-    else if (id == OPT_PARSER)
-        settings->search.read.libxml2_only = choice != 0;
-    else
-        return rewrite_form_named(value, &settings->form);
-    return true;
-}
-
-static bool add_glob(Parse *parse, Globs *globs, const char *glob) {
+static bool add_glob(Parse *parse, StringList *globs, const char *glob) {
     Str text = str_from(glob);
     while (text.length > 1 && text.data[text.length - 1] == '/')
         text.length--;
@@ -169,67 +162,102 @@ static bool add_glob(Parse *parse, Globs *globs, const char *glob) {
     return globs->items[globs->count++] != NULL || error_memory(parse->error);
 }
 
-// Flags whose order does not matter are only recorded in `given`.
+// Options whose order does not matter are only recorded, for `settle`.
 static bool take_option(Parse *parse, OptionId id, const char *value) {
-    Settings *settings = parse->settings;
-    SearchOptions *search = &settings->search;
+    SearchOptions *search = &parse->settings->search;
+    Takes takes = option_table[id].takes;
     uint64_t number = 0;
     parse->given[id] = true;
+    parse->values[id] = value;
+    if (value != NULL && (takes == TAKES_CHOICE || takes == TAKES_OPTIONAL_CHOICE))
+        return check_choice(id, value, parse->error);
     switch (id) {
     case OPT_EXPRESSION:
     case OPT_ASSERT:
-        add_query(parse, str_from(value), NULL);
+    case OPT_CSS:
+        add_query(parse, (QueryText){str_from(value), .is_selector = id == OPT_CSS});
         return true;
     case OPT_FILE:
         return add_query_file(parse, value);
     case OPT_NAMESPACE:
-        return parse_binding(id, value, &parse->namespaces[search->query.namespace_count++],
-                             parse->error);
+        return add_binding(&search->namespaces, id, value, parse->error);
     case OPT_VAR:
-        return parse_binding(id, value, &parse->variables[search->query.variable_count++],
-                             parse->error);
+        return add_binding(&search->variables, id, value, parse->error);
     case OPT_FIELD:
-        return add_field(parse, value);
+        return add_field(&search->fields, value, parse->error);
+    case OPT_SORT:
+    case OPT_SORT_DESC:
+        search->sort_keys.items[search->sort_keys.count++] =
+            (SortKey){str_from(value), id == OPT_SORT_DESC};
+        return true;
     case OPT_HEADER:
     case OPT_NO_HEADER:
         parse->given[id == OPT_HEADER ? OPT_NO_HEADER : OPT_HEADER] = false;
         return true;
     case OPT_WITH_FILENAME:
     case OPT_NO_FILENAME:
-        settings->labels = id == OPT_WITH_FILENAME ? LABELS_ALWAYS : LABELS_NEVER;
+        search->file_names = id == OPT_WITH_FILENAME ? FILE_NAMES_ALWAYS : FILE_NAMES_NEVER;
         return true;
     case OPT_MAX_COUNT:
-        search->limit = NO_LIMIT;
+        search->limit = SEARCH_NO_LIMIT;
         return strcmp(value, "-1") == 0 || parse_number(id, value, 0, &search->limit, parse->error);
     case OPT_THREADS:
         if (!parse_number(id, value, 1, &number, parse->error))
             return false;
-        settings->threads = number < MAX_THREADS ? (unsigned)number : MAX_THREADS;
+        search->threads = number < MAX_THREADS ? (unsigned)number : MAX_THREADS;
         return true;
-    case OPT_COLOR:
-    case OPT_REWRITE:
-    case OPT_ENGINE:
-    case OPT_PARSER:
-        return take_choice(parse, id, value);
     case OPT_INCLUDE:
-        return add_glob(parse, &settings->selection.include, value);
+        return add_glob(parse, &search->include, value);
     case OPT_EXCLUDE:
-        return add_glob(parse, &settings->selection.exclude, value);
+        return add_glob(parse, &search->exclude, value);
     case OPT_EXCLUDE_DIR:
-        return add_glob(parse, &settings->selection.exclude_dir, value);
+        return add_glob(parse, &search->exclude_dir, value);
+    case OPT_STRICT:
+    case OPT_STRING:
+    case OPT_XML:
+    case OPT_PATH:
+    case OPT_COUNT:
+    case OPT_FILES_WITH:
+    case OPT_FILES_WITHOUT:
+    case OPT_QUIET:
+    case OPT_JSON:
+    case OPT_AS_HTML:
+    case OPT_FORMAT:
+    case OPT_CSV:
+    case OPT_RAW_CELLS:
+    case OPT_LINE_NUMBER:
+    case OPT_NULL:
+    case OPT_ONE_LINE:
+    case OPT_PRETTY:
+    case OPT_COLOR:
+    case OPT_OUTLINE:
+    case OPT_WHY:
+    case OPT_EXPLAIN:
+    case OPT_REWRITE:
+    case OPT_STATS:
+    case OPT_RECURSIVE:
+    case OPT_ARCHIVES:
+    case OPT_SLURP:
     case OPT_DTD:
-        search->read.dtd = value;
-        return true;
     case OPT_ENCODING:
-        search->read.encoding = value;
+    case OPT_RECOVER:
+    case OPT_HTML:
+    case OPT_NO_HTML:
+    case OPT_IMPLIED_TAGS:
+    case OPT_ENGINE:
+    case OPT_NO_OPTIMIZE:
+    case OPT_PARSER:
+    case OPT_HELP:
+    case OPT_VERSION:
         return true;
-    default:
-        return true;
+    case OPT_NONE:
+        break;
     }
+    UNREACHABLE();
 }
 
 static bool read_arguments(Parse *parse, int argc, char **argv) {
-    Settings *settings = parse->settings;
+    StringList *files = &parse->settings->search.files;
     GetoptTables tables;
     getopt_tables_fill(&tables);
     while (true) {
@@ -238,7 +266,7 @@ static bool read_arguments(Parse *parse, int argc, char **argv) {
         if (code == -1)
             break;
         if (code == 1) {
-            settings->files[settings->file_count++] = optarg;
+            files->items[files->count++] = optarg;
         } else if (code == ':') {
             OptionId id = option_for_code(optopt);
             return error_set(parse->error, "%s needs a value: %s", SPELLING(id),
@@ -250,9 +278,28 @@ static bool read_arguments(Parse *parse, int argc, char **argv) {
         }
     }
     while (optind < argc)
-        settings->files[settings->file_count++] = argv[optind++];
+        files->items[files->count++] = argv[optind++];
     return true;
 }
+
+// At most one of these may be given.
+static const struct {
+    OptionId option;
+    SearchMode mode;
+    bool takes_json;
+} modes[] = {
+    {OPT_STRING, MODE_STRING},
+    {OPT_XML, MODE_XML, .takes_json = true},
+    {OPT_AS_HTML, MODE_XML, .takes_json = true},
+    {OPT_FORMAT, MODE_TEMPLATE},
+    {OPT_PATH, MODE_PATH},
+    {OPT_COUNT, MODE_COUNT},
+    {OPT_FILES_WITH, MODE_FILES_WITH},
+    {OPT_FILES_WITHOUT, MODE_FILES_WITHOUT},
+    {OPT_FIELD, MODE_ROWS, .takes_json = true},
+    {OPT_ASSERT, MODE_ASSERT},
+    {OPT_OUTLINE, MODE_OUTLINE},
+};
 
 static bool check_apart(const Parse *parse, OptionId a, OptionId b) {
     return !parse->given[a] || !parse->given[b] ||
@@ -260,22 +307,25 @@ static bool check_apart(const Parse *parse, OptionId a, OptionId b) {
 }
 
 static bool check_combination(const Parse *parse) {
-    static const OptionId modes[] = {OPT_STRING, OPT_XML,        OPT_PATH,
-                                     OPT_COUNT,  OPT_FILES_WITH, OPT_FILES_WITHOUT,
-                                     OPT_FIELD,  OPT_ASSERT,     OPT_OUTLINE};
     static const OptionId clashes[][2] = {
-        {OPT_JSON, OPT_CSV},           {OPT_JSON, OPT_HEADER},    {OPT_ONE_LINE, OPT_PRETTY},
-        {OPT_EXPLAIN, OPT_REWRITE},    {OPT_ASSERT, OPT_FILE},    {OPT_ASSERT, OPT_EXPRESSION},
-        {OPT_OUTLINE, OPT_EXPRESSION}, {OPT_OUTLINE, OPT_FILE},   {OPT_OUTLINE, OPT_EXPLAIN},
-        {OPT_OUTLINE, OPT_REWRITE},    {OPT_STRICT, OPT_RECOVER},
+        {OPT_JSON, OPT_CSV},           {OPT_JSON, OPT_HEADER},
+        {OPT_ONE_LINE, OPT_PRETTY},    {OPT_EXPLAIN, OPT_REWRITE},
+        {OPT_ASSERT, OPT_FILE},        {OPT_ASSERT, OPT_EXPRESSION},
+        {OPT_OUTLINE, OPT_EXPRESSION}, {OPT_OUTLINE, OPT_FILE},
+        {OPT_OUTLINE, OPT_EXPLAIN},    {OPT_OUTLINE, OPT_REWRITE},
+        {OPT_STRICT, OPT_RECOVER},     {OPT_HTML, OPT_NO_HTML},
+        {OPT_ASSERT, OPT_CSS},         {OPT_OUTLINE, OPT_CSS},
+        {OPT_SLURP, OPT_FILES_WITH},   {OPT_SLURP, OPT_FILES_WITHOUT},
+        {OPT_SORT, OPT_ASSERT},        {OPT_SORT, OPT_OUTLINE},
+        {OPT_SORT_DESC, OPT_ASSERT},   {OPT_SORT_DESC, OPT_OUTLINE},
     };
     static const OptionId needs[][2] = {
         {OPT_CSV, OPT_FIELD}, {OPT_HEADER, OPT_FIELD}, {OPT_RAW_CELLS, OPT_FIELD}};
     for (size_t i = 0; i < COUNT_OF(modes); i++) {
         for (size_t j = i + 1; j < COUNT_OF(modes); j++)
-            if (!check_apart(parse, modes[i], modes[j]))
+            if (!check_apart(parse, modes[i].option, modes[j].option))
                 return false;
-        if (modes[i] != OPT_XML && modes[i] != OPT_FIELD && !check_apart(parse, modes[i], OPT_JSON))
+        if (!modes[i].takes_json && !check_apart(parse, modes[i].option, OPT_JSON))
             return false;
     }
     for (size_t i = 0; i < COUNT_OF(clashes); i++)
@@ -288,24 +338,15 @@ static bool check_combination(const Parse *parse) {
     return true;
 }
 
-static Goal choose_goal(const bool *given) {
-    return given[OPT_COUNT]           ? GOAL_COUNT
-           : given[OPT_FILES_WITH]    ? GOAL_FILES_WITH
-           : given[OPT_FILES_WITHOUT] ? GOAL_FILES_WITHOUT
-           : given[OPT_ASSERT]        ? GOAL_ASSERT
-           : given[OPT_OUTLINE]       ? GOAL_OUTLINE
-                                      : GOAL_RESULTS;
+static SearchMode choose_mode(const bool *given) {
+    for (size_t i = 0; i < COUNT_OF(modes); i++)
+        if (given[modes[i].option])
+            return modes[i].mode;
+    return MODE_DEFAULT;
 }
 
-static Format choose_format(const bool *given) {
-    if (given[OPT_FIELD])
-        return given[OPT_JSON] ? FORMAT_JSON_ROWS : given[OPT_CSV] ? FORMAT_CSV : FORMAT_TSV;
-    if (given[OPT_JSON])
-        return given[OPT_XML] ? FORMAT_JSON_XML : FORMAT_JSON;
-    return given[OPT_STRING] ? FORMAT_STRING
-           : given[OPT_XML]  ? FORMAT_XML
-           : given[OPT_PATH] ? FORMAT_PATH
-                             : FORMAT_NODE;
+static bool value_is(const Parse *parse, OptionId id, const char *value) {
+    return parse->values[id] != NULL && strcmp(parse->values[id], value) == 0;
 }
 
 // NULL if it is unset or empty.
@@ -314,55 +355,103 @@ static const char *environment(const char *name) {
     return value != NULL && value[0] != '\0' ? value : NULL;
 }
 
-static void settle_printing(const Parse *parse) {
-    const bool *given = parse->given;
-    PrintOptions *print = &parse->settings->search.print;
-    print->format = choose_format(given);
-    print->layout = given[OPT_ONE_LINE] ? LAYOUT_ONE_LINE
-                    : given[OPT_PRETTY] ? LAYOUT_PRETTY
-                                        : LAYOUT_AS_IS;
-    print->terminator = given[OPT_NULL] ? '\0' : '\n';
-    print->line_numbers = given[OPT_LINE_NUMBER];
-    print->header = given[OPT_HEADER] || (given[OPT_CSV] && !given[OPT_NO_HEADER]);
-    print->raw_cells = given[OPT_RAW_CELLS];
-    print->numbers_queries = parse->settings->search.query_count > 1;
-    print->terminal = isatty(STDOUT_FILENO);
+static bool wants_color(const Parse *parse, bool terminal) {
+    if (value_is(parse, OPT_COLOR, "always") || value_is(parse, OPT_COLOR, "never"))
+        return value_is(parse, OPT_COLOR, "always");
     const char *kind = environment("TERM");
-    print->color = parse->color == COLOR_ALWAYS ||
-                   (parse->color == COLOR_AUTO && print->terminal &&
-                    environment("NO_COLOR") == NULL && (kind == NULL || strcmp(kind, "dumb") != 0));
+    return terminal && environment("NO_COLOR") == NULL &&
+           (kind == NULL || strcmp(kind, "dumb") != 0);
 }
 
-static unsigned available_processors(void) {
-    cpu_set_t allowed;
-    long count = sched_getaffinity(0, sizeof allowed, &allowed) == 0
-                     ? CPU_COUNT(&allowed)
-                     : sysconf(_SC_NPROCESSORS_ONLN);
-    return count < 1 ? 1 : count > MAX_THREADS ? MAX_THREADS : (unsigned)count;
+// Someone at a terminal who looked for matches is told why there were none, without asking.
+static WhyChoice choose_why(const bool *given, uint64_t limit) {
+    if (given[OPT_WHY])
+        return WHY_ALWAYS;
+    bool wants_matches = !given[OPT_FILES_WITHOUT] && !given[OPT_ASSERT] && !given[OPT_OUTLINE] &&
+                         !given[OPT_QUIET] && limit > 0;
+    return wants_matches && isatty(STDERR_FILENO) ? WHY_IF_CHEAP : WHY_NEVER;
+}
+
+static void settle_output(const Parse *parse) {
+    const bool *given = parse->given;
+    SearchOptions *search = &parse->settings->search;
+    search->mode = choose_mode(given);
+    search->quiet = given[OPT_QUIET];
+    search->template = parse->values[OPT_FORMAT];
+    search->as_html = given[OPT_AS_HTML];
+    search->json = given[OPT_JSON];
+    search->csv = given[OPT_CSV];
+    search->header = given[OPT_HEADER] || (given[OPT_CSV] && !given[OPT_NO_HEADER]);
+    search->raw_cells = given[OPT_RAW_CELLS];
+    search->line_numbers = given[OPT_LINE_NUMBER];
+    search->null_terminated = given[OPT_NULL];
+    search->one_line = given[OPT_ONE_LINE];
+    search->pretty = given[OPT_PRETTY];
+    search->terminal = isatty(STDOUT_FILENO);
+    search->output_descriptor = STDOUT_FILENO;
+    search->color = wants_color(parse, search->terminal);
+    search->why = choose_why(given, search->limit);
+}
+
+// Finding the CPU quota takes a tenth of the time of a search that has no use for a second thread.
+static unsigned default_threads(StringList files) {
+    struct stat status;
+    bool is_one_small_file = files.count == 1 && strcmp(files.items[0], "-") != 0 &&
+                             stat(files.items[0], &status) == 0 && S_ISREG(status.st_mode) &&
+                             status.st_size <= SMALL_FILE;
+    unsigned threads = is_one_small_file ? 1 : processors_available();
+    return threads < MAX_THREADS ? threads : MAX_THREADS;
+}
+
+static void settle_input(const Parse *parse) {
+    const bool *given = parse->given;
+    SearchOptions *search = &parse->settings->search;
+    search->strict = given[OPT_STRICT];
+    search->archives = given[OPT_ARCHIVES];
+    search->slurp = given[OPT_SLURP];
+    search->dtd = parse->values[OPT_DTD];
+    search->encoding = parse->values[OPT_ENCODING];
+    search->recover = given[OPT_RECOVER];
+    search->html = given[OPT_HTML];
+    search->no_html = given[OPT_NO_HTML];
+    search->implied_tags = given[OPT_IMPLIED_TAGS];
+    search->timed = given[OPT_STATS];
+    search->engine = parse->values[OPT_ENGINE];
+    search->kernel = environment("XPQ_SIMD");
+    search->no_optimize = given[OPT_NO_OPTIMIZE];
+    search->libxml2_only = value_is(parse, OPT_PARSER, "libxml2");
+    if (search->threads == 0)
+        search->threads = default_threads(search->files);
 }
 
 static bool settle_operands(Parse *parse) {
     Settings *settings = parse->settings;
-    if (settings->search.query_count == 0 && !parse->given[OPT_OUTLINE]) {
-        if (settings->file_count == 0) {
+    StringList *files = &settings->search.files;
+    if (settings->search.queries.count == 0 && !parse->given[OPT_OUTLINE]) {
+        // As in xmllint --format FILE.
+        if (files->count == 0 && parse->given[OPT_FORMAT] &&
+            strchr(parse->values[OPT_FORMAT], '{') == NULL)
+            return error_set(parse->error, "--format needs a template and a query; to indent a "
+                                           "document, use xpq --pretty / FILE");
+        if (files->count == 0) {
             settings->wants_usage = true;
             return error_set(parse->error, "no query was given");
         }
-        add_query(parse, str_from(*settings->files++), NULL);
-        settings->file_count--;
+        add_query(parse, (QueryText){str_from(*files->items++)});
+        files->count--;
         settings->query_is_operand = true;
     }
-    if (settings->file_count == 0) {
-        settings->searches_here = parse->given[OPT_RECURSIVE];
-        settings->files[settings->file_count++] = settings->searches_here ? "." : "-";
+    if (files->count == 0) {
+        settings->search.searches_here = parse->given[OPT_RECURSIVE];
+        files->items[files->count++] = settings->search.searches_here ? "." : "-";
     }
     return true;
 }
 
+// Works out the settings once every argument has been read.
 static bool settle(Parse *parse) {
     const bool *given = parse->given;
     Settings *settings = parse->settings;
-    SearchOptions *search = &settings->search;
     settings->action = given[OPT_HELP]      ? ACTION_HELP
                        : given[OPT_VERSION] ? ACTION_VERSION
                        : given[OPT_EXPLAIN] ? ACTION_EXPLAIN
@@ -370,45 +459,34 @@ static bool settle(Parse *parse) {
                                             : ACTION_SEARCH;
     if (given[OPT_HELP] || given[OPT_VERSION])
         return true;
+    // --as-html is a kind of -x, so the two may be given together.
+    parse->given[OPT_XML] &= !given[OPT_AS_HTML];
     if (!check_combination(parse) || !settle_operands(parse))
         return false;
-    search->goal = choose_goal(given);
-    search->quiet = given[OPT_QUIET];
-    search->why = given[OPT_WHY];
-    search->query.strict = search->read.strict = given[OPT_STRICT];
-    search->engine.skipped_passes = given[OPT_NO_OPTIMIZE] ? ALL_PASSES : 0;
-    search->read.recover = given[OPT_RECOVER];
-    search->read.html = given[OPT_HTML];
-    search->read.kernel = environment("XPQ_SIMD");
-    settle_printing(parse);
+    settle_output(parse);
+    settle_input(parse);
+    settings->form = parse->values[OPT_REWRITE];
     settings->stats = given[OPT_STATS];
-    if (settings->threads == 0)
-        settings->threads = available_processors();
     return true;
 }
 
 bool settings_parse(Settings *settings, int argc, char **argv, Arena *arena, Error *error) {
+    *settings = (Settings){.search.limit = SEARCH_NO_LIMIT};
+    SearchOptions *search = &settings->search;
     size_t room = (size_t)argc + 1;
-    Parse parse = {.settings = settings,
-                   .arena = arena,
-                   .error = error,
-                   .queries = ARENA_NEW(arena, Str, room),
-                   .fields = ARENA_NEW(arena, Str, room),
-                   .field_names = ARENA_NEW(arena, Str, room),
-                   .namespaces = ARENA_NEW(arena, NameValue, room),
-                   .variables = ARENA_NEW(arena, NameValue, room)};
-    const char **lists = ARENA_NEW(arena, const char *, 5 * room);
-    if (lists == NULL || parse.queries == NULL || parse.fields == NULL ||
-        parse.field_names == NULL || parse.namespaces == NULL || parse.variables == NULL)
+    NamedTexts *texts[] = {&search->fields, &search->namespaces, &search->variables};
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        if ((texts[i]->items = ARENA_NEW(arena, NamedText, room)) == NULL)
+            return error_memory(error);
+    StringList *lists[] = {&search->files, &search->include, &search->exclude,
+                           &search->exclude_dir};
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        if ((lists[i]->items = ARENA_NEW(arena, const char *, room)) == NULL)
+            return error_memory(error);
+    search->queries.items = ARENA_NEW(arena, QueryText, room);
+    search->sort_keys.items = ARENA_NEW(arena, SortKey, room);
+    if (search->queries.items == NULL || search->sort_keys.items == NULL)
         return error_memory(error);
-    *settings = (Settings){
-        .search = {.queries = parse.queries,
-                   .fields = parse.fields,
-                   .limit = NO_LIMIT,
-                   .query = {.namespaces = parse.namespaces, .variables = parse.variables},
-                   .print.field_names = parse.field_names},
-        .files = lists,
-        .query_files = lists + room,
-        .selection = {{lists + 2 * room, 0}, {lists + 3 * room, 0}, {lists + 4 * room, 0}}};
+    Parse parse = {.settings = settings, .arena = arena, .error = error};
     return read_arguments(&parse, argc, argv) && settle(&parse);
 }

@@ -1,72 +1,207 @@
-// The door for the command: compile a search once, then run it on each input.
+// All that a front end, such as the command, knows of the library.
+//
+// It fills in SearchOptions, compiles them into a Search, and runs that. The library finds the
+// files, searches them on several threads, and hands back output and messages, in the order of the
+// inputs, through the callbacks of a Frontend. It never prints and never exits.
 #pragma once
 
-#include "engine.h"
-#include "forward/rewrite.h"
-#include "print/outline.h"
-#include "print/printer.h"
-#include "query/query.h"
-#include "read/open.h"
-#include "read/reader.h"
-#include "why.h"
+#include "base/arena.h"
+#include "base/buffer.h"
 
+#include <stdatomic.h>
+
+#define STANDARD_INPUT_NAME "(standard input)"
+#define SEARCH_NO_LIMIT UINT64_MAX
+enum { SEARCH_LONGEST_QUERY = 1 << 20 }; // in bytes
+
+// What is printed for each input.
 typedef enum {
-    GOAL_RESULTS,
-    GOAL_COUNT,
-    GOAL_FILES_WITH,
-    GOAL_FILES_WITHOUT,
-    GOAL_ASSERT,
-    GOAL_OUTLINE, // takes no query
-} Goal;
+    MODE_DEFAULT,  // elements as markup; attributes and text as their values
+    MODE_STRING,   // each node's string-value
+    MODE_XML,      // every node as markup
+    MODE_PATH,     // each node's path
+    MODE_ROWS,     // a row of fields for each result
+    MODE_TEMPLATE, // the template, filled in for each result
+    MODE_COUNT,
+    MODE_FILES_WITH,
+    MODE_FILES_WITHOUT,
+    MODE_ASSERT,  // nothing; each query is an assertion, and its failure is a message
+    MODE_OUTLINE, // the distinct paths of all the inputs; it takes no query
+} SearchMode;
 
-// Texts of queries and fields end in a NUL.
+// Whether results carry the name of their file.
+typedef enum { FILE_NAMES_IF_SEVERAL, FILE_NAMES_ALWAYS, FILE_NAMES_NEVER } FileNames;
+
+// Whether a search that finds nothing says which part of the query came up empty.
+typedef enum {
+    WHY_NEVER,
+    WHY_IF_CHEAP, // if the only input is a regular file of modest size
+    WHY_ALWAYS,
+} WhyChoice;
+
+// Each list is borrowed, and every text in it ends in a NUL.
 typedef struct {
-    Goal goal;
-    bool quiet; // only the outcome is wanted
-    bool why;   // explain each input that gives no match
-    const Str *queries;
-    size_t query_count;
-    const Str *fields; // one for each of print.field_names
-    uint64_t limit;    // the most nodes for each input and query, or NO_LIMIT
-    QueryOptions query;
-    EngineOptions engine;
-    ReadOptions read;
-    PrintOptions print;
+    const char **items;
+    size_t count;
+} StringList;
+
+typedef struct {
+    Str name, text;
+} NamedText;
+
+typedef struct {
+    NamedText *items;
+    size_t count;
+} NamedTexts;
+
+typedef struct {
+    Str text;
+    Str file;         // that it came from; NULL data if none
+    bool is_selector; // it is CSS, not XPath
+} QueryText;
+
+typedef struct {
+    QueryText *items;
+    size_t count;
+} QueryTexts;
+
+typedef struct {
+    Str text;
+    bool descending;
+} SortKey;
+
+typedef struct {
+    SortKey *items;
+    size_t count;
+} SortKeys;
+
+typedef struct {
+    // The query.
+    QueryTexts queries;
+    NamedTexts fields;    // the columns of MODE_ROWS
+    const char *template; // for MODE_TEMPLATE
+    NamedTexts namespaces, variables;
+    bool strict;
+
+    // The output.
+    SearchMode mode;
+    bool quiet;         // print nothing: only the outcome is wanted
+    uint64_t limit;     // the most results for each input and query, or SEARCH_NO_LIMIT
+    SortKeys sort_keys; // for the results of each input and query
+    bool as_html;       // for MODE_XML
+    bool json, csv, header, raw_cells;
+    FileNames file_names;
+    bool line_numbers, null_terminated, one_line, pretty, color;
+    bool terminal;         // the output goes to one: escape control characters, and hold none back
+    int output_descriptor; // where it goes, so that a search does not read its own output; or -1
+    WhyChoice why;
+
+    // The input.
+    StringList files;   // at least one; "-" is standard input
+    bool searches_here; // the one file is ".", and is left out of the names that it yields
+    StringList include, exclude, exclude_dir; // globs
+    bool slurp;                               // all the inputs make one document
+    bool archives;              // search those in directories and in other archives, too
+    const char *dtd, *encoding; // or NULL
+    bool recover, html, no_html, implied_tags;
+
+    // The means. None of these changes the output.
+    const char *engine; // "top-down", "bottom-up" or "stream"; "auto" or NULL lets xpq choose
+    const char *kernel; // of the scanner, or NULL for the best
+    bool no_optimize, libxml2_only;
+    unsigned threads;     // at least 1
+    size_t memory_budget; // bytes that a stream may hold before it spills; 0 for the default
+    bool timed;           // measure SearchSummary.serial_seconds
 } SearchOptions;
 
-// It does not change once compiled, so threads may share it.
+typedef enum {
+    MESSAGE_ERROR,   // one line without its end, which may hold any bytes
+    MESSAGE_WARNING, // likewise
+    // These two are whole lines, safe to show on a terminal.
+    MESSAGE_WHY,       // why nothing matched
+    MESSAGE_ASSERTION, // the report of a failed assertion, which names its file itself
+} MessageKind;
+
+typedef struct {
+    MessageKind kind;
+    Str text;
+    Str file;          // the input that it concerns; NULL data if none
+    Position position; // in that input; line 0 if none
+    const char *query; // the text of the query that it concerns, or NULL
+    Span span;         // the place in that text
+} Message;
+
+// It borrows from `error`.
+static inline Message message_of_error(MessageKind kind, Str file, const Error *error) {
+    return (Message){.kind = kind,
+                     .text = str_from(error->message),
+                     .file = file,
+                     .position = error->position,
+                     .query = error->query,
+                     .span = error->span};
+}
+
+// Appends any bytes as one line that is safe to show on a terminal.
+void put_printable(Buffer *out, Str text);
+
+typedef struct {
+    bool succeeded; // something matched, a file was listed, or every assertion held
+    bool failed;    // there was a MESSAGE_ERROR
+    const char *engine, *parser, *kernel;
+    unsigned threads;      // the most at work
+    uint64_t bytes;        // read, as UTF-8
+    uint64_t nodes;        // the most that one thread stored at once
+    uint64_t visited;      // nodes that an evaluator examined
+    double serial_seconds; // of CPU time, spent by several threads where only one can be at a time
+} SearchSummary;
+
+// Any thread may read it while a search runs.
+typedef struct {
+    atomic_uint_least64_t bytes, files; // read so far
+    atomic_uint_least64_t total;        // of bytes, or 0 if that is not known
+} SearchProgress;
+
+// Calls come one at a time, though not always from one thread. Arguments last only for the call.
+typedef struct Frontend Frontend;
+struct Frontend {
+    // The next bytes of the output, which the front end may buffer until `flush`.
+    void (*print)(Frontend *self, Str text);
+    void (*flush)(Frontend *self);
+    // It belongs after all that has been printed.
+    void (*message)(Frontend *self, const Message *message);
+    // The search has one input, a regular file of this size, and is about to read it.
+    void (*expect)(Frontend *self, uint64_t size);
+    // A quiet search has found a match, so nothing more can change its outcome. The front end may
+    // end the process here. If it returns, the inputs already begun are searched to their end.
+    void (*settled)(Frontend *self, const SearchSummary *summary);
+    SearchProgress *progress; // or NULL
+};
+
 typedef struct Search Search;
 
-// Both live in `arena` and borrow `options`. Rewriting gives a line for each query.
-const Search *search_compile(const SearchOptions *options, Arena *arena, Error *error);
-bool search_rewrite(const SearchOptions *options, RewriteForm form, Arena *arena, Buffer *out,
+// Checks the queries and chooses an engine, without reading any input. The search lives in `arena`
+// and borrows `options`; so does an error that points into a query. The front end gets warnings,
+// and no other call.
+const Search *search_compile(const SearchOptions *options, Frontend *frontend, Arena *arena,
+                             Error *error);
+
+// Searches every input. A fault in one is a message, and the others are still searched. False, with
+// nothing read or printed, if an option for the input is wrong.
+bool search_run(const Search *search, Frontend *frontend, SearchSummary *summary, Error *error);
+
+// The normal form of each query, the plan, the engine and the reason for it.
+void search_explain(const Search *search, Buffer *out);
+
+// A line for each query, rewritten in `form`: "rare1", "rare2", "core", "stateless" or "forward".
+bool search_rewrite(const SearchOptions *options, const char *form, Arena *arena, Buffer *out,
                     Error *error);
 
-Engine search_engine(const Search *search);
-void search_explain(const Search *search, Buffer *out);
-// Writes what comes before the first input's results. Fails if two columns have one name.
-bool search_begin(const Search *search, bool labelled, Output *out, Error *error);
-
 typedef struct {
-    Input *input;
     Str name;
-    bool labelled; // whether results carry the name
-    unsigned threads;
-    Output *out;
-    Buffer *notes; // lines for standard error: failed assertions, and why nothing matched
-} Assignment;
+    Str parent; // the name of the element that holds it; NULL data at the top level
+    bool is_attribute;
+} SampledName;
 
-typedef struct {
-    bool succeeded; // a match; a file listed; every assertion held
-    RunReport report;
-} Outcome;
-
-// One thread's memory for searching, reused from one input to the next.
-typedef struct Searcher Searcher;
-
-Searcher *searcher_new(const Search *search, Error *error);
-void searcher_free(Searcher *searcher);
-// False after a failure, though some results may have been written.
-bool searcher_run(Searcher *searcher, const Assignment *assignment, Outcome *outcome, Error *error);
-// After a run for GOAL_OUTLINE, the outline of its input.
-const Outline *searcher_outline(const Searcher *searcher);
+// For completing a query: the last name of each distinct path near the start of a file, in order of
+// first appearance. They live in `arena`. Any failure only makes them fewer.
+size_t search_sample_names(const char *path, Arena *arena, const SampledName **names);

@@ -1,22 +1,43 @@
 test_includes = include_directories('.')
-test_support = static_library('support', files('support/check.c', 'support/generate.c',
-    'support/evaluate.c', 'support/messy.c', 'support/shapes.c', 'support/transcript.c'),
+support_sources = files(
+  'support/check.c',
+  'support/evaluate.c',
+  'support/generate.c',
+  'support/messy.c',
+  'support/packers.c',
+  'support/pages.c',
+  'support/shapes.c',
+  'support/transcript.c',
+)
+test_support = static_library('support', support_sources,
   include_directories: test_includes, dependencies: xpq_dependency, build_by_default: false)
 
 # Each is unit/NAME_test.c.
 unit_tests = [
+  'archive',
   'base',
-  'kernel',
-  'reader',
-  'engines',
-  'plan',
-  'escape',
   'doctype',
+  'dtd',
+  'encoding',
+  'engines',
+  'escape',
+  'html',
   'input',
-  'sax',
+  'kernel',
+  'large',
+  'plan',
+  'processors',
   'query',
+  'reader',
   'rewrite',
+  'sax',
+  'scanner',
+  'search',
+  'slices',
+  'spool',
+  'streaming',
   'strings',
+  'unpack',
 ]
 
 unit_programs = []

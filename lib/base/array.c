@@ -1,19 +1,28 @@
 #include "base/array.h"
 
-#include <malloc.h>
+#include "config.h"
+
 #include <stdint.h>
 #include <string.h>
 #include <sys/mman.h>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 enum { PAGE = 4096, HUGE_PAGE = 2 << 20, MALLOC_HEADER = 64 };
 
 // The first touch of a page costs more than filling it. The advice covers whole pages so that a
 // block with a mapping of its own stays one mapping, which realloc can move without copying.
 static void prefer_huge_pages(char *block, size_t size) {
+#ifdef HAVE_HUGE_PAGES
     if (block == NULL || size < HUGE_PAGE)
         return;
     size_t lead = (uintptr_t)block % PAGE;
     (void)madvise(block - lead, lead + size, MADV_HUGEPAGE);
+#else
+    (void)block, (void)size;
+#endif
 }
 
 bool array_grow(void *items, size_t *capacity, size_t total, size_t item_size) {

@@ -1,3 +1,7 @@
+// For POSIX's strerror_r(), which glibc would otherwise replace by its own.
+#undef _GNU_SOURCE
+#define _POSIX_C_SOURCE 200809L // NOLINT(bugprone-reserved-identifier)
+
 #include "base/error.h"
 
 #include <stdarg.h>
@@ -47,5 +51,7 @@ bool error_from_system(Error *error, const char *format, ...) {
 
 bool error_system(Error *error, int errno_value) {
     char text[128];
-    return error_from_system(error, "%s", strerror_r(errno_value, text, sizeof text));
+    if (strerror_r(errno_value, text, sizeof text) != 0)
+        return error_from_system(error, "system error %d", errno_value);
+    return error_from_system(error, "%s", text);
 }

@@ -1,6 +1,8 @@
 #include "base/intern.h"
 
+#ifdef __linux__
 #include <sys/auxv.h>
+#endif
 
 enum { FEWEST_SLOTS = 32 };
 
@@ -27,12 +29,14 @@ static uint32_t hash_key(const Interner *table, uint64_t space, Str text) {
     return (uint32_t)mix(mix(mix(state, factor) ^ word, factor), 0x9E3779B97F4A7C15U);
 }
 
-// The kernel hands every process sixteen random bytes.
+// Linux hands every process sixteen random bytes. Elsewhere, addresses differ from run to run.
 static void choose_secret(Interner *table) {
-    const void *random = (const void *)getauxval(AT_RANDOM); // NOLINT(performance-no-int-to-ptr)
     uint64_t words[2] = {(uintptr_t)table, (uintptr_t)&words};
+#ifdef __linux__
+    const void *random = (const void *)getauxval(AT_RANDOM); // NOLINT(performance-no-int-to-ptr)
     if (random != NULL)
         memcpy(words, random, sizeof words);
+#endif
     table->secret[0] = mix(words[0], 0xD6E8FEB86659FD93U);
     table->secret[1] = mix(words[1], 0xA0761D6478BD642FU) | 1 | UINT64_C(1) << 63;
 }

@@ -1,5 +1,8 @@
-// Short numbers take exact double arithmetic. The others go to strtod and printf, which round
+// Reading: a short number takes exact double arithmetic. The others go to strtod(), which rounds
 // correctly, always without a decimal point, the one part that the locale could change.
+//
+// Writing: the shortest digits are found by Schubfach (Giulietti, "The Schubfach way to render
+// doubles"), with three multiplications by a power of ten from a table.
 #include "base/number.h"
 
 #include <math.h>
@@ -9,7 +12,7 @@
 
 // No boundary between two doubles has more than 767 significant digits, so later digits count
 // only by being zero or not.
-enum { DECIDING_DIGITS = 780, EXACT_DIGITS = 15, EXACT_POWERS = 22, MOST_DIGITS = 17 };
+enum { DECIDING_DIGITS = 780, EXACT_DIGITS = 15, EXACT_POWERS = 22 };
 
 typedef struct {
     char digits[DECIDING_DIGITS + 32]; // without leading zeros
@@ -90,31 +93,82 @@ double number_parse(Str text, bool strict) {
     return negative ? -value : value;
 }
 
-static void round_to_digits(double value, int count, Decimal *decimal) {
-    char text[64];
-    (void)snprintf(text, sizeof text, "%.*e", count - 1, value);
-    const char *at = text;
-    for (decimal->count = 0; *at != 'e'; at++)
-        if (is_digit(*at))
-            decimal->digits[decimal->count++] = *at;
-    decimal->exponent = strtol(at + 1, NULL, 10) - (count - 1);
+typedef struct {
+    uint64_t high, low;
+} Wide;
+
+#include "base/power_table.inc"
+
+static Wide multiply(uint64_t a, uint64_t b) {
+    uint64_t a_low = (uint32_t)a, a_high = a >> 32, b_low = (uint32_t)b, b_high = b >> 32;
+    uint64_t middle = a_high * b_low + (a_low * b_low >> 32);
+    uint64_t other_middle = a_low * b_high + (uint32_t)middle;
+    return (Wide){a_high * b_high + (middle >> 32) + (other_middle >> 32), a * b};
 }
 
-static void shortest_decimal(double value, Decimal *decimal) {
-    // Fifteen digits always survive a normal double, so a shorter form shows as trailing zeros.
-    for (int count = isnormal(value) ? EXACT_DIGITS : 1; count <= MOST_DIGITS; count++) {
-        round_to_digits(value, count, decimal);
-        if (decimal_value(decimal) == value)
-            break;
-        // At a power of two the gap above is twice that below: the next decimal up may do.
-        if (decimal->digits[count - 1] != '9') {
-            decimal->digits[count - 1]++;
-            if (decimal_value(decimal) == value)
-                break;
-        }
-    }
-    for (; decimal->digits[decimal->count - 1] == '0'; decimal->count--)
-        decimal->exponent++;
+// factor × power ÷ 2^128, rounded down, and then made odd unless it was exact. So it compares with
+// an even number as the true product would.
+static uint64_t scale(uint64_t factor, Wide power) {
+    Wide upper = multiply(factor, power.high);
+    uint64_t fraction = upper.low + multiply(factor, power.low).high;
+    return (upper.high + (fraction < upper.low)) | (fraction > 1);
+}
+
+// The number with the fewest digits among those that round to a positive double, and of those the
+// nearest to it: the result × 10^*exponent. It may end in zeros.
+static uint64_t shortest_significand(double value, int *exponent) {
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    const uint64_t hidden_bit = UINT64_C(1) << 52;
+    int biased = (int)(bits >> 52);
+    // The value is significand × 2^twos. At a power of two, the double below is half as far away.
+    uint64_t significand = (bits % hidden_bit) | (biased > 0 ? hidden_bit : 0);
+    int twos = (biased > 0 ? biased : 1) - 1075;
+    bool is_lopsided = significand == hidden_bit && biased > 1;
+    // The power of ten that makes the interval of numbers that round to it 1 to 10 units wide. The
+    // constants are log10(2), -log10(3/4) and log2(10), in fixed point.
+    int tens = (twos * 1262611 - (is_lopsided ? 524031 : 0)) >> 22;
+    int shift = twos + (-tens * 1741647 >> 19) + 1;
+    Wide power = powers_of_ten[-tens - LEAST_POWER];
+    // The value and the ends of that interval, in quarters of a unit. The ends round to even.
+    uint64_t exact = scale(4 * significand << shift, power), is_odd = significand % 2;
+    uint64_t lowest = scale((4 * significand - 2 + is_lopsided) << shift, power) + is_odd;
+    uint64_t highest = scale((4 * significand + 2) << shift, power) - is_odd;
+    *exponent = tens;
+    // The interval holds at most one multiple of ten, and at least one whole number.
+    uint64_t below = exact / 4, ten_below = below / 10 * 10;
+    if (below >= 10 && (lowest <= 4 * ten_below) != (4 * (ten_below + 10) <= highest))
+        return lowest <= 4 * ten_below ? ten_below : ten_below + 10;
+    if ((lowest <= 4 * below) != (4 * (below + 1) <= highest))
+        return lowest <= 4 * below ? below : below + 1;
+    uint64_t halfway = 4 * below + 2;
+    return below + (exact > halfway || (exact == halfway && below % 2 == 1));
+}
+
+Digits number_digits(double value) {
+    Digits number = {0};
+    if (value == 0)
+        return number;
+    int exponent;
+    uint64_t significand = shortest_significand(fabs(value), &exponent);
+    for (; significand % 10000 == 0; significand /= 10000)
+        exponent += 4;
+    for (; significand % 10 == 0; significand /= 10)
+        exponent++;
+    for (uint64_t rest = significand; rest > 0; rest /= 10)
+        number.count++;
+    for (int i = number.count; i-- > 0; significand /= 10)
+        number.digits[i] = (char)('0' + significand % 10);
+    number.point = number.count + exponent;
+    return number;
+}
+
+double digits_value(const Digits *number) {
+    Decimal decimal;
+    decimal.count = (size_t)number->count;
+    decimal.exponent = number->point - number->count;
+    memcpy(decimal.digits, number->digits, decimal.count);
+    return decimal_value(&decimal);
 }
 
 static Str format_integer(int64_t value, char out[NUMBER_TEXT_MAX]) {
@@ -135,16 +189,16 @@ Str number_format(double value, char out[NUMBER_TEXT_MAX]) {
         return value > 0 ? STR("Infinity") : STR("-Infinity");
     if (fabs(value) < 1e15 && value == (double)(int64_t)value)
         return format_integer((int64_t)value, out);
-    Decimal decimal = {0};
-    shortest_decimal(fabs(value), &decimal);
+    Digits number = number_digits(value);
     char *at = out;
     if (value < 0)
         *at++ = '-';
-    int64_t count = (int64_t)decimal.count, point = count + decimal.exponent;
-    for (int64_t i = point > 0 ? 0 : point - 1; i < count || i < point; i++) {
-        if (i == point)
+    // Zeros fill the gap between the digits and the point, on either side.
+    for (int i = number.point > 0 ? 0 : number.point - 1; i < number.count || i < number.point;
+         i++) {
+        if (i == number.point)
             *at++ = '.';
-        *at++ = (char)(i >= 0 && i < count ? decimal.digits[i] : '0');
+        *at++ = (char)(i >= 0 && i < number.count ? number.digits[i] : '0');
     }
     return str_between(out, at);
 }

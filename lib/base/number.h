@@ -12,3 +12,15 @@ enum { NUMBER_TEXT_MAX = 352 };
 double number_parse(Str text, bool strict);
 // string() of a number, in `out` or in static memory.
 Str number_format(double value, char out[NUMBER_TEXT_MAX]);
+
+// The fewest decimal digits that read back as some number, without its sign: 0.0123 is "123" with
+// the point at -1. Zero has no digits, and its point at 0.
+typedef struct {
+    char digits[20]; // the first and the last are not '0'
+    int count;
+    int point; // how many digits come before the decimal point
+} Digits;
+
+// `value` is finite.
+Digits number_digits(double value);
+double digits_value(const Digits *number);

@@ -37,6 +37,25 @@ static inline bool str_equal(Str a, Str b) {
     return a.length == b.length && str_starts_with(a, b);
 }
 
+static inline bool str_ends_with(Str text, Str suffix) {
+    return text.length >= suffix.length &&
+           str_equal(str_after(text, text.length - suffix.length), suffix);
+}
+
+// Negative, zero or positive. For UTF-8, the order of bytes is that of code points.
+static inline int str_order(Str a, Str b) {
+    size_t common = a.length < b.length ? a.length : b.length;
+    int order = common > 0 ? memcmp(a.data, b.data, common) : 0;
+    return order != 0 ? order : (a.length > b.length) - (a.length < b.length);
+}
+
+// Copies the text to `out`, and gives the end of the copy.
+static inline char *str_put(char *out, Str text) {
+    if (text.length > 0)
+        memcpy(out, text.data, text.length);
+    return out + text.length;
+}
+
 // Equal, with NULL data as a value of its own.
 static inline bool str_same(Str a, Str b) {
     return a.data == NULL ? b.data == NULL : b.data != NULL && str_equal(a, b);
@@ -72,12 +91,27 @@ static inline bool is_digit(char c) {
     return c >= '0' && c <= '9';
 }
 
+static inline bool is_ascii_letter(char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+}
+
 static inline Str str_trim(Str text) {
     while (text.length > 0 && is_space(text.data[0]))
         text = str_after(text, 1);
     while (text.length > 0 && is_space(text.data[text.length - 1]))
         text.length--;
     return text;
+}
+
+// Takes the next run of bytes that are not whitespace off the front. It is empty at the end.
+static inline Str str_take_word(Str *text) {
+    while (text->length > 0 && is_space(text->data[0]))
+        *text = str_after(*text, 1);
+    Str word = {text->data, 0};
+    while (word.length < text->length && !is_space(word.data[word.length]))
+        word.length++;
+    *text = str_after(*text, word.length);
+    return word;
 }
 
 // Trims and turns each run of whitespace into one space. `out` has room for text.length bytes.

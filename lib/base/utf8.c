@@ -52,10 +52,17 @@ size_t utf8_count(Str text) {
 }
 
 size_t utf8_valid_length(Str text) {
-    size_t valid = 0, length;
-    uint32_t code;
-    while (valid < text.length && (length = utf8_decode(str_after(text, valid), &code)) > 0)
+    const uint64_t high_bits = 0x8080808080808080U;
+    size_t valid = 0;
+    while (valid < text.length) {
+        uint32_t code;
+        size_t length = sizeof high_bits;
+        if (text.length - valid < length || (load_word(text.data + valid) & high_bits) != 0)
+            length = text.data[valid] & 0x80 ? utf8_decode(str_after(text, valid), &code) : 1;
+        if (length == 0)
+            break;
         valid += length;
+    }
     return valid;
 }
 

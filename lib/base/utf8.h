@@ -11,6 +11,15 @@ enum { UTF8_MAX = 4 };
 // overlong, a surrogate or past U+10FFFF.
 size_t utf8_decode(Str text, uint32_t *code);
 size_t utf8_encode(uint32_t code, char out[UTF8_MAX]);
+
+// Takes the first character off valid text that is not empty.
+static inline uint32_t utf8_take(Str *text) {
+    uint32_t code = (unsigned char)text->data[0];
+    size_t length = code < 0x80 ? 1 : utf8_decode(*text, &code);
+    *text = str_after(*text, length > 0 ? length : 1);
+    return code;
+}
+
 // The number of characters in valid text.
 size_t utf8_count(Str text);
 // The length of the longest prefix that is valid.

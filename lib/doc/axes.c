@@ -1,13 +1,15 @@
 #include "doc/axes.h"
 
-// Sets *previous to the last node of the set before `node` with the same parent, or to NO_NODE.
-static bool previous_in_row(NodeList *rows, const Document *document, Node node, Node *previous) {
+// Sets *previous to the latest earlier node of the set that has the same parent, or to NO_NODE.
+static bool previous_sibling_in_set(NodeList *stack, const Document *document, Node node,
+                                    Node *previous) {
     Node parent = node_parent(document, node);
-    while (rows->count > 0 && node_dmax(document, node_parent(document, ARRAY_LAST(*rows))) < node)
-        rows->count--;
-    bool seen = rows->count > 0 && node_parent(document, ARRAY_LAST(*rows)) == parent;
-    *previous = seen ? rows->items[--rows->count] : NO_NODE;
-    return ARRAY_PUSH(*rows, node);
+    while (stack->count > 0 &&
+           node_dmax(document, node_parent(document, ARRAY_LAST(*stack))) < node)
+        stack->count--;
+    bool seen = stack->count > 0 && node_parent(document, ARRAY_LAST(*stack)) == parent;
+    *previous = seen ? stack->items[--stack->count] : NO_NODE;
+    return ARRAY_PUSH(*stack, node);
 }
 
 bool frontier_walk(Frontier *frontier, const Document *document, Axis axis, Node node, Walk *walk) {
@@ -32,12 +34,18 @@ bool frontier_walk(Frontier *frontier, const Document *document, Axis axis, Node
     case AXIS_PRECEDING_SIBLING:
         if (node == 0 || node_is_attached(document, node))
             break;
-        if (!previous_in_row(&frontier->rows, document, node, &previous))
+        if (!previous_sibling_in_set(&frontier->siblings, document, node, &previous))
             return false;
         if (previous != NO_NODE)
             walk->low = axis == AXIS_PRECEDING_SIBLING ? previous : walk->high;
         break;
-    default:
+    case AXIS_SELF:
+    case AXIS_CHILD:
+    case AXIS_ATTRIBUTE:
+    case AXIS_NAMESPACE:
+    case AXIS_PARENT:
+    case AXIS_FOLLOWING:
+    case AXIS_PRECEDING:
         break;
     }
     return true;
@@ -45,6 +53,7 @@ bool frontier_walk(Frontier *frontier, const Document *document, Axis axis, Node
 
 bool axis_image(const Document *document, Axis axis, Match match, NodeSet from, NodeList *out,
                 uint64_t *visited) {
+    // One node reaches all that the others do: the last, or for following the one that ends first.
     if (from.count > 1 && (axis == AXIS_FOLLOWING || axis == AXIS_PRECEDING)) {
         const Node *widest = &from.items[from.count - 1];
         for (size_t i = 0; i < from.count && axis == AXIS_FOLLOWING; i++)
@@ -60,10 +69,11 @@ bool axis_image(const Document *document, Axis axis, Match match, NodeSet from, 
         fine = frontier_walk(&frontier, document, axis, from.items[i], &walk) &&
                walk_all(document, &walk, match, out, visited);
     }
-    free(frontier.rows.items);
+    free(frontier.siblings.items);
     return fine && nodes_order(out, document);
 }
 
+// One pass of axis_gather over the document.
 typedef struct {
     const Document *document;
     Monoid monoid;
@@ -74,7 +84,8 @@ static void add_to(const Sweep *sweep, double *total, double weight) {
     *total = monoid_add(sweep->monoid, *total, weight);
 }
 
-static void gather_members(const Sweep *sweep, unsigned kinds) {
+// The children, attributes or namespace nodes, according to `kinds`.
+static void gather_children(const Sweep *sweep, unsigned kinds) {
     const Document *document = sweep->document;
     for (Node node = 1; node < document->count; node++)
         if (kinds >> node_kind(document, node) & 1)
@@ -109,6 +120,7 @@ static void gather_siblings(const Sweep *sweep, bool preceding) {
     }
 }
 
+// Going backward, weights[n] becomes the total of n and of all the nodes after it.
 static void gather_following(const Sweep *sweep) {
     const Document *document = sweep->document;
     double rest = monoid_zero(sweep->monoid);
@@ -138,23 +150,34 @@ void axis_gather(const Document *document, Axis axis, Monoid monoid, double *wei
     Sweep sweep = {document, monoid, weights, totals};
     for (Node node = 0; node < document->count; node++)
         totals[node] = monoid_zero(monoid);
-    if (axis == AXIS_CHILD || axis == AXIS_ATTRIBUTE || axis == AXIS_NAMESPACE)
-        gather_members(&sweep, axis_info[axis].reaches);
-    else if (axis == AXIS_DESCENDANT || axis == AXIS_DESCENDANT_OR_SELF)
+    switch (axis) {
+    case AXIS_SELF:
+        break;
+    case AXIS_CHILD:
+    case AXIS_ATTRIBUTE:
+    case AXIS_NAMESPACE:
+        gather_children(&sweep, axis_info[axis].reaches);
+        break;
+    case AXIS_DESCENDANT:
+    case AXIS_DESCENDANT_OR_SELF:
         gather_descendants(&sweep);
-    else if (axis == AXIS_PARENT || axis == AXIS_ANCESTOR || axis == AXIS_ANCESTOR_OR_SELF)
+        break;
+    case AXIS_PARENT:
+    case AXIS_ANCESTOR:
+    case AXIS_ANCESTOR_OR_SELF:
         gather_ancestors(&sweep, axis == AXIS_PARENT);
-    else if (axis == AXIS_FOLLOWING_SIBLING || axis == AXIS_PRECEDING_SIBLING)
+        break;
+    case AXIS_FOLLOWING_SIBLING:
+    case AXIS_PRECEDING_SIBLING:
         gather_siblings(&sweep, axis == AXIS_PRECEDING_SIBLING);
-    else if (axis == AXIS_FOLLOWING)
+        break;
+    case AXIS_FOLLOWING:
         gather_following(&sweep);
-    else if (axis == AXIS_PRECEDING)
+        break;
+    case AXIS_PRECEDING:
         gather_preceding(&sweep);
+        break;
+    }
     for (Node node = 0; node < document->count && axis_info[axis].includes_self; node++)
         add_to(&sweep, &totals[node], weights[node]);
-}
-
-bool axis_gathers_in_order(Axis axis) {
-    return axis != AXIS_DESCENDANT && axis != AXIS_DESCENDANT_OR_SELF && axis != AXIS_FOLLOWING &&
-           axis != AXIS_FOLLOWING_SIBLING && axis != AXIS_PRECEDING;
 }

@@ -6,11 +6,11 @@
 
 #include <math.h>
 
-// What earlier nodes of an ordered set have reached. A zeroed one is ready; set `rows.count` and
-// `next` to 0 to use it again.
+// When a step is taken from each node of a set in document order, this remembers what the earlier
+// nodes have reached. A zeroed one is ready; set `siblings.count` and `next` to 0 to use it again.
 typedef struct {
-    Node next;     // nodes before this have been reached, on the axes for which that is a range
-    NodeList rows; // the last node seen under each open parent
+    Node next;         // on the descendant and ancestor axes, all nodes before this are reached
+    NodeList siblings; // a stack: the latest node of the set under each parent that is still open
 } Frontier;
 
 // The part of the axis from `node` that no earlier node of the set reached. False when memory runs
@@ -21,7 +21,8 @@ bool frontier_walk(Frontier *frontier, const Document *document, Axis axis, Node
 bool axis_image(const Document *document, Axis axis, Match match, NodeSet from, NodeList *out,
                 uint64_t *visited);
 
-// How weights combine: by adding, from 0, or by taking the least, from NaN.
+// How numbers combine: by adding, from 0; or by taking the least, from NaN, which stands for "none
+// yet" and is passed over.
 typedef enum { MONOID_SUM, MONOID_LEAST } Monoid;
 
 static inline double monoid_zero(Monoid monoid) {
@@ -32,9 +33,8 @@ static inline double monoid_add(Monoid monoid, double a, double b) {
     return monoid == MONOID_SUM ? a + b : b < a || isnan(a) ? b : a;
 }
 
-// The inverse axis, with weights: sets totals[n] to the weights of all the nodes on the axis from
-// n, combined. Overwrites `weights`.
+// The inverse axis, with weights: sets totals[n] to the combined weights of all the nodes on the
+// axis from n. With a weight of 1 for each `a` and 0 for other nodes, MONOID_SUM along
+// AXIS_FOLLOWING gives every node's count(following::a). Overwrites `weights`.
 void axis_gather(const Document *document, Axis axis, Monoid monoid, double *weights,
                  double *totals);
-// Whether it combines them one by one in document order.
-bool axis_gathers_in_order(Axis axis);

@@ -1,14 +1,15 @@
 #include "doc/axis_index.h"
 
+#include "base/invariant.h"
 #include "doc/walk.h"
 
-static bool is_by_parent(Axis axis) {
+static bool groups_by_parent(Axis axis) {
     return axis == AXIS_CHILD || axis == AXIS_FOLLOWING_SIBLING || axis == AXIS_PRECEDING_SIBLING;
 }
 
 bool axis_is_contiguous(Axis axis) {
-    return is_by_parent(axis) || axis == AXIS_DESCENDANT || axis == AXIS_DESCENDANT_OR_SELF ||
-           axis == AXIS_FOLLOWING || axis == AXIS_PARENT;
+    return groups_by_parent(axis) || axis_descends(axis) || axis == AXIS_FOLLOWING ||
+           axis == AXIS_PARENT;
 }
 
 bool axis_is_indexable(Axis axis) {
@@ -48,23 +49,31 @@ static Node member_dmax(const AxisIndex *index, uint32_t member) {
     return node_dmax(index->document, index->members.items[member]);
 }
 
-bool axis_index_adopt(AxisIndex *index, const Document *document, Axis axis, NodeList members) {
-    *index = (AxisIndex){document, axis, members, NULL};
-    if (axis_is_contiguous(axis))
-        return !is_by_parent(axis) || group_by_parent(&index->members, document);
-    ChainLink *chain = index->chain = array_zeroed(index->members.count, sizeof *chain);
-    for (uint32_t member = 0; chain != NULL && member < index->members.count; member++) {
-        uint32_t up = member - 1;
+static void link_ancestors(AxisIndex *index) {
+    ChainLink *chain = index->chain;
+    for (uint32_t member = 0; member < index->members.count; member++) {
+        uint32_t up = member - 1; // NO_MEMBER for the first
         while (up != NO_MEMBER && member_dmax(index, up) < index->members.items[member])
             up = chain[up].up;
         chain[member] = (ChainLink){NO_MEMBER, member, 0};
         if (up == NO_MEMBER)
             continue;
-        ChainLink near = chain[up], far = chain[near.jump];
-        bool even = near.level - far.level == far.level - chain[far.jump].level;
-        chain[member] = (ChainLink){up, even ? far.jump : up, near.level + 1};
+        // Two jumps of equal length merge into one, as two equal digits carry in skew binary.
+        ChainLink first = chain[up], second = chain[first.jump];
+        bool equal = first.level - second.level == second.level - chain[second.jump].level;
+        chain[member] = (ChainLink){up, equal ? second.jump : up, first.level + 1};
     }
-    return chain != NULL;
+}
+
+bool axis_index_adopt(AxisIndex *index, const Document *document, Axis axis, NodeList members) {
+    assert(axis_is_indexable(axis));
+    *index = (AxisIndex){document, axis, members, NULL};
+    if (axis_is_contiguous(axis))
+        return !groups_by_parent(axis) || group_by_parent(&index->members, document);
+    index->chain = array_zeroed(members.count, sizeof *index->chain);
+    if (index->chain != NULL)
+        link_ancestors(index);
+    return index->chain != NULL;
 }
 
 void axis_index_free(AxisIndex *index) {
@@ -80,7 +89,7 @@ bool axis_index_serves(const AxisIndex *index, Node node) {
 // How many members come before `node`, taken as a child of `parent` if they are grouped.
 static uint32_t rank(const AxisIndex *index, Node parent, Node node) {
     const Node *members = index->members.items, *parents = index->document->parents;
-    bool grouped = is_by_parent(index->axis);
+    bool grouped = groups_by_parent(index->axis);
     uint32_t low = 0, high = (uint32_t)index->members.count;
     while (low < high) {
         uint32_t middle = low + (high - low) / 2;
@@ -93,21 +102,31 @@ static uint32_t rank(const AxisIndex *index, Node parent, Node node) {
     return low;
 }
 
-typedef enum { UNTIL_AROUND, UNTIL_LEVEL, UNTIL_OUTSIDERS } Goal;
+// Where a climb up the chain stops. Once true on the way up, each condition stays true.
+typedef enum {
+    UNTIL_AROUND,    // the member contains the node `bound`
+    UNTIL_LEVEL,     // at most `bound` members are its ancestors
+    UNTIL_PRECEDING, // at most `bound` members are on its preceding axis
+} ClimbEnd;
 
-// Once true on the way up, each stays true.
-static bool reached(const AxisIndex *index, uint32_t member, Goal goal, uint32_t bound) {
-    uint32_t level = index->chain[member].level;
-    if (goal == UNTIL_AROUND)
+static bool climb_ends_at(const AxisIndex *index, uint32_t member, ClimbEnd end, uint32_t bound) {
+    switch (end) {
+    case UNTIL_AROUND:
         return member_dmax(index, member) >= bound;
-    return (goal == UNTIL_LEVEL ? level : member - level) <= bound;
+    case UNTIL_LEVEL:
+        return index->chain[member].level <= bound;
+    case UNTIL_PRECEDING:
+        return member - index->chain[member].level <= bound;
+    }
+    UNREACHABLE();
 }
 
-static uint32_t climb(const AxisIndex *index, uint32_t member, Goal goal, uint32_t bound) {
-    while (member != NO_MEMBER && !reached(index, member, goal, bound)) {
+// The first member from this one up at which the condition holds, or NO_MEMBER.
+static uint32_t climb(const AxisIndex *index, uint32_t member, ClimbEnd end, uint32_t bound) {
+    while (member != NO_MEMBER && !climb_ends_at(index, member, end, bound)) {
         ChainLink link = index->chain[member];
-        member =
-            link.jump == member || reached(index, link.jump, goal, bound) ? link.up : link.jump;
+        bool overshoots = link.jump == member || climb_ends_at(index, link.jump, end, bound);
+        member = overshoots ? link.up : link.jump;
     }
     return member;
 }
@@ -135,10 +154,11 @@ AxisView axis_index_view(const AxisIndex *index, Node node) {
 }
 
 uint32_t axis_index_at(const AxisIndex *index, AxisView view, uint32_t offset) {
+    assert(offset < view.size);
     if (axis_is_contiguous(index->axis))
         return view.low + offset;
     if (index->axis != AXIS_PRECEDING)
         return climb(index, view.innermost, UNTIL_LEVEL, offset);
-    // It lies after each ancestor that has at most `offset` other members before it.
-    return offset + chain_length(index, climb(index, view.innermost, UNTIL_OUTSIDERS, offset));
+    // Its number is `offset` plus the ancestors before it: those that at most `offset` precede.
+    return offset + chain_length(index, climb(index, view.innermost, UNTIL_PRECEDING, offset));
 }

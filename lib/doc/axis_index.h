@@ -1,17 +1,22 @@
-// The members of a set of nodes that lie on an axis from any node, as a list with its length and
-// its k-th item in logarithmic time. Built in linear time and memory.
+// An index of some nodes, its members, along one axis. From any node it tells how many members lie
+// on the axis, and which is the k-th, in logarithmic time: with every `a` as a member, that answers
+// preceding::a[3]. It is built in linear time and memory.
 //
-// Members are numbered so that those on the axis are a range: in document order, grouped by parent
-// for the child and sibling axes. Ancestors are a chain with skew-binary jump pointers (Myers), and
-// preceding nodes a range less that chain.
+// Members are numbered from 0 in document order, but grouped by parent for the child and sibling
+// axes. On most axes, those that one node leads to are then a range of numbers. A node's ancestors
+// are instead a chain of members, each inside the next, with skew-binary jump pointers (Myers, "An
+// applicative random-access stack"). Its preceding nodes are a range less that chain.
 #pragma once
 
 #include "doc/match.h"
 
 #define NO_MEMBER UINT32_MAX
 
+// A member's place among the members that are its ancestors.
 typedef struct {
-    uint32_t up, jump, level; // the nearest member around it, a farther one, and how many there are
+    uint32_t up;    // the nearest of them, or NO_MEMBER
+    uint32_t jump;  // a farther one; the member itself if it has none
+    uint32_t level; // how many there are
 } ChainLink;
 
 typedef struct {
@@ -24,8 +29,8 @@ typedef struct {
 // The members on the axis from one node.
 typedef struct {
     uint32_t low, high; // they lie in this range
-    uint32_t innermost; // of those around the node, or NO_MEMBER
-    uint32_t size;
+    uint32_t innermost; // the nearest member among the node's ancestors, or NO_MEMBER
+    uint32_t size;      // how many there are
 } AxisView;
 
 // False for self, attribute and namespace.

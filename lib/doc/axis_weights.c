@@ -1,9 +1,5 @@
 #include "doc/axis_weights.h"
 
-static bool is_upward(const AxisIndex *index) {
-    return index->axis == AXIS_ANCESTOR || index->axis == AXIS_ANCESTOR_OR_SELF;
-}
-
 bool axis_weights_make(AxisWeights *made, const AxisIndex *index, Monoid monoid,
                        const double *weights) {
     size_t count = index->members.count;
@@ -13,10 +9,11 @@ bool axis_weights_make(AxisWeights *made, const AxisIndex *index, Monoid monoid,
         return false;
     for (size_t member = 0; member < count; member++)
         totals[count + member] = weights[index->members.items[member]];
-    for (size_t i = count; !is_upward(index) && i-- > 1;)
+    // In the segment tree, entry i covers entries 2i and 2i + 1.
+    for (size_t i = count; !axis_is_ancestral(index->axis) && i-- > 1;)
         totals[i] = monoid_add(monoid, totals[2 * i], totals[2 * i + 1]);
-    // A member's total runs up to its jump, and leaves that out.
-    for (size_t member = 0; is_upward(index) && member < count; member++) {
+    // For ancestors, a member's total covers the chain from it up to its jump, without that.
+    for (size_t member = 0; axis_is_ancestral(index->axis) && member < count; member++) {
         ChainLink link = index->chain[member];
         totals[member] = totals[count + member];
         if (link.up != NO_MEMBER && link.jump != link.up)
@@ -44,7 +41,7 @@ double axis_weights_total(const AxisWeights *weights, AxisView view, uint32_t fi
     const double *own = weights->totals + index->members.count;
     uint32_t low = axis_index_at(index, view, first), member = axis_index_at(index, view, last);
     double total = own[low];
-    while (is_upward(index) && member != low) {
+    while (axis_is_ancestral(index->axis) && member != low) {
         ChainLink link = index->chain[member];
         bool jumps = link.jump >= low;
         total = monoid_add(weights->monoid, total, jumps ? weights->totals[member] : own[member]);
@@ -53,7 +50,8 @@ double axis_weights_total(const AxisWeights *weights, AxisView view, uint32_t fi
     if (member == low)
         return total;
     uint32_t high = member + 1;
-    // Only ancestors that lie within the range make it longer than its offsets.
+    // On the preceding axis, the node's ancestors are gaps in the range of members. There are as
+    // many as the range is longer than its offsets say.
     for (uint32_t gap = view.innermost, gaps = (member - low) - (last - first); gaps > 0;
          gap = index->chain[gap].up) {
         if (gap < high) {

@@ -3,8 +3,25 @@
 #include "doc/labels.h"
 #include "doc/storage.h"
 
-// The tag of an xmlns attribute where declarations are not kept.
+// What look_up() gives for an xmlns attribute, which is no attribute to XPath.
 #define SKIPPED_TAG (NO_TAG - 1)
+
+// The cache of names has about this many entries for each label, so that few names share one.
+enum { ENTRIES_PER_LABEL = 8, FEWEST_NAME_BITS = 9, MOST_NAME_BITS = 15 };
+// So many no longer stay in the processor's cache beside a block of input.
+enum { MANY_LABELS = 2000 };
+
+static bool size_name_cache(Builder *builder) {
+    unsigned bits = builder->names != NULL ? builder->name_bits : FEWEST_NAME_BITS;
+    while (bits < MOST_NAME_BITS && builder->document.labels.count * ENTRIES_PER_LABEL > 1U << bits)
+        bits++;
+    if (builder->names != NULL && bits == builder->name_bits)
+        return true;
+    free(builder->names);
+    builder->names = calloc((size_t)1 << bits, sizeof *builder->names);
+    builder->name_bits = bits;
+    return builder->names != NULL;
+}
 
 static bool grow_column(void *column, size_t had, size_t wanted, size_t item_size) {
     return array_grow(column, &had, wanted, item_size);
@@ -37,28 +54,26 @@ static bool count_sibling(Builder *builder, Node node) {
         return false;
     SiblingCount *count = &builder->siblings.items[label];
     if (count->count == 0 || count->depth != builder->depth) {
-        count->label = label;
-        if (!ARRAY_PUSH(builder->hidden_siblings, *count) ||
-            !ARRAY_PUSH(builder->hidden_at, builder->depth))
+        if (!ARRAY_PUSH(builder->set_aside, (SetAsideCount){*count, label, builder->depth}))
             return false;
-        *count = (SiblingCount){0, builder->depth, label};
+        *count = (SiblingCount){0, builder->depth};
     }
     document->ordinals[node] = ++count->count;
     return true;
 }
 
+// Ends the counts of the open elements at `depth` and deeper.
 static void restore_siblings(Builder *builder, uint32_t depth) {
-    while (builder->hidden_at.count > 0 && ARRAY_LAST(builder->hidden_at) >= depth) {
-        SiblingCount count = ARRAY_LAST(builder->hidden_siblings);
-        builder->siblings.items[count.label] = count;
-        builder->hidden_siblings.count--;
-        builder->hidden_at.count--;
+    while (builder->set_aside.count > 0 && ARRAY_LAST(builder->set_aside).depth >= depth) {
+        SetAsideCount count = builder->set_aside.items[--builder->set_aside.count];
+        builder->siblings.items[count.label] = count.outer;
     }
 }
 
 // There is room for it.
 static inline Node add_node(Builder *builder, uint32_t tag, uint64_t offset) {
     Document *document = &builder->document;
+    assert(document->count < document->capacity);
     Node node = document->count++;
     document->tags[node] = tag;
     document->parents[node] = builder->current;
@@ -74,7 +89,7 @@ static inline bool add_child(Builder *builder, uint32_t tag, uint64_t offset) {
     return !builder->options.ordinals || count_sibling(builder, node);
 }
 
-// Short texts move as one block, into and out of padding.
+// A short text is copied with the padding after it, since a copy of a fixed size is faster.
 static inline bool append(Buffer *buffer, Str text) {
     if (!buffer_reserve(buffer, text.length + EVENT_PADDING))
         return false;
@@ -86,6 +101,7 @@ static inline bool append(Buffer *buffer, Str text) {
     return true;
 }
 
+// The namespace URI of a name.
 static Str resolve(const Builder *builder, Str name, NodeKind kind) {
     Str prefix = name_prefix(name);
     if (!builder->options.namespaces || (kind == NODE_ATTRIBUTE && prefix.length == 0))
@@ -106,13 +122,49 @@ static uint32_t look_up(Builder *builder, Event event) {
     return document_tag(&builder->document, kind, name, resolve(builder, name, kind), is_id);
 }
 
-static inline uint32_t tag_of(Builder *builder, Event event) {
+// Head and tail are the whole of a name of up to 16 bytes.
+static inline CachedName *cache_entry(const Builder *builder, Event event, uint64_t *head,
+                                      uint64_t *tail) {
     Str name = event_text(event);
     size_t part = name.length < 8 ? name.length : 8, spare = (64 - 8 * part) & 63;
-    uint64_t head = load_word(name.data) << spare;
-    uint64_t tail = load_word(name.data + name.length - part) << spare;
-    uint64_t hash = (head + tail * 0x2545F491U + event.length_and_kind) * 0x9E3779B97F4A7C15U;
-    CachedName *cached = &builder->names[hash >> (64 - NAME_CACHE_BITS)];
+    *head = load_word(name.data) << spare;
+    *tail = load_word(name.data + name.length - part) << spare;
+    uint64_t hash = (*head + *tail * 0x2545F491U + event.length_and_kind) * 0x9E3779B97F4A7C15U;
+    if (name.length > 16)
+        hash = (hash + load_word(name.data + name.length / 2)) * 0x9E3779B97F4A7C15U;
+    return &builder->names[hash >> (64 - builder->name_bits)];
+}
+
+static const Label *label_of_entry(const Builder *builder, const CachedName *cached) {
+    size_t label = cached->tag >> KIND_BITS;
+    const Document *document = &builder->document;
+    return &document->labels.items[label < document->labels.count ? label : 0];
+}
+
+// With thousands of names, a look-up waits for memory three times: for the entry, its label and the
+// label's name. Asking for those of many elements together lets the waits overlap.
+static void prefetch_names(const Builder *builder, const Event *event, const Event *end) {
+    while (event < end) {
+        const CachedName *entries[32];
+        size_t count = 0;
+        for (uint64_t head, tail; event < end && count < COUNT_OF(entries); event++)
+            if (event_kind(*event) == EVENT_START)
+                __builtin_prefetch(entries[count++] = cache_entry(builder, *event, &head, &tail));
+        for (size_t i = 0; i < count; i++)
+            __builtin_prefetch(&label_of_entry(builder, entries[i])->name);
+        for (size_t i = 0; i < count; i++) {
+            Str name = label_of_entry(builder, entries[i])->name;
+            __builtin_prefetch(name.data);
+            __builtin_prefetch(name.data + name.length);
+        }
+    }
+}
+
+// look_up(), through the cache.
+static inline uint32_t tag_of(Builder *builder, Event event) {
+    Str name = event_text(event);
+    uint64_t head, tail;
+    CachedName *cached = cache_entry(builder, event, &head, &tail);
     if (cached->head == head && cached->tail == tail && cached->epoch == builder->epoch &&
         cached->length_and_kind == event.length_and_kind &&
         (name.length <= 16 ||
@@ -125,11 +177,6 @@ static inline uint32_t tag_of(Builder *builder, Event event) {
     return tag;
 }
 
-static void change_scope(Builder *builder) {
-    if (++builder->epoch == 0)
-        memset(builder->names, 0, sizeof builder->names);
-}
-
 static bool bind_prefixes(Builder *builder, const Event *attribute, const Event *end) {
     for (; attribute < end && event_is_attribute(*attribute); attribute += 2) {
         Str prefix;
@@ -137,7 +184,7 @@ static bool bind_prefixes(Builder *builder, const Event *attribute, const Event 
             continue;
         if (!scope_bind(&builder->scope, builder->depth + 1, prefix, event_text(attribute[1])))
             return false;
-        change_scope(builder);
+        builder_next_epoch(builder);
     }
     return true;
 }
@@ -194,10 +241,11 @@ static inline bool open_element(Builder *builder, const Event *event, const Even
 
 static inline void close_element(Builder *builder) {
     Document *document = &builder->document;
+    assert(builder->depth > 0);
     if (builder->options.ordinals)
         restore_siblings(builder, builder->depth);
     if (scope_leave(&builder->scope, builder->depth))
-        change_scope(builder);
+        builder_next_epoch(builder);
     document->dmaxes[builder->current] = document->count - 1;
     builder->current = document->parents[builder->current];
     builder->depth--;
@@ -207,7 +255,7 @@ static inline bool add_attribute(Builder *builder, const Event *event) {
     Buffer *values = &builder->document.values;
     Str value = event_text(event[1]), prefix;
     uint32_t tag = tag_of(builder, *event);
-    if (tag >= SKIPPED_TAG)
+    if (tag == SKIPPED_TAG || tag == NO_TAG)
         return tag == SKIPPED_TAG &&
                (!builder->options.namespaces || !name_declares(event_text(*event), &prefix) ||
                 add_binding(builder, NODE_DECLARATION, prefix, value));
@@ -237,11 +285,42 @@ static bool add_markup(Builder *builder, uint32_t tag, Str value) {
     return add_child(builder, tag, offset);
 }
 
+static void set_line(Builder *builder, uint64_t line) {
+    builder->line = builder->line >> LINE_BITS << LINE_BITS | line;
+}
+
+// Takes any event but text and tags. Gives the last event that it has used, or NULL.
+static inline const Event *add_other(Builder *builder, const Event *event) {
+    uint32_t tag;
+    switch (event_kind(*event)) {
+    case EVENT_ATTRIBUTE:
+    case EVENT_ID_ATTRIBUTE:
+        return add_attribute(builder, event) ? event + 1 : NULL;
+    case EVENT_COMMENT:
+        return add_markup(builder, builder->comment_tag, event_text(*event)) ? event : NULL;
+    case EVENT_INSTRUCTION:
+        tag =
+            document_tag(&builder->document, NODE_INSTRUCTION, event_text(*event), STR(""), false);
+        return add_markup(builder, tag, event_text(event[1])) ? event + 1 : NULL;
+    case EVENT_VALUE: // taken with the event before it
+    case EVENT_TEXT:
+    case EVENT_START:
+    case EVENT_END:
+    case EVENT_LINE:
+        break;
+    }
+    UNREACHABLE();
+}
+
 bool builder_take(Builder *builder, const Event *events, size_t count, uint64_t line_base,
                   Error *error) {
     Document *document = &builder->document;
-    bool fine = reserve_nodes(builder, count, error), text_open = builder->text_open;
+    bool fine = size_name_cache(builder) && reserve_nodes(builder, count, error);
+    if (fine && document->labels.count > MANY_LABELS)
+        prefetch_names(builder, events, events + count);
+    bool text_open = builder->text_open;
     for (const Event *event = events, *end = events + count; fine && event < end; event++) {
+        // The commonest kinds come first: these tests are predicted better than a switch's jump.
         EventKind kind = event_kind(*event);
         if (kind == EVENT_TEXT) {
             fine = (text_open || add_child(builder, builder->text_tag, document->text.length)) &&
@@ -250,17 +329,11 @@ bool builder_take(Builder *builder, const Event *events, size_t count, uint64_t 
             close_element(builder);
         } else if (kind == EVENT_START) {
             fine = open_element(builder, event, end, error);
-        } else if (event_is_attribute(*event)) {
-            fine = add_attribute(builder, event++);
         } else if (kind == EVENT_LINE) {
-            builder->line = line_base + event_text(*event).length;
+            set_line(builder, line_base + event_text(*event).length);
             continue;
-        } else if (kind == EVENT_COMMENT) {
-            fine = add_markup(builder, builder->comment_tag, event_text(*event));
-        } else {
-            uint32_t tag =
-                document_tag(document, NODE_INSTRUCTION, event_text(*event), STR(""), false);
-            fine = add_markup(builder, tag, event_text(*++event));
+        } else if ((event = add_other(builder, event)) == NULL) {
+            return error_memory(error);
         }
         text_open = kind == EVENT_TEXT;
     }
@@ -273,13 +346,15 @@ bool builder_begin(Builder *builder, Error *error) {
     builder->options.namespaces |= builder->options.namespace_nodes;
     document->count = 0;
     document->text.length = document->values.length = 0;
+    document->files.count = 0;
+    arena_clear(&document->file_names);
     builder->current = NO_NODE;
     builder->text_open = false;
     builder->depth = 0;
     builder->line = 1;
     restore_siblings(builder, 0);
     if (scope_leave(&builder->scope, 0))
-        change_scope(builder);
+        builder_next_epoch(builder);
     uint32_t root = document_tag(document, NODE_ROOT, STR(""), STR(""), false);
     builder->text_tag = document_tag(document, NODE_TEXT, STR(""), STR(""), false);
     builder->comment_tag = document_tag(document, NODE_COMMENT, STR(""), STR(""), false);
@@ -293,6 +368,21 @@ bool builder_begin(Builder *builder, Error *error) {
     return true;
 }
 
+bool builder_begin_file(Builder *builder, Str name, Error *error) {
+    Document *document = &builder->document;
+    uint64_t file = document->files.count;
+    assert(builder->depth == 0);
+    if (file >> (64 - LINE_BITS) != 0)
+        return error_set(error, "more than 16,777,216 inputs cannot be read as one document");
+    name.data = arena_copy(&document->file_names, name);
+    if (name.data == NULL || !ARRAY_PUSH(document->files, name))
+        return error_memory(error);
+    builder->line = file << LINE_BITS | 1;
+    builder->text_open = false;
+    restore_siblings(builder, 0);
+    return true;
+}
+
 void builder_end(Builder *builder) {
     builder->text_open = false;
     builder->document.dmaxes[0] = builder->document.count - 1;
@@ -301,7 +391,7 @@ void builder_end(Builder *builder) {
 void builder_free(Builder *builder) {
     document_free(&builder->document);
     scope_free(&builder->scope);
+    free(builder->names);
     free(builder->siblings.items);
-    free(builder->hidden_siblings.items);
-    free(builder->hidden_at.items);
+    free(builder->set_aside.items);
 }

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "doc/document.h"
-#include "read/event.h"
-#include "read/scope.h"
+#include "xml/event.h"
+#include "xml/scope.h"
 
 typedef struct {
     bool namespaces;      // URIs and declarations
@@ -11,19 +11,26 @@ typedef struct {
     bool lines, ordinals;
 } BuildOptions;
 
-enum { NAME_CACHE_BITS = 9 };
-
-// The tag of a name that came lately, valid while `epoch` is the builder's.
+// The tag of a name that came lately. A name is known by its first and last 8 bytes and its length.
 typedef struct {
     uint64_t head, tail;
-    uint32_t length_and_kind, epoch, tag;
+    uint32_t length_and_kind; // as in its Event
+    uint32_t epoch;           // it is valid while this is the builder's
+    uint32_t tag;
 } CachedName;
 
 // How many children of one label the open element at `depth` has had.
 typedef struct {
     uint64_t count;
-    uint32_t depth, label;
+    uint32_t depth;
 } SiblingCount;
+
+// In <r><a/><b><a/></b></r>, the count of r's a is set aside while b counts its own.
+typedef struct {
+    SiblingCount outer;
+    uint32_t label;
+    uint32_t depth; // of the element whose end brings it back
+} SetAsideCount;
 
 // Set `options` in a zeroed one.
 typedef struct {
@@ -31,24 +38,44 @@ typedef struct {
     Document document;
     Node current;   // the innermost open node
     bool text_open; // the last node is text, and more of it may come
-    uint32_t depth;
-    uint64_t line;
+    uint32_t depth; // of `current`; the root's is 0
+    uint64_t line;  // for the next node, as in Document.lines
     uint32_t text_tag, comment_tag;
     Scope scope;
-    uint32_t epoch; // changes with the namespaces in scope
-    CachedName names[1 << NAME_CACHE_BITS];
-    ARRAY(SiblingCount) siblings;        // by label
-    ARRAY(SiblingCount) hidden_siblings; // those of outer elements, to restore at `depth`
-    ARRAY(uint32_t) hidden_at;
+    uint32_t epoch;    // changes with the namespaces in scope, and with the numbers of labels
+    CachedName *names; // a table of 2 ** name_bits, which grows with the labels
+    unsigned name_bits;
+    ARRAY(SiblingCount) siblings; // by label, for Document.ordinals
+    ARRAY(SetAsideCount) set_aside;
 } Builder;
+
+// Those that give a bool give false after a failure, which is nearly always a lack of memory.
 
 // Starts a document that holds only its root. Labels stay from the one before.
 bool builder_begin(Builder *builder, Error *error);
+// Between top-level nodes: those that follow come from this input, and are counted afresh.
+bool builder_begin_file(Builder *builder, Str name, Error *error);
 bool builder_take(Builder *builder, const Event *events, size_t count, uint64_t line_base,
                   Error *error);
 // Closes the root.
 void builder_end(Builder *builder);
 void builder_free(Builder *builder);
 
+// ---- For a document of which only a part is kept (compact.c, relabel.c).
+
 // Drops all the other nodes. Those kept include the open ones, and the parent of each.
 void builder_compact(Builder *builder, NodeSet kept);
+// Drops what the open text node has had so far. What comes later is still added to it.
+void builder_empty_open_text(Builder *builder);
+// How many names, prefixes and URIs it knows.
+size_t builder_name_count(const Builder *builder);
+// Forgets those that no node has and no open element needs. Linear in the nodes and the names.
+bool builder_forget_names(Builder *builder, Error *error);
+// Makes a zeroed builder into a copy that shares nothing. Free it even after a failure.
+bool builder_copy(Builder *copy, const Builder *builder, Error *error);
+
+// Outdates the cached tags.
+static inline void builder_next_epoch(Builder *builder) {
+    if (++builder->epoch == 0 && builder->names != NULL)
+        memset(builder->names, 0, sizeof *builder->names << builder->name_bits);
+}

@@ -4,28 +4,45 @@
 
 #include "doc/storage.h"
 
-// Reads only `node` and the one after it, which have not been overwritten yet.
+// Appends the node's value to what has been kept, and gives its new offset. It reads only `node`
+// and the one after it, which have not been overwritten yet.
 static uint64_t move_value(const Document *document, Node node, Buffer *text, Buffer *values) {
     NodeKind kind = node_kind(document, node);
     uint64_t offset = text->length;
-    if (kind == NODE_TEXT) {
-        Str value = node_value(document, node);
-        if (value.data != text->data + text->length)
-            memmove(text->data + text->length, value.data, value.length);
-        text->length += value.length;
-    } else if (kind > NODE_TEXT && kind <= NODE_ATTRIBUTE) {
+    switch (storage_of(kind)) {
+    case STORED_IN_TEXT:
+        if (kind == NODE_TEXT) {
+            Str value = node_value(document, node);
+            if (value.data != text->data + text->length)
+                memmove(text->data + text->length, value.data, value.length);
+            text->length += value.length;
+        }
+        break;
+    case STORED_IN_VALUES:
         offset = store_value(values, stored_value(document, node));
-        if (kind != NODE_ATTRIBUTE)
-            store_text_place(values, text->length);
+        break;
+    case STORED_WITH_PLACE:
+        offset = store_value(values, stored_value(document, node));
+        store_text_place(values, text->length);
+        break;
+    case STORED_IN_LABEL:
+        break;
     }
     return offset;
 }
 
+void builder_empty_open_text(Builder *builder) {
+    Document *document = &builder->document;
+    assert(builder->text_open);
+    document->text.length = document->offsets[document->count - 1];
+}
+
 void builder_compact(Builder *builder, NodeSet kept) {
     Document *document = &builder->document;
+    assert(kept.count > 0 && kept.items[0] == 0);
+    assert(!builder->text_open || kept.items[kept.count - 1] == document->count - 1);
     Buffer text = document->text, values = document->values;
     text.length = values.length = 0;
-    builder->text_open &= kept.items[kept.count - 1] == document->count - 1;
     for (Node to = 0; to < kept.count; to++) {
         // The parent is the node before, or one of that node's ancestors.
         Node from = kept.items[to], parent = to - 1;
@@ -43,6 +60,7 @@ void builder_compact(Builder *builder, NodeSet kept) {
             document->ordinals[to] = document->ordinals[from];
     }
     document->count = (Node)kept.count;
+    // Each node now ends at itself. Going backward, it extends its parent.
     for (Node node = document->count - 1; node > 0; node--) {
         Node *outer = &document->dmaxes[document->parents[node]];
         if (*outer < document->dmaxes[node])

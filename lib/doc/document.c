@@ -4,21 +4,37 @@
 static uint64_t text_place(const Document *document, Node node) {
     if (node >= document->count)
         return document->text.length;
-    if (node_kind(document, node) <= NODE_TEXT)
+    if (storage_of(node_kind(document, node)) == STORED_IN_TEXT)
         return document->offsets[node];
+    assert(storage_of(node_kind(document, node)) == STORED_WITH_PLACE);
     Str value = stored_value(document, node);
     return stored_word(value.data + value.length);
 }
 
 Str node_value(const Document *document, Node node) {
-    NodeKind kind = node_kind(document, node);
-    if (kind > NODE_ATTRIBUTE)
-        return node_label(document, node)->bound;
-    if (kind > NODE_TEXT)
-        return stored_value(document, node);
     uint64_t start = document->offsets[node];
-    return (Str){document->text.data + start,
-                 text_place(document, node_dmax(document, node) + 1) - start};
+    switch (storage_of(node_kind(document, node))) {
+    case STORED_IN_TEXT:
+        return (Str){document->text.data + start,
+                     text_place(document, node_dmax(document, node) + 1) - start};
+    case STORED_IN_VALUES:
+    case STORED_WITH_PLACE:
+        return stored_value(document, node);
+    case STORED_IN_LABEL:
+        return node_label(document, node)->bound;
+    }
+    UNREACHABLE();
+}
+
+uint64_t node_line_number(const Document *document, Node node) {
+    assert(document->lines != NULL);
+    Node located = node_is_attached(document, node) ? node_parent(document, node) : node;
+    return document->lines[located] & ((UINT64_C(1) << LINE_BITS) - 1);
+}
+
+Str node_filename(const Document *document, Node node) {
+    size_t file = document->lines != NULL ? (size_t)(document->lines[node] >> LINE_BITS) : 0;
+    return file < document->files.count ? document->files.items[file] : STR("");
 }
 
 static bool part_matches(Str part, Str wanted) {
@@ -42,5 +58,7 @@ void document_free(Document *document) {
     buffer_free(&document->values);
     intern_free(&document->label_keys);
     intern_free(&document->uris);
+    free(document->files.items);
+    arena_free(&document->file_names);
     *document = (Document){0};
 }

@@ -31,18 +31,25 @@ typedef struct {
 } Label;
 
 enum { KIND_BITS = 3 };
+// An entry of Document.lines has the line in these bits, and the number of the file above them.
+enum { LINE_BITS = 40 };
 
+// The arrays by node have room for `capacity`.
 typedef struct {
     Node count, capacity;
     uint32_t *tags;     // label << KIND_BITS | kind
     Node *parents;      // NO_NODE for the root
     Node *dmaxes;       // NO_NODE while the end tag has not come
     uint64_t *offsets;  // in `text` for the root, elements and text; for the others see storage.h
-    uint64_t *lines;    // where each node begins; only if asked for
-    uint64_t *ordinals; // from 1, among siblings written the same; only if asked for
-    Buffer text, values;
+    uint64_t *lines;    // where each node begins; NULL unless asked for
+    uint64_t *ordinals; // from 1, among siblings written the same; NULL unless asked for
+    Buffer text;        // of the text nodes
+    Buffer values;      // of the attributes, comments and processing instructions
     ARRAY(Label) labels;
+    uint32_t label_epoch; // changes when the labels are numbered afresh, which outdates tags
     Interner label_keys, uris;
+    ARRAY(Str) files; // the names of the inputs that it was read from
+    Arena file_names; // their bytes
 } Document;
 
 static inline NodeKind node_kind(const Document *document, Node node) {
@@ -59,7 +66,7 @@ static inline Node node_parent(const Document *document, Node node) {
 
 // An attribute, a namespace node or a declaration.
 static inline bool node_is_attached(const Document *document, Node node) {
-    return node_kind(document, node) >= NODE_ATTRIBUTE;
+    return ((KINDS_ATTACHED | 1 << NODE_DECLARATION) >> node_kind(document, node) & 1) != 0;
 }
 
 // Whether more of it may yet be read.
@@ -67,6 +74,7 @@ static inline bool node_is_open(const Document *document, Node node) {
     return document->dmaxes[node] == NO_NODE;
 }
 
+// The last node inside it, so far; or itself.
 static inline Node node_dmax(const Document *document, Node node) {
     Node dmax = document->dmaxes[node];
     return dmax < document->count ? dmax : document->count - 1;
@@ -74,6 +82,12 @@ static inline Node node_dmax(const Document *document, Node node) {
 
 // The string-value, in constant time. It lasts until the document changes.
 Str node_value(const Document *document, Node node);
+
+// The line on which it begins; an attribute has its element's. The document must have lines.
+uint64_t node_line_number(const Document *document, Node node);
+// The name of the input that it came from; empty if none was given. Where a document was read from
+// several, that takes lines: without them, and for the root, it is the first.
+Str node_filename(const Document *document, Node node);
 
 // Sorts into document order and removes duplicates, in time linear in the document at most. False
 // when memory runs out.

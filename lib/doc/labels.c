@@ -1,7 +1,8 @@
 #include "doc/labels.h"
 
-#include "read/scope.h"
+#include "xml/scope.h"
 
+// This leaves the highest tags free, to stand for failures.
 enum { MAX_LABELS = 1 << (32 - KIND_BITS - 1) };
 
 static Label describe(NodeKind kind, Str name, Str uri, bool is_id) {
@@ -16,6 +17,7 @@ static Label describe(NodeKind kind, Str name, Str uri, bool is_id) {
     return label;
 }
 
+// `written` is for Label.written; NOT_INTERNED means the label itself.
 static uint32_t find_label(Document *document, NodeKind kind, Str name, Str uri, bool is_id,
                            uint32_t written) {
     uint32_t uri_id = intern(&document->uris, 0, uri);

@@ -1,5 +1,6 @@
 #include "doc/match.h"
 
+// Interns the three parts of the name one after another, each in the space of the one before.
 static bool find_table(Matcher *matcher, const NodeTest *test, uint32_t *handle) {
     const Str parts[] = {test->prefix, test->local, test->uri};
     uint32_t id = NOT_INTERNED;
@@ -17,6 +18,11 @@ static bool find_table(Matcher *matcher, const NodeTest *test, uint32_t *handle)
 
 bool matcher_update(Matcher *matcher, const Document *document, const NodeTest *test,
                     uint32_t *handle) {
+    if (matcher->label_epoch != document->label_epoch) {
+        matcher->label_epoch = document->label_epoch;
+        for (size_t i = 0; i < matcher->tables.count; i++)
+            matcher->tables.items[i].count = 0;
+    }
     if (*handle == 0 && !find_table(matcher, test, handle))
         return false;
     NameTable *table = &matcher->tables.items[*handle - 1];

@@ -28,18 +28,21 @@ typedef ARRAY(uint8_t) NameTable;
 typedef struct {
     Interner names;
     ARRAY(NameTable) tables;
+    uint32_t label_epoch; // the document's, when the tables were filled
 } Matcher;
 
+// The slow part of matcher_get: extends the test's table to all the labels.
 bool matcher_update(Matcher *matcher, const Document *document, const NodeTest *test,
                     uint32_t *handle);
 void matcher_free(Matcher *matcher);
 
 // `*handle` starts as 0 and speeds up the next call with this test. The match lasts until labels
-// are added. False when memory runs out.
+// change. False when memory runs out.
 static inline bool matcher_get(Matcher *matcher, const Document *document, const NodeTest *test,
                                uint32_t *handle, Match *match) {
-    if ((*handle == 0 || matcher->tables.items[*handle - 1].count < document->labels.count) &&
-        !matcher_update(matcher, document, test, handle))
+    bool current = *handle != 0 && matcher->label_epoch == document->label_epoch &&
+                   matcher->tables.items[*handle - 1].count == document->labels.count;
+    if (!current && !matcher_update(matcher, document, test, handle))
         return false;
     *match = (Match){matcher->tables.items[*handle - 1].items, test->kinds};
     return true;

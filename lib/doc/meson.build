@@ -1,2 +1,14 @@
-lib_sources += files('axes.c', 'axis_index.c', 'axis_weights.c', 'builder.c', 'compact.c', 'document.c', 'labels.c',
-  'match.c', 'model.c', 'order.c', 'walk.c')
+lib_sources += files(
+  'axes.c',
+  'axis_index.c',
+  'axis_weights.c',
+  'builder.c',
+  'compact.c',
+  'document.c',
+  'labels.c',
+  'match.c',
+  'model.c',
+  'order.c',
+  'relabel.c',
+  'walk.c',
+)

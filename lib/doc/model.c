@@ -1,5 +1,7 @@
 #include "doc/model.h"
 
+#include "base/invariant.h"
+
 const AxisInfo axis_info[AXIS_COUNT] = {
     // clang-format off
     [AXIS_SELF]               = {"self",               false, true,  AXIS_SELF,               KINDS_ELEMENT,   0},
@@ -31,9 +33,15 @@ static unsigned origins(Axis axis) {
     case AXIS_FOLLOWING_SIBLING:
     case AXIS_PRECEDING_SIBLING:
         return KINDS_CHILD;
-    default:
+    case AXIS_SELF:
+    case AXIS_PARENT:
+    case AXIS_ANCESTOR:
+    case AXIS_ANCESTOR_OR_SELF:
+    case AXIS_FOLLOWING:
+    case AXIS_PRECEDING:
         return KINDS_CHILD | KINDS_ATTACHED;
     }
+    UNREACHABLE();
 }
 
 unsigned step_kinds(unsigned from, Axis axis, const NodeTest *test) {

@@ -59,12 +59,31 @@ typedef struct {
 
 extern const AxisInfo axis_info[AXIS_COUNT];
 
+// Whether no two nodes lead to the same node along it, as on the child axis.
+static inline bool axis_is_local(Axis axis) {
+    return axis == AXIS_SELF || axis == AXIS_CHILD || axis == AXIS_ATTRIBUTE ||
+           axis == AXIS_NAMESPACE;
+}
+
+static inline bool axis_is_ancestral(Axis axis) {
+    return axis == AXIS_ANCESTOR || axis == AXIS_ANCESTOR_OR_SELF;
+}
+
+static inline bool axis_descends(Axis axis) {
+    return axis == AXIS_DESCENDANT || axis == AXIS_DESCENDANT_OR_SELF;
+}
+
 // Each part of the name must be equal, unless its data is NULL. An instruction's target and a
 // namespace node's prefix are local names.
 typedef struct {
     unsigned kinds; // KINDS_ANY for node()
     Str prefix, local, uri;
 } NodeTest;
+
+static inline bool node_tests_equal(const NodeTest *a, const NodeTest *b) {
+    return a->kinds == b->kinds && str_same(a->prefix, b->prefix) && str_same(a->local, b->local) &&
+           str_same(a->uri, b->uri);
+}
 
 // The kinds of node that a step can select from nodes of the kinds `from`.
 unsigned step_kinds(unsigned from, Axis axis, const NodeTest *test);

@@ -1,4 +1,6 @@
 // Document order for lists of nodes: by comparison when they are few, else through a bitmap.
+#include "doc/order.h"
+
 #include "doc/bitmap.h"
 
 enum { INSERTION_LIMIT = 16, NODES_PER_COMPARED = 1024 };
@@ -31,7 +33,7 @@ static bool order_by_bitmap(NodeList *nodes, Node bound) {
     return true;
 }
 
-bool nodes_order(NodeList *nodes, const Document *document) {
+bool numbers_order(NodeList *nodes, uint32_t bound) {
     Node *items = nodes->items;
     size_t sorted = 1, kept = 0;
     while (sorted < nodes->count && items[sorted - 1] <= items[sorted])
@@ -39,16 +41,20 @@ bool nodes_order(NodeList *nodes, const Document *document) {
     if (sorted < nodes->count) {
         if (nodes->count <= INSERTION_LIMIT)
             sort_few(items, nodes->count);
-        else if (nodes->count < document->count / NODES_PER_COMPARED)
+        else if (nodes->count < bound / NODES_PER_COMPARED)
             qsort(items, nodes->count, sizeof *items, compare_nodes);
         else
-            return order_by_bitmap(nodes, document->count);
+            return order_by_bitmap(nodes, bound);
     }
     for (size_t i = 0; i < nodes->count; i++)
         if (kept == 0 || items[kept - 1] != items[i])
             items[kept++] = items[i];
     nodes->count = kept;
     return true;
+}
+
+bool nodes_order(NodeList *nodes, const Document *document) {
+    return numbers_order(nodes, document->count);
 }
 
 bool nodes_gather(NodeList *nodes, NodeSet more, const Document *document) {

@@ -1,13 +1,40 @@
-// How values lie in Document.values, for the files that write them.
+// Where each kind of node keeps its string-value, for the files that write the node array.
 //
-// The offset of an attribute, a comment or an instruction holds the place of its bytes above
-// LENGTH_BITS bits of length. A length that does not fit stands in a word before the bytes. After
-// those of a comment or an instruction, a word says where the node falls in Document.text.
+// For a value in Document.values, the node's offset holds the place of its bytes above LENGTH_BITS
+// bits of length. A length of LONG_LENGTH or more stands in a word before the bytes instead.
 #pragma once
 
+#include "base/invariant.h"
 #include "doc/document.h"
 
 enum { LENGTH_BITS = 16, LONG_LENGTH = (1 << LENGTH_BITS) - 1, WORD = sizeof(uint64_t) };
+
+typedef enum {
+    // In Document.text, from the node's offset to where the next node outside it falls.
+    STORED_IN_TEXT,
+    STORED_IN_VALUES,
+    // In Document.values too, and a word after it says where the node falls in Document.text.
+    STORED_WITH_PLACE,
+    STORED_IN_LABEL, // Label.bound
+} Storage;
+
+static inline Storage storage_of(NodeKind kind) {
+    switch (kind) {
+    case NODE_ROOT:
+    case NODE_ELEMENT:
+    case NODE_TEXT:
+        return STORED_IN_TEXT;
+    case NODE_ATTRIBUTE:
+        return STORED_IN_VALUES;
+    case NODE_COMMENT:
+    case NODE_INSTRUCTION:
+        return STORED_WITH_PLACE;
+    case NODE_NAMESPACE:
+    case NODE_DECLARATION:
+        return STORED_IN_LABEL;
+    }
+    UNREACHABLE();
+}
 
 static inline uint64_t stored_word(const char *place) {
     uint64_t word;

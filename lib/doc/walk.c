@@ -1,76 +1,97 @@
 #include "doc/walk.h"
 
-static void set(Walk *walk, Way way, unsigned kinds, Node low, Node high) {
-    walk->way = way;
+#include "base/invariant.h"
+
+static void cover(Walk *walk, WalkKind kind, unsigned kinds, Node low, Node high) {
+    walk->kind = kind;
     walk->kinds = kinds;
     walk->low = low;
     walk->high = high;
 }
 
 void walk_start(const Document *document, Axis axis, Node node, bool backward, Walk *walk) {
+    // The root's parent is NO_NODE, so `parent + 1` is 0 for it, which ends a walk at once.
     Node after = node_dmax(document, node) + 1, parent = node_parent(document, node);
-    Way span = backward ? WALK_SPAN_BACK : WALK_SPAN, row = backward ? WALK_ROW_BACK : WALK_ROW;
+    WalkKind range = backward ? WALK_RANGE_BACK : WALK_RANGE;
+    WalkKind siblings = backward ? WALK_SIBLINGS_BACK : WALK_SIBLINGS;
     walk->before = axis == AXIS_PRECEDING ? node : NO_NODE;
     walk->parent = axis == AXIS_CHILD ? node : parent;
-    switch (axis == AXIS_DESCENDANT_OR_SELF && node_is_attached(document, node) ? AXIS_SELF
-                                                                                : axis) {
+    if (axis == AXIS_DESCENDANT_OR_SELF && node_is_attached(document, node))
+        axis = AXIS_SELF;
+    switch (axis) {
     case AXIS_SELF:
+        cover(walk, WALK_UP, KINDS_ANY, node, node + 1);
+        break;
     case AXIS_ANCESTOR_OR_SELF:
-        set(walk, WALK_UP, KINDS_ANY, axis == AXIS_ANCESTOR_OR_SELF ? 0 : node, node + 1);
+        cover(walk, WALK_UP, KINDS_ANY, 0, node + 1);
         break;
     case AXIS_PARENT:
+        cover(walk, WALK_UP, KINDS_ANY, parent, parent + 1);
+        break;
     case AXIS_ANCESTOR:
-        set(walk, WALK_UP, KINDS_ANY, axis == AXIS_PARENT ? parent : 0, parent + 1);
+        cover(walk, WALK_UP, KINDS_ANY, 0, parent + 1);
         break;
     case AXIS_CHILD:
-        set(walk, row, KINDS_CHILD, node + 1, after);
+        cover(walk, siblings, KINDS_CHILD, node + 1, after);
         break;
     case AXIS_DESCENDANT:
+        cover(walk, range, KINDS_CHILD, node + 1, after);
+        break;
     case AXIS_DESCENDANT_OR_SELF:
-        set(walk, span, KINDS_ROOT | KINDS_CHILD, node + (axis == AXIS_DESCENDANT), after);
+        cover(walk, range, KINDS_ROOT | KINDS_CHILD, node, after);
         break;
     case AXIS_FOLLOWING:
-        set(walk, span, KINDS_CHILD, after, document->count);
+        cover(walk, range, KINDS_CHILD, after, document->count);
         break;
     case AXIS_PRECEDING:
-        set(walk, span, KINDS_CHILD, 0, node);
+        cover(walk, range, KINDS_CHILD, 0, node);
         break;
     case AXIS_FOLLOWING_SIBLING:
     case AXIS_PRECEDING_SIBLING:
         if (node == 0 || node_is_attached(document, node))
-            set(walk, row, KINDS_CHILD, 0, 0);
+            cover(walk, siblings, KINDS_CHILD, 0, 0);
         else if (axis == AXIS_PRECEDING_SIBLING)
-            set(walk, row, KINDS_CHILD, parent + 1, node);
+            cover(walk, siblings, KINDS_CHILD, parent + 1, node);
         else
-            set(walk, row, KINDS_CHILD, after, node_dmax(document, parent) + 1);
+            cover(walk, siblings, KINDS_CHILD, after, node_dmax(document, parent) + 1);
         break;
-    default:
-        set(walk, WALK_ATTACHED, axis_info[axis].reaches, node + 1, after);
+    case AXIS_ATTRIBUTE:
+    case AXIS_NAMESPACE:
+        cover(walk, WALK_ATTACHED, axis_info[axis].reaches, node + 1, after);
+        break;
     }
 }
 
-// One copy for each way, so that the loop holds no choice.
-__attribute__((always_inline)) static inline size_t
-take(Way way, const Document *document, Walk *walk, Match match, NodeList *out, size_t total) {
+static inline bool goes_backward(WalkKind kind) {
+    return kind == WALK_RANGE_BACK || kind == WALK_SIBLINGS_BACK || kind == WALK_UP;
+}
+
+// Each call below gets its own copy, with `kind` a constant, so that no loop tests it.
+__attribute__((always_inline)) static inline size_t take(WalkKind kind, const Document *document,
+                                                         Walk *walk, Match match, NodeList *out,
+                                                         size_t total) {
     const uint32_t *tags = document->tags;
     const Node *dmaxes = document->dmaxes, *parents = document->parents;
     Node *items = out->items, low = walk->low, high = walk->high, before = walk->before;
     size_t count = out->count, visited = 0;
+    bool is_range = kind == WALK_RANGE || kind == WALK_RANGE_BACK;
     match.kinds &= walk->kinds;
     for (; count < total && low < high; visited++) {
-        Node node =
-            way == WALK_SPAN_BACK || way == WALK_ROW_BACK || way == WALK_UP ? --high : low++;
-        if (way == WALK_ROW)
+        Node node = goes_backward(kind) ? --high : low++;
+        // An element that is still open has a dmax of NO_NODE, and no sibling after it yet.
+        if (kind == WALK_SIBLINGS)
             low = dmaxes[node] + (dmaxes[node] != NO_NODE);
-        for (; way == WALK_ROW_BACK && parents[node] != walk->parent; visited++)
+        // The node just before a sibling is the previous sibling, or lies inside it.
+        for (; kind == WALK_SIBLINGS_BACK && parents[node] != walk->parent; visited++)
             high = node = parents[node];
-        if (way == WALK_UP)
+        if (kind == WALK_UP)
             high = parents[node] + 1;
-        if (way == WALK_ATTACHED && !node_is_attached(document, node))
+        if (kind == WALK_ATTACHED && !node_is_attached(document, node))
             high = low;
+        // The node is always written, and counted only if it matches, which saves a branch.
         items[count] = node;
         count += match_tag(match, tags[node]) &&
-                 (way > WALK_SPAN_BACK || before == NO_NODE || dmaxes[node] < before);
+                 (!is_range || before == NO_NODE || dmaxes[node] < before);
     }
     walk->low = low;
     walk->high = high;
@@ -79,20 +100,22 @@ take(Way way, const Document *document, Walk *walk, Match match, NodeList *out, 
 }
 
 size_t walk_take(const Document *document, Walk *walk, Match match, NodeList *out, size_t total) {
-    switch (walk->way) {
-    case WALK_SPAN:
-        return take(WALK_SPAN, document, walk, match, out, total);
-    case WALK_SPAN_BACK:
-        return take(WALK_SPAN_BACK, document, walk, match, out, total);
-    case WALK_ROW:
-        return take(WALK_ROW, document, walk, match, out, total);
-    case WALK_ROW_BACK:
-        return take(WALK_ROW_BACK, document, walk, match, out, total);
+    assert(total <= out->capacity);
+    switch (walk->kind) {
+    case WALK_RANGE:
+        return take(WALK_RANGE, document, walk, match, out, total);
+    case WALK_RANGE_BACK:
+        return take(WALK_RANGE_BACK, document, walk, match, out, total);
+    case WALK_SIBLINGS:
+        return take(WALK_SIBLINGS, document, walk, match, out, total);
+    case WALK_SIBLINGS_BACK:
+        return take(WALK_SIBLINGS_BACK, document, walk, match, out, total);
     case WALK_UP:
         return take(WALK_UP, document, walk, match, out, total);
-    default:
+    case WALK_ATTACHED:
         return take(WALK_ATTACHED, document, walk, match, out, total);
     }
+    UNREACHABLE();
 }
 
 bool walk_all(const Document *document, Walk *walk, Match match, NodeList *out, uint64_t *visited) {
@@ -102,7 +125,7 @@ bool walk_all(const Document *document, Walk *walk, Match match, NodeList *out, 
             return false;
         *visited += walk_take(document, walk, match, out, out->capacity);
     }
-    if (walk->way == WALK_UP || walk->way == WALK_SPAN_BACK || walk->way == WALK_ROW_BACK)
+    if (goes_backward(walk->kind))
         nodes_reverse(out, first);
     return true;
 }

@@ -1,17 +1,25 @@
-// One axis from one node, a few nodes at a time. Every axis is a range of dmin or a hop by dmax.
+// One axis from one node, a few nodes at a time. Nodes are numbered in document order, and dmax is
+// the last node inside a node, so every axis is a range of numbers or a series of hops within one.
 #pragma once
 
 #include "doc/match.h"
 
-typedef enum { WALK_SPAN, WALK_SPAN_BACK, WALK_ROW, WALK_ROW_BACK, WALK_UP, WALK_ATTACHED } Way;
+typedef enum {
+    WALK_RANGE,         // every node in turn: descendant, following, preceding
+    WALK_RANGE_BACK,    // the same, from the end
+    WALK_SIBLINGS,      // from a node to the one after its dmax: child and the sibling axes
+    WALK_SIBLINGS_BACK, // the same, from the end
+    WALK_UP,            // from parent to parent: self, parent and the ancestor axes
+    WALK_ATTACHED,      // the attributes and namespace nodes that follow their element
+} WalkKind;
 
-// It covers the nodes in [low, high), and narrows that as it goes.
+// What is left to walk lies in [low, high), which narrows as the walk goes on.
 typedef struct {
-    Way way;
-    unsigned kinds;
+    WalkKind kind;
+    unsigned kinds; // of the nodes that can be on the axis
     Node low, high;
-    Node before; // in a span, only nodes that end before this; NO_NODE for all
-    Node parent; // of a row
+    Node before; // preceding leaves out the ancestors of this node; NO_NODE on other axes
+    Node parent; // of the siblings
 } Walk;
 
 // In document order, or against it if `backward`. Parents and ancestors always come backward;

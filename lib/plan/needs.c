@@ -1,22 +1,12 @@
-// Projection by name, after Marian and Siméon, "Projecting XML Documents": an abstract run of the
-// query in which a node-set is only a Place. Linear in the query.
+// Projection by name, after Marian and Siméon, "Projecting XML Documents": the query is run in the
+// abstract (query/flow.h), and each step and each string-value adds a rule. Linear in the query.
 //
-// A node that is left out must not change a result. So a step's nodes are kept by name, or else are
-// witnessed: they matter only if they hold something that is kept, and then come as its ancestors.
+// A node that is left out must not change a result. So a step's nodes are kept by name, unless they
+// matter only when they hold something that is kept anyway, and so come along with that: //*/@id
+// needs no element that lacks an id.
 #include "plan/needs.h"
 
 static const Str ANY = {0};
-
-static Str join_names(Str a, Str b) {
-    return str_same(a, b) ? a : ANY;
-}
-
-Place place_join(Place a, Place b) {
-    if (a.kinds == 0 || b.kinds == 0)
-        return a.kinds == 0 ? b : a;
-    return (Place){a.kinds | b.kinds, join_names(a.name, b.name), join_names(a.parent, b.parent),
-                   join_names(a.within, b.within)};
-}
 
 static void add_rule(Needs *needs, ProjectionRule rule) {
     Projection *projection = &needs->projection;
@@ -32,145 +22,139 @@ static void add_rule(Needs *needs, ProjectionRule rule) {
 }
 
 void needs_add_paths(Needs *needs) {
+    needs->paths = true;
     add_rule(needs, (ProjectionRule){ANY, ANY, KEEP_ELEMENT});
     needs->projection.ancestors = true;
 }
 
-static Str nearest_name(Place place) {
-    return place.name.data != NULL ? place.name : place.within;
-}
-
-static void keep_subtrees(Needs *needs, Place place) {
-    if (place.kinds & KINDS_ROOT || nearest_name(place).data == NULL)
+static void keep_subtrees(Needs *needs, Str element) {
+    if (element.data == NULL)
         needs->projection.everything = true;
     else
-        add_rule(needs, (ProjectionRule){nearest_name(place), ANY, KEEP_SUBTREE});
+        add_rule(needs, (ProjectionRule){element, ANY, KEEP_SUBTREE});
 }
 
-static void keep_content(Needs *needs, Place place) {
-    if (place.kinds & KINDS_PARENT)
-        keep_subtrees(needs, place);
+static void observe_content(void *needs, const Expr *nodes, const Place *place) {
+    (void)nodes;
+    if (place->kinds & KINDS_PARENT)
+        keep_subtrees(needs, place->kinds & KINDS_ROOT ? ANY : place_nearest_name(place));
 }
 
 static bool goes_inside(Axis axis) {
     return axis == AXIS_CHILD || axis == AXIS_DESCENDANT || axis == AXIS_ATTRIBUTE;
 }
 
-// The first step of a path that must select something for the predicate to hold, or NULL.
+// With a boolean, even an empty node-set can compare as true: a = false().
+static bool compares_without_booleans(const Expr *expr) {
+    return expr->kind == EXPR_COMPARE &&
+           ((expr->operands[0]->items | expr->operands[1]->items) & ITEMS_BOOLEAN) == 0;
+}
+
+// A step into the context node that must select something for the predicate to hold, or NULL. For
+// [b/c = 1 and @k] that is child::b.
 static const Step *required_step(const Expr *predicate) {
-    const Step *step = NULL;
-    bool requires =
-        predicate->kind == EXPR_AND || expr_is_call(predicate, FN_BOOLEAN) ||
-        (predicate->kind == EXPR_COMPARE && predicate->operands[0]->type != TYPE_BOOLEAN);
-    for (size_t i = 0; requires && step == NULL && i < predicate->operand_count; i++) {
+    bool needs_nodes = expr_is_call(predicate, FN_BOOLEAN) || compares_without_booleans(predicate);
+    for (size_t i = 0; i < predicate->operand_count; i++) {
         const Expr *operand = predicate->operands[i];
-        if (predicate->kind == EXPR_AND)
-            step = required_step(operand);
-        else if (operand->kind == EXPR_PATH && operand->operands[0]->kind == EXPR_CONTEXT &&
-                 goes_inside(operand->steps[0].axis))
-            step = &operand->steps[0];
+        const Step *step = predicate->kind == EXPR_AND ? required_step(operand) : NULL;
+        if (step != NULL)
+            return step;
+        if (needs_nodes && operand->kind == EXPR_PATH &&
+            operand->operands[0]->kind == EXPR_CONTEXT && goes_inside(operand->steps[0].axis))
+            return &operand->steps[0];
     }
-    return step;
+    return NULL;
 }
 
-// The step that witnesses this one's nodes, or NULL.
-static const Step *find_witness(const Step *step, const Step *next) {
+// A step into the nodes of step `index`, such that those in which it finds nothing do not matter;
+// or NULL. It is in a predicate, or it is the next step.
+static const Step *required_inner_step(const Expr *path, size_t index) {
+    const Step *step = &path->steps[index];
     for (size_t i = 0; i < step->predicate_count; i++) {
-        if (expr_is_positional(step->predicates[i]))
+        // Such a predicate must see every node, to count it or to raise its error.
+        if (expr_is_positional(step->predicates[i]) || step->predicates[i]->can_fail)
             return NULL;
-        if (required_step(step->predicates[i]) != NULL)
-            return required_step(step->predicates[i]);
+        const Step *inner = required_step(step->predicates[i]);
+        if (inner != NULL)
+            return inner;
     }
-    return next != NULL && goes_inside(next->axis) ? next : NULL;
+    return index + 1 < path->step_count && goes_inside(step[1].axis) ? &step[1] : NULL;
 }
 
-static Place place_after(Place from, const Step *step) {
-    Place to = {.kinds = step_kinds(from.kinds, step->axis, &step->test)};
-    bool elements = from.kinds == KINDS_ELEMENT;
-    if (step->axis == AXIS_SELF) {
-        to = (Place){to.kinds, from.name, from.parent, from.within};
-    } else if (step->axis == AXIS_PARENT) {
-        to.name = elements ? from.parent : from.kinds & KINDS_PARENT ? ANY : from.name;
-        to.kinds &= to.name.data != NULL ? KINDS_ELEMENT : KINDS_ANY;
-    } else if (step->axis == AXIS_ATTRIBUTE || step->axis == AXIS_NAMESPACE) {
-        to = (Place){to.kinds, from.name, ANY, from.within};
-    } else if (!(from.kinds & KINDS_ROOT) &&
-               (goes_inside(step->axis) || step->axis == AXIS_DESCENDANT_OR_SELF)) {
-        // With descendant-or-self, "around" includes the element itself, as a subtree does.
-        to.within = nearest_name(from);
-        to.parent = step->axis == AXIS_CHILD && elements ? from.name : ANY;
-    }
-    if (step->test.kinds == KINDS_ELEMENT && step->test.local.data != NULL)
-        to.name = step->test.local;
-    return to;
-}
-
-static void keep_step(Needs *needs, Place from, Place to, const Step *step, const Step *witness) {
-    Axis axis = step->axis;
-    bool named = step->test.local.data != NULL,
-         upward = axis == AXIS_ANCESTOR || axis == AXIS_ANCESTOR_OR_SELF;
-    if (axis == AXIS_SELF || axis == AXIS_PARENT || to.kinds == 0)
+// For a step along any axis that leads to elements or their children.
+static void keep_children(Needs *needs, const Step *step, const Step *inner, const Place *to) {
+    bool upward = axis_is_ancestral(step->axis);
+    // An attribute brings its element along, and the step after `//` does not need the nodes
+    // between.
+    if (inner != NULL &&
+        (inner->axis == AXIS_ATTRIBUTE || step_is_bare(step, AXIS_DESCENDANT_OR_SELF)))
         return;
-    if (axis == AXIS_NAMESPACE)
-        needs->namespace_nodes = true;
-    else if (axis == AXIS_ATTRIBUTE)
-        add_rule(needs, (ProjectionRule){from.name, step->test.local, KEEP_ATTRIBUTE});
-    else if (witness != NULL &&
-             (witness->axis == AXIS_ATTRIBUTE || step_is_bare(step, AXIS_DESCENDANT_OR_SELF)))
-        return;
-    else if (!named && (upward || witness != NULL))
+    if (step->test.local.data == NULL && (upward || inner != NULL))
         needs->projection.ancestors = true;
-    else if (!upward && to.kinds & KINDS_CHILD & ~(unsigned)KINDS_ELEMENT)
-        keep_subtrees(needs, (Place){.kinds = KINDS_ELEMENT, .within = to.within});
+    else if (!upward && to->kinds & KINDS_CHILD & ~(unsigned)KINDS_ELEMENT)
+        keep_subtrees(needs, to->within); // no rule keeps text or comments by themselves
     else
         add_rule(needs, (ProjectionRule){step->test.local, ANY, KEEP_ELEMENT});
 }
 
-// Without their ancestors, the nodes that are kept have the wrong parents.
-static bool reads_parents(const Step *step, Place from, bool after_double_slash) {
-    if (step->axis == AXIS_CHILD)
-        return !after_double_slash || step_is_positional(step);
-    if (step->axis == AXIS_PARENT)
-        return (from.kinds & KINDS_ELEMENT) != 0;
-    return step->axis == AXIS_FOLLOWING_SIBLING || step->axis == AXIS_PRECEDING_SIBLING ||
-           (step->axis == AXIS_DESCENDANT && after_double_slash && step_is_positional(step));
+static void observe_step(void *state, const Expr *path, size_t index, const Place *from,
+                         const Place *to) {
+    Needs *needs = state;
+    const Step *step = &path->steps[index];
+    bool after_double_slash = index > 0 && step_is_bare(step - 1, AXIS_DESCENDANT_OR_SELF);
+    // Unless their ancestors are kept too, the nodes that are kept have the wrong parents.
+    bool needs_true_parents = false, selects_children = true;
+    switch (step->axis) {
+    case AXIS_SELF:
+        selects_children = false;
+        break;
+    case AXIS_PARENT:
+        needs_true_parents = (from->kinds & KINDS_ELEMENT) != 0;
+        selects_children = false;
+        break;
+    case AXIS_NAMESPACE:
+        needs->namespace_nodes |= to->kinds != 0;
+        selects_children = false;
+        break;
+    case AXIS_ATTRIBUTE:
+        if (to->kinds != 0)
+            add_rule(needs, (ProjectionRule){from->name, step->test.local, KEEP_ATTRIBUTE});
+        selects_children = false;
+        break;
+    case AXIS_CHILD:
+        needs_true_parents = !after_double_slash || step_is_positional(step);
+        break;
+    case AXIS_DESCENDANT:
+        needs_true_parents = after_double_slash && step_is_positional(step);
+        break;
+    case AXIS_FOLLOWING_SIBLING:
+    case AXIS_PRECEDING_SIBLING:
+        needs_true_parents = true;
+        break;
+    case AXIS_DESCENDANT_OR_SELF:
+    case AXIS_ANCESTOR:
+    case AXIS_ANCESTOR_OR_SELF:
+    case AXIS_FOLLOWING:
+    case AXIS_PRECEDING:
+        break;
+    }
+    needs->projection.ancestors |= needs_true_parents;
+    needs->namespaces |= step->test.uri.data != NULL;
+    if (selects_children && to->kinds != 0)
+        keep_children(needs, step, required_inner_step(path, index), to);
 }
 
-static Place add_steps(Needs *needs, const Expr *path, Place from) {
-    for (size_t i = 0; i < path->step_count; i++) {
-        const Step *step = &path->steps[i];
-        Place to = place_after(from, step);
-        needs->namespaces |= step->test.uri.data != NULL;
-        needs->projection.ancestors |= reads_parents(
-            step, from, step > path->steps && step_is_bare(step - 1, AXIS_DESCENDANT_OR_SELF));
-        keep_step(needs, from, to, step,
-                  find_witness(step, i + 1 < path->step_count ? step + 1 : NULL));
-        for (size_t j = 0; j < step->predicate_count; j++)
-            needs_add(needs, step->predicates[j], to, false);
-        from = to;
-    }
-    return from;
+static void observe_call(void *state, const Expr *call, const Place *argument) {
+    (void)argument;
+    Needs *needs = state;
+    needs->namespaces |= function_has(call->function, FUNCTION_READS_URIS | FUNCTION_READS_MARKUP);
+    needs->lines |= function_has(call->function, FUNCTION_READS_LINES);
+    if (function_has(call->function, FUNCTION_READS_PATHS))
+        needs_add_paths(needs);
+    needs->projection.everything |= function_has(call->function, FUNCTION_SEARCHES_DOCUMENT);
 }
 
 Place needs_add(Needs *needs, const Expr *expr, Place context, bool content) {
-    Place place = {0};
-    if (expr->kind == EXPR_ROOT || expr->kind == EXPR_CONTEXT) {
-        place = expr->kind == EXPR_ROOT ? ROOT_PLACE : context;
-    } else if (expr->kind == EXPR_PATH || expr->kind == EXPR_FILTER) {
-        place = add_steps(needs, expr, needs_add(needs, expr->operands[0], context, false));
-        for (size_t i = 1; i < expr->operand_count; i++)
-            needs_add(needs, expr->operands[i], place, false);
-    } else {
-        bool values = expr->kind == EXPR_UNION ? content : expr_reads_values(expr);
-        for (size_t i = 0; i < expr->operand_count; i++)
-            place = place_join(place, needs_add(needs, expr->operands[i], context, values));
-        needs->namespaces |= expr_is_call(expr, FN_NAMESPACE_URI);
-        needs->projection.everything |= expr_is_call(expr, FN_ID);
-        if (expr_is_call(expr, FN_ID))
-            return (Place){.kinds = KINDS_ELEMENT};
-        return expr->type == TYPE_NODES ? place : (Place){0};
-    }
-    if (content)
-        keep_content(needs, place);
-    return place;
+    Observer observer = {needs, observe_step, observe_content, observe_call};
+    return expr_flow(expr, context, content, &observer);
 }

@@ -1,2 +1,10 @@
-lib_sources += files('assertion.c', 'escape.c', 'markup.c', 'outline.c', 'output.c', 'path.c',
-  'printer.c', 'rows.c')
+lib_sources += files(
+  'large.c',
+  'large_markup.c',
+  'outline.c',
+  'printer.c',
+  'queue.c',
+  'rows.c',
+  'sorter.c',
+  'template.c',
+)

@@ -1,6 +1,6 @@
 #include "print/outline.h"
 
-#include "read/scope.h"
+#include "xml/scope.h"
 
 static const ProjectionRule all_names[] = {{.keep = KEEP_ELEMENT}, {.keep = KEEP_ATTRIBUTE}};
 const Projection outline_projection = {

@@ -3,9 +3,9 @@
 #pragma once
 
 #include "base/intern.h"
-#include "print/output.h"
-#include "read/event.h"
-#include "read/projection.h"
+#include "markup/output.h"
+#include "xml/event.h"
+#include "xml/projection.h"
 
 typedef struct {
     uint64_t count;

@@ -1,23 +1,47 @@
 #include "print/printer.h"
 
+#include "base/invariant.h"
 #include "base/number.h"
-#include "print/path.h"
+#include "markup/path.h"
 
 #include <math.h>
 
-static Syntax format_syntax(Format format) {
-    if (format_has_objects(format) || format == FORMAT_JSON_ROWS)
-        return SYNTAX_JSON;
-    return format == FORMAT_TSV ? SYNTAX_TSV : format == FORMAT_CSV ? SYNTAX_CSV : SYNTAX_VALUE;
+FormatInfo format_info(Format format) {
+    switch (format) {
+    case FORMAT_NODE:
+    case FORMAT_XML:
+        return (FormatInfo){SYNTAX_VALUE, .reads_content = true, .has_markup = true};
+    case FORMAT_STRING:
+        return (FormatInfo){SYNTAX_VALUE, .reads_content = true};
+    case FORMAT_PATH:
+        return (FormatInfo){SYNTAX_VALUE, .has_paths = true};
+    case FORMAT_JSON:
+    case FORMAT_JSON_XML:
+        return (FormatInfo){SYNTAX_JSON, .reads_content = true,
+                            .has_markup = format == FORMAT_JSON_XML, .has_paths = true,
+                            .has_objects = true};
+    case FORMAT_TSV:
+        return (FormatInfo){SYNTAX_TSV, .has_rows = true};
+    case FORMAT_CSV:
+        return (FormatInfo){SYNTAX_CSV, .has_rows = true};
+    case FORMAT_JSON_ROWS:
+        return (FormatInfo){SYNTAX_JSON, .has_rows = true};
+    case FORMAT_TEMPLATE:
+        return (FormatInfo){SYNTAX_VALUE, .has_rows = true};
+    }
+    UNREACHABLE();
 }
 
 void printer_init(Printer *printer, const PrintOptions *options) {
-    Syntax syntax = format_syntax(options->format);
+    Syntax syntax = format_info(options->format).syntax;
     bool plain = syntax == SYNTAX_VALUE;
     unsigned flags = options->terminal ? ESCAPE_TERMINAL : 0;
-    *printer = (Printer){.options = options};
-    markup_init(&printer->markup, options->layout, options->color && plain,
-                options->terminal && plain);
+    *printer = (Printer){.options = options, .format = format_info(options->format)};
+    // Markup within JSON is escaped for a terminal once, as JSON.
+    markup_init(&printer->markup, (MarkupStyle){.layout = options->layout,
+                                                .html = options->html,
+                                                .color = options->color && plain,
+                                                .terminal = options->terminal && plain});
     escaper_init(&printer->values, syntax, flags);
     escaper_init(&printer->names, plain ? SYNTAX_NAME : syntax, flags | ESCAPE_NOT_UTF8);
 }
@@ -29,10 +53,10 @@ void printer_free(Printer *printer) {
     free(printer->ancestors.items);
 }
 
-void printer_begin(Printer *printer, Output *out, Str file, bool labelled) {
+void printer_begin(Printer *printer, Output *out, Str file, bool names_file) {
     printer->out = out;
     printer->file = file;
-    printer->labelled = labelled;
+    printer->names_file = names_file;
 }
 
 Str printer_laid_out(Printer *printer, Str value) {
@@ -53,17 +77,26 @@ static void put_json_string(Printer *printer, const Escaper *escaper, Str text) 
 void printer_put_scalar(Printer *printer, Value value) {
     Buffer *bytes = &printer->out->buffer;
     bool json = printer->values.syntax == SYNTAX_JSON;
-    if (value.type == TYPE_BOOLEAN) {
+    char digits[NUMBER_TEXT_MAX];
+    switch (value.type) {
+    case TYPE_BOOLEAN:
         buffer_add(bytes, value.boolean ? STR("true") : STR("false"));
-    } else if (value.type == TYPE_NUMBER) {
-        char digits[NUMBER_TEXT_MAX];
-        bool null = json && !isfinite(value.number);
-        buffer_add(bytes, null ? STR("null") : number_format(value.number, digits));
-    } else if (json) {
-        put_json_string(printer, &printer->values, printer_laid_out(printer, value.string));
-    } else {
-        output_text(printer->out, &printer->values, printer_laid_out(printer, value.string));
+        return;
+    case TYPE_NUMBER:
+        buffer_add(bytes, json && !isfinite(value.number) ? STR("null")
+                                                          : number_format(value.number, digits));
+        return;
+    case TYPE_STRING:
+        if (json)
+            put_json_string(printer, &printer->values, printer_laid_out(printer, value.string));
+        else
+            output_text(printer->out, &printer->values, printer_laid_out(printer, value.string));
+        return;
+    case TYPE_NODES:
+    case TYPE_SEQUENCE:
+        break;
     }
+    UNREACHABLE();
 }
 
 static bool end_result(Printer *printer, Error *error) {
@@ -72,28 +105,32 @@ static bool end_result(Printer *printer, Error *error) {
 
 static void put_file_name(Printer *printer) {
     Buffer *bytes = &printer->out->buffer;
-    put_color(bytes, printer->markup.color, COLOR_FILE);
+    put_color(bytes, printer->markup.style.color, COLOR_FILE);
     escape(bytes, &printer->names, printer->file);
-    put_color(bytes, printer->markup.color, COLOR_OFF);
+    put_color(bytes, printer->markup.style.color, COLOR_OFF);
 }
 
 static void put_number(Printer *printer, uint64_t number) {
     Buffer *bytes = &printer->out->buffer;
-    put_color(bytes, printer->markup.color, COLOR_NUMBER);
+    put_color(bytes, printer->markup.style.color, COLOR_NUMBER);
     put_integer(bytes, number);
-    put_color(bytes, printer->markup.color, COLOR_OFF);
+    put_color(bytes, printer->markup.style.color, COLOR_OFF);
 }
 
 static void put_separator(Printer *printer) {
     Buffer *bytes = &printer->out->buffer;
-    put_color(bytes, printer->markup.color, COLOR_SEPARATOR);
+    put_color(bytes, printer->markup.style.color, COLOR_SEPARATOR);
     buffer_add_char(bytes, ':');
-    put_color(bytes, printer->markup.color, COLOR_OFF);
+    put_color(bytes, printer->markup.style.color, COLOR_OFF);
 }
 
-static void put_label(Printer *printer) {
-    if (printer->labelled) {
+void printer_put_prefix(Printer *printer, const Document *document, Node node) {
+    if (printer->names_file) {
         put_file_name(printer);
+        put_separator(printer);
+    }
+    if (printer->options->line_numbers && node != NO_NODE) {
+        put_number(printer, node_line_number(document, node));
         put_separator(printer);
     }
 }
@@ -108,12 +145,12 @@ static void begin_object(Printer *printer, size_t query) {
     }
 }
 
-static void put_typed_value(Printer *printer, const char *type, Value value) {
+// The key of the value, which comes next, is written too.
+static void put_type(Printer *printer, const char *type) {
     Buffer *bytes = &printer->out->buffer;
     buffer_add(bytes, STR(",\"type\":\""));
     buffer_add(bytes, str_from(type));
     buffer_add(bytes, STR("\",\"value\":"));
-    printer_put_scalar(printer, value);
 }
 
 // Moves what has gathered in `inner` into a JSON string.
@@ -126,74 +163,87 @@ static void put_inner(Printer *printer, Str key) {
     inner->failed = false;
 }
 
-static void put_object(Printer *printer, size_t query, const Document *document, Node node,
-                       bool preserved) {
-    static const char *const kinds[] = {
-        [NODE_ROOT] = "root",
-        [NODE_ELEMENT] = "element",
-        [NODE_TEXT] = "text",
-        [NODE_COMMENT] = "comment",
-        [NODE_INSTRUCTION] = "processing-instruction",
-        [NODE_ATTRIBUTE] = "attribute",
-        [NODE_NAMESPACE] = "namespace",
-        [NODE_DECLARATION] = "namespace",
-    };
+static const char *kind_in_json(NodeKind kind) {
+    switch (kind) {
+    case NODE_ROOT:
+        return "root";
+    case NODE_ELEMENT:
+        return "element";
+    case NODE_TEXT:
+        return "text";
+    case NODE_COMMENT:
+        return "comment";
+    case NODE_INSTRUCTION:
+        return "processing-instruction";
+    case NODE_ATTRIBUTE:
+        return "attribute";
+    case NODE_NAMESPACE:
+    case NODE_DECLARATION:
+        return "namespace";
+    }
+    UNREACHABLE();
+}
+
+void printer_begin_object(Printer *printer, size_t query, const Document *document, Node node) {
     Buffer *bytes = &printer->out->buffer;
     begin_object(printer, query);
     buffer_add(bytes, STR(",\"line\":"));
-    put_integer(bytes, node_line(document, node));
+    put_integer(bytes, node_line_number(document, node));
     put_path(&printer->inner.buffer, document, node, &printer->ancestors);
     put_inner(printer, STR(",\"path\":"));
-    put_typed_value(printer, kinds[node_kind(document, node)],
-                    value_string(node_value(document, node)));
-    if (printer->options->format == FORMAT_JSON_XML) {
+    put_type(printer, kind_in_json(node_kind(document, node)));
+}
+
+bool printer_writes_markup(const Printer *printer, const Document *document, Node node) {
+    if (printer->options->format == FORMAT_NODE)
+        return node_kind(document, node) != NODE_TEXT && !node_is_attached(document, node);
+    return printer->format.has_markup;
+}
+
+static void put_object(Printer *printer, size_t query, const Document *document, Node node,
+                       bool preserved) {
+    printer_begin_object(printer, query, document, node);
+    printer_put_scalar(printer, value_string(node_value(document, node)));
+    if (printer->format.has_markup) {
         markup_write(&printer->markup, &printer->inner, document, node, preserved);
         put_inner(printer, STR(",\"xml\":"));
     }
-    buffer_add_char(bytes, '}');
+    buffer_add_char(&printer->out->buffer, '}');
 }
 
 bool print_node(Printer *printer, size_t query, const Document *document, Node node, bool preserved,
                 Error *error) {
-    Format format = printer->options->format;
-    if (format_has_objects(format)) {
+    assert(!printer->format.has_rows);
+    if (printer->format.has_objects) {
         put_object(printer, query, document, node, preserved);
         return end_result(printer, error);
     }
-    put_label(printer);
-    if (printer->options->line_numbers) {
-        put_number(printer, node_line(document, node));
-        put_separator(printer);
-    }
-    bool is_value = node_kind(document, node) == NODE_TEXT || node_is_attached(document, node);
-    if (format == FORMAT_PATH)
+    printer_put_prefix(printer, document, node);
+    if (printer->options->format == FORMAT_PATH)
         put_path(&printer->out->buffer, document, node, &printer->ancestors);
-    else if (format == FORMAT_STRING || (format == FORMAT_NODE && is_value))
+    else if (printer_writes_markup(printer, document, node))
+        markup_write(&printer->markup, printer->out, document, node, preserved);
+    else
         output_text(printer->out, &printer->values,
                     printer_laid_out(printer, node_value(document, node)));
-    else
-        markup_write(&printer->markup, printer->out, document, node, preserved);
     return end_result(printer, error);
 }
 
 bool print_scalar(Printer *printer, size_t query, Value value, Error *error) {
-    if (format_has_objects(printer->options->format)) {
+    if (printer->format.has_objects) {
         begin_object(printer, query);
-        put_typed_value(printer,
-                        value.type == TYPE_STRING   ? "string"
-                        : value.type == TYPE_NUMBER ? "number"
-                                                    : "boolean",
-                        value);
+        put_type(printer, type_name(value.type));
+        printer_put_scalar(printer, value);
         buffer_add_char(&printer->out->buffer, '}');
     } else {
-        put_label(printer);
+        printer_put_prefix(printer, NULL, NO_NODE);
         printer_put_scalar(printer, value);
     }
     return end_result(printer, error);
 }
 
 bool print_count(Printer *printer, uint64_t count, Error *error) {
-    put_label(printer);
+    printer_put_prefix(printer, NULL, NO_NODE);
     put_integer(&printer->out->buffer, count);
     return end_result(printer, error);
 }

@@ -1,8 +1,8 @@
 // Writes results in the format asked for. It knows no engine.
 #pragma once
 
-#include "eval/value.h"
-#include "print/markup.h"
+#include "markup/markup.h"
+#include "value/value.h"
 
 typedef enum {
     FORMAT_NODE, // markup, but the plain value of text, attributes and namespace nodes
@@ -11,53 +11,62 @@ typedef enum {
     FORMAT_PATH,
     FORMAT_JSON,
     FORMAT_JSON_XML,
-    // A row of fields for each node.
+    // A row of fields for each result.
     FORMAT_TSV,
     FORMAT_CSV,
     FORMAT_JSON_ROWS,
+    FORMAT_TEMPLATE,
 } Format;
+
+typedef struct {
+    Syntax syntax;      // in which values are written
+    bool reads_content; // of each node: its string-value or its subtree
+    bool has_markup;
+    bool has_paths;
+    bool has_objects; // each result is a JSON object, with its file and line
+    bool has_rows;
+} FormatInfo;
+
+FormatInfo format_info(Format format);
 
 typedef struct {
     Format format;
     Layout layout;
     char terminator;
     bool line_numbers;
+    bool html; // markup is written as HTML
     bool color;
     bool terminal;
     bool header;
     bool raw_cells;
-    bool numbers_queries; // in JSON
-    const Str *field_names;
+    bool numbers_queries;   // in JSON
+    const Str *field_names; // for columns
+    const Str *literals;    // for FORMAT_TEMPLATE: the text before each field, and after the last
     size_t field_count;
 } PrintOptions;
-
-static inline bool format_has_rows(Format format) {
-    return format >= FORMAT_TSV;
-}
-
-static inline bool format_has_objects(Format format) {
-    return format == FORMAT_JSON || format == FORMAT_JSON_XML;
-}
 
 // One thread's memory for printing.
 typedef struct {
     const PrintOptions *options;
+    FormatInfo format;
     Output *out;
     Str file;
-    bool labelled; // whether results name their file
+    bool names_file; // whether results carry it
     Markup markup;
-    Escaper values; // for the format's syntax
-    Escaper names;  // the same for the names of files and columns, which may not be UTF-8
-    Buffer collapsed;
-    Output inner; // markup or a path on its way into JSON
-    NodeList ancestors;
+    Escaper values;     // for the format's syntax
+    Escaper names;      // the same for the names of files and columns, which may not be UTF-8
+    Buffer collapsed;   // memory for printer_laid_out
+    Output inner;       // markup or a path on its way into JSON
+    NodeList ancestors; // memory for put_path
+    // If the owner sets it: for each field of a row, gets where in the buffer its value begins.
+    size_t *field_starts;
 } Printer;
 
 // `options` is borrowed.
 void printer_init(Printer *printer, const PrintOptions *options);
 void printer_free(Printer *printer);
 // Says where the next results come from and where they go. `file` is borrowed.
-void printer_begin(Printer *printer, Output *out, Str file, bool labelled);
+void printer_begin(Printer *printer, Output *out, Str file, bool names_file);
 
 // Each writes one result, and fails only when memory runs out. `query` counts from 0.
 
@@ -68,6 +77,25 @@ bool print_scalar(Printer *printer, size_t query, Value value, Error *error);
 bool print_count(Printer *printer, uint64_t count, Error *error);
 bool print_file_name(Printer *printer, Error *error);
 
+// What a field stands for: its first item, or that item's string-value if it is a node. False if
+// the field is empty.
+static inline bool field_first_value(const Document *document, Value field, Value *first) {
+    if (value_count(&field) == 0)
+        return false;
+    Item item = value_item(&field, 0);
+    *first = item.type == TYPE_NODES ? value_string(node_value(document, item.node))
+                                     : value_of_item(&item, item.type);
+    return true;
+}
+
+// The pieces of a result, for rows.c and large.c.
+
+// FILE: and LINE:, as far as they are wanted. `node` is NO_NODE for a scalar, which has no line.
+void printer_put_prefix(Printer *printer, const Document *document, Node node);
+// A node's JSON object up to its value.
+void printer_begin_object(Printer *printer, size_t query, const Document *document, Node node);
+// Whether the format gives this node's markup.
+bool printer_writes_markup(const Printer *printer, const Document *document, Node node);
 // A string-value as the layout has it. It lasts until the next call.
 Str printer_laid_out(Printer *printer, Str value);
 // Writes string() of a scalar, or in JSON a value of its type.

@@ -1,28 +1,27 @@
 #include "print/rows.h"
 
 #include "base/number.h"
-#include "print/path.h"
 
 #include <math.h>
 
-static size_t column_count(const PrintOptions *options, bool labelled) {
-    return (size_t)labelled + options->line_numbers + options->field_count;
+static size_t column_count(const PrintOptions *options, bool names_file) {
+    return (size_t)names_file + options->line_numbers + options->field_count;
 }
 
-static Str column_name(const PrintOptions *options, bool labelled, size_t column) {
-    size_t leading = (size_t)labelled + options->line_numbers;
+static Str column_name(const PrintOptions *options, bool names_file, size_t column) {
+    size_t leading = (size_t)names_file + options->line_numbers;
     if (column >= leading)
         return options->field_names[column - leading];
-    return labelled && column == 0 ? STR("file") : STR("line");
+    return names_file && column == 0 ? STR("file") : STR("line");
 }
 
-bool rows_check_names(const PrintOptions *options, bool labelled, Error *error) {
+bool rows_check_names(const PrintOptions *options, bool names_file, Error *error) {
     if (!options->header && options->format != FORMAT_JSON_ROWS)
         return true;
-    for (size_t i = 0; i < column_count(options, labelled); i++) {
-        Str name = column_name(options, labelled, i);
+    for (size_t i = 0; i < column_count(options, names_file); i++) {
+        Str name = column_name(options, names_file, i);
         for (size_t j = 0; j < i; j++)
-            if (str_equal(name, column_name(options, labelled, j)))
+            if (str_equal(name, column_name(options, names_file, j)))
                 return error_set(error,
                                  "two columns are named '%.*s'; rename one with -F NAME:=XPATH",
                                  STR_SHOWN(name));
@@ -49,18 +48,39 @@ static bool needs_quotes(Str cell) {
     return found;
 }
 
-static void put_text(Printer *printer, const Escaper *escaper, Str cell) {
+// `cell` is the cell's text, or its digest.
+static bool begin_csv(Printer *printer, Str cell, bool quoted) {
     const PrintOptions *options = printer->options;
-    Buffer *bytes = &printer->out->buffer;
-    bool csv = options->format == FORMAT_CSV;
     // Readers of CSV skip an empty line, so a lone empty cell is quoted.
-    bool quoted = options->format == FORMAT_JSON_ROWS ||
-                  (csv && (cell.length > 0 ? needs_quotes(cell)
-                                           : column_count(options, printer->labelled) == 1));
+    quoted |= cell.length == 0 && column_count(options, printer->names_file) == 1;
+    if (quoted)
+        buffer_add_char(&printer->out->buffer, '"');
+    if (!options->raw_cells && is_formula(cell))
+        buffer_add_char(&printer->out->buffer, '\'');
+    return quoted;
+}
+
+void csv_cell_add(CsvCell *cell, Str text) {
+    cell->needs_quotes = cell->needs_quotes || needs_quotes(text);
+    for (size_t i = 0; i < text.length && cell->digest_length < sizeof cell->digest; i++) {
+        char c = text.data[i];
+        char before = cell->digest_length > 0 ? cell->digest[cell->digest_length - 1] : '\0';
+        if (!(is_digit(c) && is_digit(before)) && !(is_space(c) && is_space(before)))
+            cell->digest[cell->digest_length++] = c;
+    }
+}
+
+bool csv_cell_begin(Printer *printer, const CsvCell *cell) {
+    return begin_csv(printer, (Str){cell->digest, cell->digest_length}, cell->needs_quotes);
+}
+
+static void put_text(Printer *printer, const Escaper *escaper, Str cell) {
+    Buffer *bytes = &printer->out->buffer;
+    bool quoted = printer->format.syntax == SYNTAX_JSON;
     if (quoted)
         buffer_add_char(bytes, '"');
-    if (csv && !options->raw_cells && is_formula(cell))
-        buffer_add_char(bytes, '\'');
+    else if (printer->format.syntax == SYNTAX_CSV)
+        quoted = begin_csv(printer, cell, needs_quotes(cell));
     output_text(printer->out, escaper, cell);
     if (quoted)
         buffer_add_char(bytes, '"');
@@ -73,54 +93,105 @@ static void begin_cell(Printer *printer, size_t column) {
         buffer_add_char(bytes, format == FORMAT_TSV ? '\t' : ',');
     if (format == FORMAT_JSON_ROWS) {
         put_text(printer, &printer->names,
-                 column_name(printer->options, printer->labelled, column));
+                 column_name(printer->options, printer->names_file, column));
         buffer_add_char(bytes, ':');
     }
 }
 
-bool print_header(Printer *printer, Error *error) {
-    for (size_t i = 0; i < column_count(printer->options, printer->labelled); i++) {
-        begin_cell(printer, i);
-        put_text(printer, &printer->names, column_name(printer->options, printer->labelled, i));
+bool print_header(const PrintOptions *options, Output *out, bool names_file, Error *error) {
+    Printer printer;
+    printer_init(&printer, options);
+    printer_begin(&printer, out, STR(""), names_file);
+    for (size_t i = 0; i < column_count(options, names_file); i++) {
+        begin_cell(&printer, i);
+        put_text(&printer, &printer.names, column_name(options, names_file, i));
     }
-    return output_end(printer->out, printer->options->terminator, error);
+    printer_free(&printer);
+    return output_end(out, options->terminator, error);
 }
 
-static void put_field(Printer *printer, const Document *document, Value field) {
-    if (field.type == TYPE_NODES) {
-        if (field.nodes.count == 0 && printer->options->format == FORMAT_JSON_ROWS) {
-            buffer_add(&printer->out->buffer, STR("null"));
-            return;
-        }
-        field = value_string(field.nodes.count > 0 ? node_value(document, field.nodes.items[0])
-                                                   : STR(""));
-    }
-    if (field.type == TYPE_STRING)
-        put_text(printer, &printer->values, printer_laid_out(printer, field.string));
+static void put_nothing(Printer *printer) {
+    if (printer->format.syntax == SYNTAX_JSON)
+        buffer_add(&printer->out->buffer, STR("null"));
     else
-        printer_put_scalar(printer, field);
+        put_text(printer, &printer->values, STR(""));
+}
+
+static void put_value(Printer *printer, const Document *document, Value field) {
+    Value first;
+    if (!field_first_value(document, field, &first))
+        put_nothing(printer);
+    else if (first.type == TYPE_STRING)
+        put_text(printer, &printer->values, printer_laid_out(printer, first.string));
+    else
+        printer_put_scalar(printer, first);
+}
+
+// All that stands before the first field.
+static void begin_row(Printer *printer, const Document *document, Node node) {
+    const PrintOptions *options = printer->options;
+    if (options->format == FORMAT_TEMPLATE) {
+        printer_put_prefix(printer, document, node);
+        return;
+    }
+    if (options->format == FORMAT_JSON_ROWS)
+        buffer_add_char(&printer->out->buffer, '{');
+    if (printer->names_file) {
+        begin_cell(printer, 0);
+        put_text(printer, &printer->names, printer->file);
+    }
+    if (options->line_numbers) {
+        begin_cell(printer, printer->names_file ? 1 : 0);
+        if (node != NO_NODE)
+            put_integer(&printer->out->buffer, node_line_number(document, node));
+        else
+            put_nothing(printer);
+    }
+}
+
+static void begin_field(Printer *printer, size_t field) {
+    const PrintOptions *options = printer->options;
+    if (options->format == FORMAT_TEMPLATE)
+        buffer_add(&printer->out->buffer, options->literals[field]);
+    else
+        begin_cell(printer, (size_t)printer->names_file + options->line_numbers + field);
+}
+
+// Fields [from, to).
+static void put_fields(Printer *printer, const Document *document, const Value *fields, size_t from,
+                       size_t to) {
+    for (size_t i = from; i < to; i++) {
+        begin_field(printer, i);
+        if (printer->field_starts != NULL)
+            printer->field_starts[i] = printer->out->buffer.length;
+        put_value(printer, document, fields[i]);
+    }
+}
+
+static void end_row(Printer *printer) {
+    const PrintOptions *options = printer->options;
+    if (options->format == FORMAT_TEMPLATE)
+        buffer_add(&printer->out->buffer, options->literals[options->field_count]);
+    else if (options->format == FORMAT_JSON_ROWS)
+        buffer_add_char(&printer->out->buffer, '}');
+}
+
+void row_put_before(Printer *printer, const Document *document, Node node, const Value *fields,
+                    size_t field) {
+    begin_row(printer, document, node);
+    put_fields(printer, document, fields, 0, field);
+    begin_field(printer, field);
+}
+
+void row_put_after(Printer *printer, const Document *document, const Value *fields, size_t field) {
+    put_fields(printer, document, fields, field + 1, printer->options->field_count);
+    end_row(printer);
 }
 
 bool print_row(Printer *printer, const Document *document, Node node, const Value *fields,
                Error *error) {
-    const PrintOptions *options = printer->options;
-    Buffer *bytes = &printer->out->buffer;
-    size_t column = 0;
-    if (options->format == FORMAT_JSON_ROWS)
-        buffer_add_char(bytes, '{');
-    if (printer->labelled) {
-        begin_cell(printer, column++);
-        put_text(printer, &printer->names, printer->file);
-    }
-    if (options->line_numbers) {
-        begin_cell(printer, column++);
-        put_integer(bytes, node_line(document, node));
-    }
-    for (size_t i = 0; i < options->field_count; i++) {
-        begin_cell(printer, column++);
-        put_field(printer, document, fields[i]);
-    }
-    if (options->format == FORMAT_JSON_ROWS)
-        buffer_add_char(bytes, '}');
-    return output_end(printer->out, options->terminator, error);
+    begin_row(printer, document, node);
+    put_fields(printer, document, fields, 0, printer->options->field_count);
+    end_row(printer);
+    return output_end(printer->out, printer->options->terminator, error);
 }

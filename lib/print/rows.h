@@ -1,12 +1,31 @@
-// A row of fields for each node: TSV, CSV or a JSON object.
+// A row of fields for each result: TSV, CSV, a JSON object, or a template filled in.
 #pragma once
 
 #include "print/printer.h"
 
 // Fails if two columns would be printed under one name.
-bool rows_check_names(const PrintOptions *options, bool labelled, Error *error);
+bool rows_check_names(const PrintOptions *options, bool names_file, Error *error);
 
-// Each fails only when memory runs out.
-bool print_header(Printer *printer, Error *error);
+// Each fails only when memory runs out. `node` is the result, or NO_NODE if that is a scalar.
+bool print_header(const PrintOptions *options, Output *out, bool names_file, Error *error);
 bool print_row(Printer *printer, const Document *document, Node node, const Value *fields,
                Error *error);
+
+// For a caller that writes the value of one field itself: all of the row before that value, and all
+// after it but the terminator.
+void row_put_before(Printer *printer, const Document *document, Node node, const Value *fields,
+                    size_t field);
+void row_put_after(Printer *printer, const Document *document, const Value *fields, size_t field);
+
+// What decides how a CSV cell begins, gathered from its text piece by piece. It begins zeroed.
+typedef struct {
+    bool needs_quotes;
+    // The start of the text, with each run of digits or whitespace cut to its first character. That
+    // is a number just if the text is.
+    char digest[16];
+    size_t digest_length;
+} CsvCell;
+
+void csv_cell_add(CsvCell *cell, Str text);
+// Writes what comes before the cell's text, and gives whether a quote must follow it.
+bool csv_cell_begin(Printer *printer, const CsvCell *cell);

@@ -1,2 +1,13 @@
-lib_sources += files('expr.c', 'functions.c', 'lexer.c', 'normal.c', 'parser.c', 'slips.c',
-  'spelling.c', 'unparse.c')
+lib_sources += files(
+  'expr.c',
+  'flow.c',
+  'functions.c',
+  'operators.c',
+  'pattern_syntax.c',
+  'positions.c',
+  'spelling.c',
+  'truth.c',
+  'types.c',
+  'unparse.c',
+)
+subdir('parse')

@@ -17,7 +17,21 @@ typedef struct {
     size_t namespace_count;
     const NameValue *variables;
     size_t variable_count;
+    // For a field, the types that its rows may have. 0 stands for ITEMS_NODE. With any other set,
+    // the field's `.` is ROW_VARIABLE.
+    unsigned context_items;
+    bool context_is_root; // as for a query and unlike a field; it only makes css() faster
+    // If set, it is told of what is valid but surely not meant, such as @date > '2025-01-01'.
+    void (*warn)(void *context, const Error *warning);
+    void *warn_context;
 } QueryOptions;
+
+static inline bool query_context_is_node(const QueryOptions *options) {
+    return (options->context_items & ITEMS_SCALAR) == 0;
+}
+
+// Fails if the text is too long, or is not UTF-8 without NULs.
+bool query_check_text(Str text, Error *error);
 
 // The tree borrows from `text`, which ends in a NUL, and from `options`.
 const Expr *query_parse(Str text, const QueryOptions *options, Arena *arena, Error *error);
@@ -33,5 +47,12 @@ static inline size_t expr_written_operands(const Expr *expr) {
     return expr_is_call(expr, FN_LANG) ? 1 : expr->operand_count;
 }
 
-// Unabbreviated XPath that parses to the same tree.
+// As unabbreviated XPath. That of XPath 1.0 parses to the same tree. Other trees may show calls
+// that only the normal form has, and their variables are named by number.
 void query_unparse(const Expr *expr, Buffer *out);
+
+// Whether any item of `expr` is true. For a node-set or a scalar, that is boolean().
+const Expr *expr_any_true(Arena *arena, const Expr *expr);
+// For a test that is `every ...`, not(nodes) or empty(...), sets *items to the node-set or sequence
+// of the items that make it false; for any other, to NULL. False when memory runs out.
+bool expr_counterexamples(Arena *arena, const Expr *test, const Expr **items);

@@ -1,11 +1,15 @@
+// Writes a normal form as text, with only the parentheses that it needs.
 #include "base/number.h"
-#include "query/lexer.h"
 #include "query/query.h"
 
 #include <math.h>
 
 static void add(Buffer *out, const char *text) {
     buffer_add(out, str_from(text));
+}
+
+static bool is_infix(const Expr *call) {
+    return function_has(call->function, FUNCTION_OPERATOR) && call->function != FN_SEQUENCE;
 }
 
 static Precedence precedence_of(const Expr *expr) {
@@ -33,8 +37,18 @@ static Precedence precedence_of(const Expr *expr) {
         return !isfinite(expr->number) ? PRECEDENCE_PRODUCT
                : signbit(expr->number) ? PRECEDENCE_NEGATION
                                        : PRECEDENCE_PRIMARY;
-    case EXPR_STRING:
+    case EXPR_IF:
+    case EXPR_LET:
+    case EXPR_FOR:
+    case EXPR_SOME:
+        return PRECEDENCE_CLAUSE;
+    case EXPR_MAP:
+        return PRECEDENCE_MAP;
     case EXPR_CALL:
+        // An operator that is a call is always put in parentheses inside another.
+        return is_infix(expr) ? PRECEDENCE_OR : PRECEDENCE_PRIMARY;
+    case EXPR_STRING:
+    case EXPR_VARIABLE:
     case EXPR_CARRY:
     case EXPR_SLOT:
         break;
@@ -130,6 +144,52 @@ static void write_binary(const Expr *expr, Buffer *out) {
     write_operand(expr->operands[1], precedence + 1, out);
 }
 
+static void write_call(const Expr *call, Buffer *out) {
+    const char *name = function_name(call->function);
+    if (is_infix(call)) {
+        write_operand(call->operands[0], PRECEDENCE_MAP, out);
+        buffer_format(out, " %s ", name);
+        write_operand(call->operands[1], PRECEDENCE_MAP, out);
+        return;
+    }
+    buffer_format(out, "%s(", call->function == FN_SEQUENCE ? "" : name);
+    if (call->function == FN_NOT)
+        write_tests(call, "", PRECEDENCE_CLAUSE, out);
+    else
+        write_list(call->operands, expr_written_operands(call), ", ", PRECEDENCE_CLAUSE, out);
+    add(out, ")");
+}
+
+static void write_if(const Expr *expr, Buffer *out) {
+    add(out, "if (");
+    query_unparse(as_test(expr->operands[0]), out);
+    add(out, ") then ");
+    write_operand(expr->operands[1], PRECEDENCE_AND, out);
+    add(out, " else ");
+    query_unparse(expr->operands[2], out);
+}
+
+// As in `for $v1 in a return b`.
+static void write_binder(const Expr *expr, const char *keyword, const char *binds,
+                         const char *before_body, Buffer *out) {
+    buffer_format(out, "%s $v%u %s ", keyword, (unsigned)expr->variable, binds);
+    write_operand(expr->operands[0], PRECEDENCE_AND, out);
+    buffer_format(out, " %s ", before_body);
+    query_unparse(expr->operands[1], out);
+}
+
+static void write_map(const Expr *map, Buffer *out) {
+    write_operand(map->operands[0], PRECEDENCE_MAP, out);
+    add(out, " ! ");
+    if (!expr_binds_variable(map)) {
+        write_operand(map->operands[1], PRECEDENCE_PATH, out);
+        return;
+    }
+    buffer_format(out, "(let $v%u := . return ", (unsigned)map->variable);
+    query_unparse(map->operands[1], out);
+    add(out, ")");
+}
+
 void query_unparse(const Expr *expr, Buffer *out) {
     const Expr *const *operands = expr->operands;
     size_t count = expr->operand_count;
@@ -155,12 +215,7 @@ void query_unparse(const Expr *expr, Buffer *out) {
         write_operand(operands[0], PRECEDENCE_UNION, out);
         break;
     case EXPR_CALL:
-        buffer_format(out, "%s(", function_name(expr->function));
-        if (expr->function == FN_NOT)
-            write_tests(expr, "", PRECEDENCE_OR, out);
-        else
-            write_list(operands, expr_written_operands(expr), ", ", PRECEDENCE_OR, out);
-        add(out, ")");
+        write_call(expr, out);
         break;
     case EXPR_UNION:
         write_list(operands, count, " | ", PRECEDENCE_PATH, out);
@@ -180,7 +235,25 @@ void query_unparse(const Expr *expr, Buffer *out) {
         break;
     case EXPR_CHAIN:
         write_operand(operands[0], precedence_of(operands[1]), out);
-        write_list(operands + 1, count - 1, "", PRECEDENCE_OR, out);
+        write_list(operands + 1, count - 1, "", PRECEDENCE_CLAUSE, out);
+        break;
+    case EXPR_IF:
+        write_if(expr, out);
+        break;
+    case EXPR_VARIABLE:
+        buffer_format(out, "$v%u", (unsigned)expr->variable);
+        break;
+    case EXPR_LET:
+        write_binder(expr, "let", ":=", "return", out);
+        break;
+    case EXPR_FOR:
+        write_binder(expr, "for", "in", "return", out);
+        break;
+    case EXPR_SOME:
+        write_binder(expr, "some", "in", "satisfies", out);
+        break;
+    case EXPR_MAP:
+        write_map(expr, out);
         break;
     case EXPR_CARRY:
         add(out, "$carry");

@@ -1,13 +1,19 @@
-// Reads an input block by block through the scanner, and hands libxml2 the documents that need it.
+// Picks the parser for an input, and feeds the scanner block by block.
 #include "read/reader_state.h"
 
-#include "read/kernel.h"
+#include "base/invariant.h"
+#include "base/thread.h"
+#include "input/open.h"
+#include "read/html/html.h"
+#include "read/libxml2/dtd_load.h"
+#include "read/libxml2/sax.h"
+#include "read/scan/kernel/kernel.h"
 
 enum {
     DEFAULT_BLOCK_SIZE = 256 << 10, // with its events, it stays in a core's cache
-    FIRST_READ = 64 << 10,
-    // After a document for libxml2 the next may be one too, and what was read would be put back.
-    READ_AFTER_HANDOVER = 4 << 10,
+    FIRST_READ = 64 << 10, // reads double from this, so that a small input touches little memory
+    // After a change of encoding another may follow soon, and what was read would be put back.
+    READ_AFTER_NEW_ENCODING = 4 << 10,
 };
 
 const char *reader_kernel_name(const ReadOptions *options, Error *error) {
@@ -22,12 +28,9 @@ Reader *reader_new(const ReadOptions *options, const Projection *projection, Err
         error_memory(error);
         return NULL;
     }
-    reader->scan = (Scan){.options = options, .projection = projection, .kernel = kernel};
+    reader->scan = (Scan){
+        .options = options, .projection = projection, .kernel = kernel, .load_dtd = dtd_load};
     reader->block_size = options->block_size > 0 ? options->block_size : DEFAULT_BLOCK_SIZE;
-    for (size_t i = 0; i < MAX_READERS; i++) {
-        reader->pieces[i].guess = reader->scan;
-        reader->pieces[i].guess.guessing = true;
-    }
     return reader;
 }
 
@@ -35,18 +38,62 @@ void reader_free(Reader *reader) {
     if (reader == NULL)
         return;
     scan_free(&reader->scan);
-    for (size_t i = 0; i < MAX_READERS; i++) {
-        scan_free(&reader->pieces[i].guess);
-        free(reader->pieces[i].bytes);
+    for (size_t i = 0; i < reader->blocks.count; i++) {
+        Block *block = reader->blocks.items[i];
+        scan_free(&block->guess);
+        cut_block_free(&block->cut);
+        free(block->bytes);
+        free(block);
     }
-    buffer_free(&reader->held);
+    free(reader->blocks.items);
+    buffer_free(&reader->pending);
+    slicer_free(&reader->slicer);
     free(reader);
 }
 
-static ScanStatus read_piece(Reader *reader, size_t size, bool *ended) {
+void reader_offer_slices(Reader *reader, SliceConsumer *slices) {
+    reader->slices = slices;
+}
+
+static bool add_block(Reader *reader) {
+    Block *block = calloc(1, sizeof *block);
+    if (block == NULL || !ARRAY_PUSH(reader->blocks, block)) {
+        free(block);
+        return false;
+    }
+    const Scan *real = &reader->scan;
+    block->guess = (Scan){.options = real->options,
+                          .projection = real->projection,
+                          .kernel = real->kernel,
+                          .guessing = true};
+    return true;
+}
+
+Block *reader_block(Reader *reader, size_t index, size_t size) {
+    assert(index <= reader->blocks.count);
+    if (index == reader->blocks.count && !add_block(reader))
+        return NULL;
+    Block *block = reader->blocks.items[index];
+    if (block->capacity < size) {
+        free(block->bytes);
+        void *bytes = NULL;
+        block->bytes = posix_memalign(&bytes, CACHE_LINE, size + SCAN_PADDING) == 0 ? bytes : NULL;
+        block->capacity = block->bytes != NULL ? size : 0;
+    }
+    return block->bytes != NULL ? block : NULL;
+}
+
+void block_set_length(Block *block, size_t length) {
+    assert(length <= block->capacity);
+    block->length = length;
+    block->has_guess = false;
+    memset(block->bytes + length, 0, SCAN_PADDING);
+}
+
+static ScanStatus read_block(Reader *reader, size_t size, bool *ended) {
     const Reading *reading = &reader->reading;
-    Piece *piece = &reader->pieces[0];
-    if (!piece_reserve(piece, size)) {
+    Block *block = reader_block(reader, 0, size);
+    if (block == NULL) {
         error_memory(reading->error);
         return SCAN_FAILED;
     }
@@ -54,72 +101,95 @@ static ScanStatus read_piece(Reader *reader, size_t size, bool *ended) {
         return SCAN_FAILED;
     Error failure;
     failure.failed = false;
-    ptrdiff_t got = input_read(reading->input, piece->bytes, size, &failure);
+    ptrdiff_t got = input_read(reading->input, block->bytes, size, &failure);
     reader->scan.encoding_hint = input_encoding_hint(reading->input);
     if (got < 0)
         return reader_input_failed(reader, &failure);
     *ended = got == 0;
-    piece_fill(piece, (size_t)got);
-    return got > 0 ? reader_join(reader, piece) : SCAN_OK;
+    block_set_length(block, (size_t)got);
+    return got > 0 ? reader_join(reader, block) : SCAN_OK;
 }
 
-// To the end of the input, or to a document that the scanner cannot go on with.
+// Scans to the end of the input, or to a document that may have another encoding. The first
+// read is of `size` bytes. Threads start only once the input has proved long enough to repay them.
 static ScanStatus scan_input(Reader *reader, size_t size, unsigned threads) {
     ScanStatus status = SCAN_OK;
     bool ended = false;
-    // Prefixes in scope, which only --strict checks, cannot be guessed.
-    bool may_share = threads > 1 && !reader->reading.options->strict;
-    uint64_t share_from = reader->reading.report->bytes + reader->block_size / 2;
+    bool may_use_threads = threads > 1;
+    uint64_t threads_from = reader->reading.report->bytes + reader->block_size / 2;
     while (status == SCAN_OK && !ended) {
-        if (may_share && reader->reading.report->bytes > share_from) {
-            may_share = false;
+        if (may_use_threads && reader->reading.report->bytes > threads_from) {
+            may_use_threads = false;
             status = reader_run_threads(reader, threads, &ended);
             continue;
         }
         size = size < reader->block_size ? size : reader->block_size;
-        status = read_piece(reader, size, &ended);
+        status = read_block(reader, size, &ended);
         size *= 2;
     }
     return status == SCAN_OK ? reader_finish(reader) : status;
 }
 
-// Lets libxml2 read one document, or the input change its encoding.
-static bool hand_over(Reader *reader, ScanStatus status) {
+// Gives the pending bytes back to the input, so that the next read begins at the scan's cursor.
+static bool unread_pending(Reader *reader) {
+    const Reading *reading = &reader->reading;
+    if (!input_unread(reading->input, buffer_text(&reader->pending), reading->error))
+        return false;
+    reading->report->bytes -= reader->pending.length;
+    reader->pending.length = 0;
+    reader->retry_size = 0;
+    return true;
+}
+
+static bool change_encoding(Reader *reader) {
     const Reading *reading = &reader->reading;
     Prolog *prolog = &reader->scan.prolog;
-    if (!input_unread(reading->input, buffer_text(&reader->held), reading->error))
+    Error failure = {0};
+    prolog->encoding_settled = true;
+    return !input_encoding_differs(reading->input, str_from(prolog->encoding)) ||
+           input_next_document(reading->input, &failure) ||
+           error_at(reading->error, reader->scan.position, "%s", failure.message);
+}
+
+// Does what a scan has stopped for. True if it is then to go on.
+static bool hand_over(Reader *reader, ScanStatus status) {
+    switch (status) {
+    case SCAN_NEW_ENCODING:
+        return unread_pending(reader) && change_encoding(reader);
+    case SCAN_OK:
+    case SCAN_FAILED:
         return false;
-    reading->report->bytes -= reader->held.length;
-    reader->held.length = 0;
-    reader->retry_size = 0;
-    prolog->encoding_settled = status == SCAN_NEW_ENCODING;
-    if (status == SCAN_NEW_ENCODING) {
-        Error failure = {0};
-        return !input_encoding_differs(reading->input, str_from(prolog->encoding)) ||
-               input_next_document(reading->input, &failure) ||
-               error_at(reading->error, reader->scan.position, "%s", failure.message);
+    case SCAN_INCOMPLETE: // the rest of the token is pending, which is no reason to stop
+        break;
     }
-    reading->report->used_libxml2 = true;
-    prolog->phase = PHASE_EPILOG;
-    prolog->had_root = true;
-    return sax_read_document(reading, prolog->standalone, &reader->scan.position);
+    UNREACHABLE();
 }
 
 static void read_with_scanner(Reader *reader, unsigned threads) {
-    const Reading *reading = &reader->reading;
-    reader->held.length = 0;
-    reader->held.failed = false;
+    Reading *reading = &reader->reading;
+    // Prefixes in scope, which only --strict checks, cannot be guessed.
+    if (reading->options->strict)
+        threads = 1;
+    slicer_begin(&reader->slicer, reading->consumer);
+    if (threads > 1 && reader->slices != NULL)
+        reading->consumer = &reader->slicer.consumer;
+    reader->pending.length = 0;
+    reader->pending.failed = false;
     reader->retry_size = 0;
     reader->inside_subtree = false;
     reader->scan.repairs = reading->report->repairs;
+    if (!input_regular_size(reading->input, &reader->scan.input_size))
+        reader->scan.input_size = 0;
     if (!scan_reset(&reader->scan, false)) {
         error_memory(reading->error);
         return;
     }
     ScanStatus status = scan_input(reader, FIRST_READ, threads);
-    while (status != SCAN_OK && status != SCAN_FAILED && hand_over(reader, status))
-        status = scan_input(reader, READ_AFTER_HANDOVER, threads);
-    if (status == SCAN_OK && reader->scan.prolog.phase <= PHASE_BLANK &&
+    while (hand_over(reader, status))
+        status = scan_input(reader, READ_AFTER_NEW_ENCODING, threads);
+    if (reader->slicer.out_of_memory)
+        error_memory(reading->error);
+    if (status == SCAN_OK && scan_saw_nothing(&reader->scan) &&
         (reading->options->strict || !input_may_be_empty(reading->input)) &&
         reading->report->repairs[REPAIR_STRAY_TEXT].count == 0)
         error_set(reading->error, "the document is empty");
@@ -128,15 +198,21 @@ static void read_with_scanner(Reader *reader, unsigned threads) {
 bool reader_read(Reader *reader, Input *input, unsigned threads, Consumer *consumer,
                  ReadReport *report, Error *error) {
     const ReadOptions *options = reader->scan.options;
+    double start = options->timed ? thread_cpu_seconds() : 0;
     *report = (ReadReport){.threads = 1};
-    reader->reading =
-        (Reading){input, options, consumer, reader->scan.projection->lines, report, error};
-    report->used_libxml2 = options->libxml2_only || input_is_html(input);
+    reader->reading = (Reading){.input = input,
+                                .options = options,
+                                .consumer = consumer,
+                                .report = report,
+                                .error = error,
+                                .projection = reader->scan.projection};
     if (input_is_html(input))
-        (void)sax_read_html(&reader->reading);
+        (void)html_read(&reader->reading);
     else if (options->libxml2_only)
         (void)sax_read_all(&reader->reading);
     else
         read_with_scanner(reader, threads);
+    if (options->timed)
+        report->serial_seconds += thread_cpu_seconds() - start;
     return !error->failed;
 }

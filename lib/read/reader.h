@@ -1,9 +1,10 @@
 // Turns an input into events, with the parser and the threads that suit it.
 #pragma once
 
-#include "read/event.h"
-#include "read/input.h"
-#include "read/projection.h"
+#include "input/input.h"
+#include "read/slice.h"
+#include "xml/event.h"
+#include "xml/projection.h"
 
 // Holds buffers and what the scanner has learnt, for reuse from one input to the next.
 typedef struct Reader Reader;
@@ -11,6 +12,9 @@ typedef struct Reader Reader;
 // Both arguments are borrowed.
 Reader *reader_new(const ReadOptions *options, const Projection *projection, Error *error);
 void reader_free(Reader *reader);
+// From now on, when it reads on several threads, it offers slices to `slices`, which is borrowed
+// and must go with the consumer of each reading. NULL ends that.
+void reader_offer_slices(Reader *reader, SliceConsumer *slices);
 
 // False after a failure; a consumer that stops early is none.
 bool reader_read(Reader *reader, Input *input, unsigned threads, Consumer *consumer,

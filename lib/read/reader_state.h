@@ -1,49 +1,57 @@
-// What the reader's files share.
+// What the reader's files share. See read/scan/scan.h for "real scan" and "guess".
 #pragma once
 
 #include "read/reader.h"
-#include "read/sax.h"
-#include "read/scan.h"
+#include "read/scan/scan.h"
+#include "read/slicer.h"
+#include "xml/reading.h"
 
-// More threads than this would only queue for their turn.
-enum { MAX_READERS = 8 };
-
-// One thread's stretch of the input, and what it guessed of it.
+// Some bytes of the input, and a guess at their events. Each thread has one.
 typedef struct {
-    char *bytes; // padded
+    char *bytes; // followed by SCAN_PADDING zeros
     size_t length, capacity;
     Scan guess;
-    bool guessed;
-} Piece;
+    bool has_guess;
+    CutBlock cut;
+} Block;
 
 struct Reader {
-    Scan scan;
-    Piece pieces[MAX_READERS];
+    Scan scan; // the real scan
+    ARRAY(Block *) blocks;
     size_t block_size;
     Reading reading;
-    Buffer held;       // bytes read but not scanned: the start of a token
-    size_t retry_size; // that `held` must reach before it is scanned again
-    // The last piece lay wholly inside a kept subtree, so guesses had best keep everything.
+    SliceConsumer *slices; // or NULL
+    Slicer slicer;         // is `reading.consumer` when slices may be cut
+    // Bytes that have been read and not yet scanned: a token that the end of a block has cut.
+    Buffer pending;
+    size_t retry_size; // which `pending` must reach before it is scanned again
+    // The last block lay wholly inside a subtree that the projection keeps. A guess cannot see that
+    // for itself, so the next ones keep everything.
     atomic_bool inside_subtree;
 };
 
-// These give SCAN_OK to go on, and SCAN_FAILED also when the consumer has had enough. After any
-// other status, all that is left of the piece is in `held`.
+// Functions that give a ScanStatus give SCAN_OK to go on, and SCAN_FAILED after a fault or when the
+// consumer has had enough. After any other status, all that is left of the block is in `pending`.
 
-// reader_join.c
-// Scans the piece from its first "<", knowing nothing of what comes before. Any thread may.
-void piece_guess(Reader *reader, Piece *piece);
-// Delivers the input's next piece, taking from its guess whatever proves right.
-ScanStatus reader_join(Reader *reader, Piece *piece);
+// reader.c
+
+// The block of thread `index`, with room for `size` bytes. NULL when memory runs out.
+Block *reader_block(Reader *reader, size_t index, size_t size);
+// Says how many bytes have been read into the block.
+void block_set_length(Block *block, size_t length);
+
+// join.c
+
+// Delivers the events of the input's next block, adopting those of its guess that prove right.
+ScanStatus reader_join(Reader *reader, Block *block);
+// At the end of the input.
 ScanStatus reader_finish(Reader *reader);
-
-// reader_threads.c
-// Goes on with several threads, up to the end of the input or near it.
-ScanStatus reader_run_threads(Reader *reader, unsigned threads, bool *ended);
-
-// reader_join.c
-bool piece_reserve(Piece *piece, size_t size);
-// Sets the length of what has been read into it.
-void piece_fill(Piece *piece, size_t length);
-// Gives a failure of the input the place where its bytes ran out.
+// Delivers what came before a failure of the input, and reports it at the place where the bytes
+// ran out.
 ScanStatus reader_input_failed(Reader *reader, const Error *failure);
+
+// threads.c
+
+// Goes on with several threads, up to the end of the input or near it. Sets *ended if a read has
+// met the end.
+ScanStatus reader_run_threads(Reader *reader, unsigned threads, bool *ended);

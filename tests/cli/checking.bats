@@ -28,7 +28,7 @@ fails() {
     }
     sides 'count(//book) = 4' 3 4
     sides '//@year > 1900' '1851, 1862, 1859' 1900
-    sides '"x" < //none' x '(no nodes)'
+    sides '"07" < //none' 07 '(no nodes)'
     sides 'string(//none) = true()' '(empty)' true
     sides '//book/@* = 0' '101, 1851, 102, 1862, 201, ...' 0
 }
@@ -104,7 +104,7 @@ fails() {
 @test "--stats reports on standard error" {
     capture xpq --stats --engine=bottom-up --no-optimize -j 1 -c //b example.xml
     same "$output" 3
-    same "$(cut -d : -f 1 <<<"$stderr" | xargs)" 'engine parser simd threads bytes nodes visited seconds peak-memory'
+    same "$(cut -d : -f 1 <<<"$stderr" | xargs)" 'engine parser simd threads bytes nodes visited seconds cpu-seconds serial-seconds peak-memory'
     like "$stderr" $'^engine: bottom-up\nparser: scanner\n.*\nthreads: 1\nbytes: '"$(wc -c <example.xml)"$'\n'
     XPQ_SIMD=scalar capture xpq --stats --parser=libxml2 -q //b example.xml
     like "$stderr" $'parser: libxml2\nsimd: scalar\n'

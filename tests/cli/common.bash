@@ -75,3 +75,20 @@ skip_if_sanitized() {
         skip 'not with a sanitizer'
     fi
 }
+
+# withstands_any_allocation ARGUMENT...: whichever allocation fails, xpq does just what it does
+# otherwise, or gives a message and status 2. It runs xpq often, so it does without bats' tracing.
+withstands_any_allocation() (
+    trap - DEBUG
+    local whole nth
+    capture xpq "$@"
+    whole="$status $output $stderr"
+    for ((nth = 1; ; nth++)); do
+        capture env LD_PRELOAD="$BUILD/tests/fault_shim.so" FAULT=memory:$nth FAULT_MET=met xpq "$@"
+        [[ $status == 2 && $stderr == *'xpq: '* ]] ||
+            same "$nth: $status $output $stderr" "$nth: $whole" || return
+        [[ -e met ]] || break
+        rm met
+    done
+    ((nth > 1))
+)

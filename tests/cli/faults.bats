@@ -174,3 +174,54 @@ child.wait()'
     same "$status $output" '2 tree/open.xml:1'
     like "$stderr" 'closed: Permission denied.*locked.xml: Permission denied'
 }
+
+# Only its last child decides r, so every a waits for the end.
+late_file() {
+    { echo '<r>' && repeat 150000 '<a k="1">some text</a>' && echo '<end/></r>'; } >late.xml
+    late='/r[end]/a'
+    xpq --engine=top-down "$late" late.xml >wanted
+}
+
+with_fault() {
+    LD_PRELOAD=$BUILD/tests/fault_shim.so FAULT=$1 "${@:2}"
+}
+
+@test "a full TMPDIR is an error for a pipe, and a file is read again" {
+    skip_if_sanitized
+    late_file
+    refuses 'No space left' with_fault write:2 xpq "$late" < <(cat late.xml)
+    with_fault write:2 xpq "$late" late.xml | cmp - wanted
+}
+
+@test "without a TMPDIR the answer is the same, and none of its files is left" {
+    late_file
+    TMPDIR=missing xpq "$late" < <(cat late.xml) | cmp - wanted
+    TMPDIR=missing xpq "$late" late.xml | cmp - wanted
+    mkdir temporary
+    TMPDIR=temporary xpq "$late" < <(cat late.xml) | cmp - wanted
+    same "$(ls -A temporary)" ''
+}
+
+@test "a file that changes between readings is an error" {
+    skip_if_sanitized
+    late_file
+    export FAULT_FILE=late.xml TMPDIR=missing
+    local nth
+    for nth in 3 10 20; do
+        capture with_fault rewrite:$nth xpq -j1 "$late" late.xml
+        same "$status" 2
+        like "$stderr" 'changed'
+    done
+}
+
+@test "each large allocation may fail, while a scout runs ahead" {
+    late_file
+    sweep large -j1 -c "$late" late.xml
+    like "$messages" memory
+}
+
+@test "each allocation may fail, for fields that look outside and for maps" {
+    small_file
+    sweep_memory -F '../a[last()]/b' -F 'count(preceding-sibling::a) + 1' //a small.xml
+    sweep_memory 'count(distinct-values(//a/concat(@k, ../a)))' small.xml
+}

@@ -87,3 +87,46 @@ plant() {
     refuses 'No such file' xpq /a ''
     refuses 'standard input.*directory' xpq /a <reports
 }
+
+@test "a closed standard input is an error, and never another file's descriptor" {
+    { echo '<r>' && repeat 100000 '<a/>' && echo '</r>'; } | gzip -1 >big.gz
+    for _ in {1..5}; do
+        capture bash -c 'xpq -j3 -c //a example.xml - big.gz <&-'
+        same "$status $output" "2 $(lines example.xml:2 big.gz:100000)"
+        like "$stderr" 'standard input.*Bad file descriptor'
+    done
+}
+
+@test "-z searches the archives in a directory, and those within archives" {
+    plant 1.xml 2.cfg t/3.xml
+    zip -q inner.jar 1.xml 2.cfg
+    tar -czf t/outer.bin inner.jar 1.xml
+    prints t/3.xml xpq -l /a t
+    prints "$(lines t/3.xml 't/outer.bin!inner.jar!1.xml' 't/outer.bin!1.xml')" xpq -zl /a t
+    prints 't/outer.bin!inner.jar!2.cfg' xpq -zl /a t --include '*.cfg'
+    prints "$(lines t/3.xml 't/outer.bin!1.xml')" xpq -zl /a t --exclude '*.jar'
+    prints 't/outer.bin!1.xml' xpq -l /a t/outer.bin
+}
+
+@test "-z names an archive that is damaged or nested too deep" {
+    plant 0.xml t/z.xml
+    tar -cf 0.tar 0.xml
+    for n in {1..8}; do tar -cf "$n.tar" "$((n - 1)).tar"; done
+    prints 1 xpq -zhc /a 7.tar
+    refuses '!1.tar!0.tar: .*nested more than 8 deep' xpq -zc /a 8.tar
+    head -c 1000 1.tar >t/cut.tar
+    capture xpq -zl /a t
+    same "$status $output" '2 t/z.xml'
+    like "$stderr" '^xpq: t/cut.tar'
+}
+
+@test "--recover warns once of bytes after compressed data" {
+    plant 1.xml 2.xml
+    { gzip <1.xml && echo more; } >1.gz
+    { tar -cz 1.xml 2.xml && echo more; } >both.tgz
+    for file in 1.gz both.tgz; do
+        capture xpq --recover -c /a $file
+        same "$status" 0
+        like "$stderr" "^xpq: $file: warning: [^"$'\n'"]*trailing[^"$'\n'']*$'
+    done
+}

@@ -1,5 +1,5 @@
 #!/usr/bin/env bats
-# Encodings, irregular and broken XML, DTDs, HTML, compression and archives.
+# Encodings, irregular and broken XML, DTDs and HTML.
 
 load common
 
@@ -11,10 +11,6 @@ given() {
 
 declaration() {
     echo "<?xml version='1.0' encoding='$1'?>"
-}
-
-numbers() {
-    { echo '<r>' && seq -f '<a>%g</a>' 50000 && echo '</r>'; } >numbers.xml
 }
 
 @test "any encoding and any line ends give the same nodes and lines" {
@@ -55,6 +51,20 @@ numbers() {
     refuses 'root element' xpq --strict -c /a <(cat utf8 utf8)
 }
 
+@test "a mark or a declaration changes the encoding, even where the last cannot read it" {
+    for first in Shift_JIS GBK KOI8-R UTF-16; do
+        for next in UTF-8 UTF-16LE UTF-16BE; do
+            { declaration $first && echo '<a>я</a>'; } | iconv -t $first >outer
+            printf '\ufeff%s<a>é</a>\n' "$(declaration $next)" | iconv -t $next | cat outer - outer >all
+            for parser in auto libxml2; do
+                prints "$(lines я é я)" xpq --parser=$parser -s /a all
+            done
+        done
+    done
+    capture given "$(declaration latin1)<a/>\xe9<b>\xe9</b>" --recover -s /
+    same "$output" éé
+}
+
 @test "ordinary irregularities are read in silence, and refused by --strict" {
     for document in ' <?xml version="1.0"?><a>©</a>' '<a>©</a><b/>' '<a><p:b>©</p:b></a>' \
         '<a>&copy;</a>' '<a k="&#27;\x1b">©</a>'; do
@@ -81,7 +91,7 @@ numbers() {
     same "$status$output" "$(lines 0 'x & y & z' '1 < 2 &no; � cut')"
     same "$(grep -c warning <<<"$stderr")" 6
     like "$stderr" ':2: warning: [^:]*bare &[^:]*2'
-    refuses '--recover cannot' given '<!DOCTYPE a [<!ENTITY e "">]><a>&</a>' --recover -c /a
+    refuses '--recover' given '<a>&</a>' --parser=libxml2 --recover -c /a
 }
 
 @test "--dtd stands in for a document's DTD, after its internal subset" {
@@ -138,67 +148,10 @@ numbers() {
     refuses ':1:1: .*--html' xpq -c //p <page.HTM
 }
 
-@test "compression is recognised by content, in one stream or several" {
-    numbers
-    for tool in gzip bzip2 xz zstd; do
-        $tool -c numbers.xml >packed
-        prints 1250025000 xpq 'sum(//a)' packed
-        prints 100000 xpq -c //a < <(cat packed packed)
-    done
-}
-
-@test "a damaged or truncated stream is an error, even with --recover" {
-    seq -f '<a>%g</a>' 50000 >fragments.xml
-    for tool in gzip bzip2 xz zstd; do
-        $tool -c fragments.xml >whole
-        head -c 7 whole >start
-        head -c 3000 whole >half
-        head -c -1 whole >nearly
-        cat whole start >second
-        python3 -c 'b = bytearray(open("whole", "rb").read()); b[-3] ^= 1; open("flipped", "wb").write(b)'
-        for file in start half nearly second flipped; do
-            refuses "$file.*(damaged|truncated).* $tool" xpq --recover -c //a $file
-        done
-    done
-}
-
-archives() {
-    mkdir -p in/__MACOSX
-    echo '<a>1</a>' >in/é.xml
-    echo '<?xml version="1.0"?><a>2</a>' | iconv -t UTF-16 | gzip >in/declared
-    echo 'no XML' | tee in/notes.txt >in/__MACOSX/._a.xml
-    : >in/empty.xml
-    members=(é.xml notes.txt empty.xml __MACOSX declared)
-    (cd in && zip -qr ../a.zip "${members[@]}" && tar cf ../a.tar "${members[@]}")
-}
-
-@test "an archive is searched like a directory" {
-    archives
-    gzip -k a.tar
-    zstd -q a.tar
-    for archive in a.zip a.tar a.tar.gz a.tar.zst; do
-        prints "$(lines "$archive!é.xml:1" "$archive!declared:2")" xpq -s /a $archive
-        prints "$(lines 1 2)" xpq -hs /a < <(cat $archive)
-    done
-}
-
-@test "a damaged or truncated archive is an error" {
-    archives
-    head -c -30 a.zip >cut.zip
-    head -c 1024 a.tar >between.tar
-    gzip -c a.tar | head -c -1 >cut.tgz
-    (cd in && zip -q0 - é.xml) | sed 's|<a>1|<a>7|' >altered.zip
-    for archive in cut.zip between.tar cut.tgz altered.zip; do
-        capture xpq -c /a $archive
-        same $status 2
-        like "$stderr" "^xpq: $archive.*truncated"
-    done
-}
-
 @test "a directory yields files by extension or by declaration" {
     mkdir tree
     echo '<a/>' | tee tree/a.svg tree/b.txt | gzip >tree/c.xml.gz
     { declaration UTF-8 && echo '<a/>'; } | tee tree/d.conf tree/g.dtd | xz >tree/e
-    head -c 20 tree/e >tree/f.bin
-    prints "$(lines tree/{a.svg,c.xml.gz,d.conf,e})" xpq -l /a tree
+    echo '<a/>' >tree/f.props
+    prints "$(lines tree/{a.svg,c.xml.gz,d.conf,e,f.props})" xpq -l /a tree
 }

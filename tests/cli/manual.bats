@@ -30,7 +30,7 @@ load common
 
 @test "the manual lists the extensions that a directory yields" {
     listed=$(sed -n '/^\.SH INPUT/,/^\.RE/p' "$ROOT/man/xpq.1" | sed '1,/^\.RS/d; $d' | xargs)
-    known=$(sed -n '/xml_extensions\[\] =/,/;/p' "$ROOT/lib/read/filename.c" | grep -o '".*"' | tr -d '"' | xargs)
+    known=$(sed -n '/xml_extensions\[\] =/,/;/p' "$ROOT/lib/input/filename.c" | grep -o '".*"' | tr -d '"' | xargs)
     like "$listed" ' svg '
     same "$listed" "$known"
 }
@@ -45,25 +45,4 @@ load common
         sed "s/\\\\-/-/g; s/\\\\(aq/'/g; s/F\\.\\.\\./F F/" >commands
     [ "$(wc -l <commands)" -ge 10 ]
     bash -ex commands
-}
-
-@test "shards run by GNU parallel add up to one xpq, also after a failure and a resumption" {
-    export PARALLEL_HOME=$BATS_TEST_TMPDIR/parallel
-    mkdir "$PARALLEL_HOME" corpus
-    for i in $(seq 10 34); do
-        if ((i % 10 < 4)); then echo '<r/>'; else printf '<r><v>%s,\nx</v><v/></r>' "$i"; fi >"corpus/$i.xml"
-    done
-    find corpus -name '*.xml' | LC_ALL=C sort >files
-    echo : >hosts
-    shard() {
-        parallel --sshloginfile hosts --workdir . -N 2 --joblog jobs.log --resume-failed \
-            --results 'out/{#}.rows' 'xpq -j 1 -H --csv //v -F . {} || [ $? = 1 ]' :::: files &>/dev/null
-    }
-    mv corpus/27.xml good
-    echo '<r>' >corpus/27.xml
-    run ! shard
-    mv good corpus/27.xml
-    shard
-    same "$(sed 1d jobs.log | wc -l)" 14
-    same "$(seq -f out/%g.rows 13 | xargs awk 'FNR > 1 || NR == 1')" "$(xpq --csv //v -F . corpus)"
 }

@@ -230,3 +230,27 @@ load common
     query=$(repeat 999 '*[' | tr -d '\n')1$(repeat 999 ']' | tr -d '\n')
     gives 1 '' bash -c 'ulimit -s 128 && xpq "$1" example.xml' bash "$query"
 }
+
+@test "every abbreviation that worked in version 1.0 means what it did" {
+    released=(expression file namespace var strict string xml path count files-with-matches
+        files-without-match quiet json field csv header no-header raw-cells with-filename no-filename
+        line-number max-count null one-line pretty color assert outline why explain rewrite stats
+        recursive include exclude exclude-dir dtd encoding recover html engine no-optimize parser
+        threads help version)
+    python3 - "${released[@]}" <<'END'
+import subprocess, sys
+
+def answer(*arguments):
+    done = subprocess.run(["xpq", *arguments], stdin=subprocess.DEVNULL, capture_output=True)
+    return done.returncode, done.stdout, b"stats" if b"peak-memory" in done.stderr else done.stderr
+
+names, tried = sys.argv[1:], 0
+for name in names:
+    wanted = answer("//b", "-F@id", "example.xml", "--" + name)
+    for short in (name[:length] for length in range(1, len(name))):
+        if short not in names and sum(other.startswith(short) for other in names) == 1:
+            assert answer("//b", "-F@id", "example.xml", "--" + short) == wanted, short
+            tried += 1
+assert tried > 150
+END
+}

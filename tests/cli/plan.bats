@@ -67,6 +67,67 @@ CASES
 QUERIES
 }
 
+@test "fields that look far, and look-ups, give the plain answer in linear visits" {
+    records 200 >small.xml
+    records 2000 >large.xml
+    local field
+    while read -r field; do
+        same "$field $(xpq //g -F "$field" small.xml | cksum)" \
+            "$field $(xpq --no-optimize //g -F "$field" small.xml | cksum)"
+        small=$(statistic visited --engine=top-down //g -F "$field" small.xml)
+        large=$(statistic visited --engine=top-down //g -F "$field" large.xml)
+        ((small > 0 && large < 15 * small)) || same "$field: $small, then $large" 'linear'
+    done <<'FIELDS'
+(preceding::g | preceding::v)[last()]
+(preceding::g | preceding::v)[last() - 2]
+(preceding::g/@k)[last() - 1]
+contains(ancestor::r, 'x')
+v div sum(ancestor::r//v)
+sum(preceding::g/(v div 10))
+sum(v | preceding-sibling::g/v)
+@k = (preceding-sibling::* | following-sibling::*)/@id
+@k = preceding-sibling::g/following-sibling::g/@id
+//g[@id = current()/@k]/v
+//g[@id = current()/@k][1]/v
+../g[v eq current()/v and @k]/@id
+preceding::g[@k = current()/@k][1]/@id
+//g[@id mod 2 = current()/@id mod 2 and @k = current()/@k]/@id
+sum(../g[@id mod 3 = current()/@id mod 3]/v)
+//g[current()/@k + 1]/@id
+(//v)[current()/@k + 1]
+some $n in //v/string() satisfies $n = @k
+count(for $a in //g, $b in //g where $a/@id = @k and $b/@k = $a/@id return $b)
+let $r := ancestor::r return v div sum($r//v)
+FIELDS
+}
+
+@test "an error shows only where the query reaches it, on every engine" {
+    xpq 'matches("a", "a")' <<<'<r/>' >/dev/null 2>&1 || skip 'no regular expressions'
+    echo '<r><g on=""><a p="x">x</a></g><g><a p="(">y</a></g></r>' >t.xml
+    local engine query
+    for engine in auto top-down bottom-up 'top-down --no-optimize'; do
+        for query in '//g[@on and a[matches(., @p)]]' '//g[@on]/a[matches(., @p)][1]' \
+            '(//a)[1][matches(., @p)]' '//g[@on][not(@off) or //a[matches(., @p)]]'; do
+            # shellcheck disable=SC2086 # two words
+            prints 1 xpq --engine=$engine -c "$query" t.xml
+        done
+        for query in 'boolean(//a[matches(., @p)])' '(//a[matches(., @p)])[1]' \
+            '//a[matches(., @p) or true()]' '//*[matches(., @p)]/@on'; do
+            # shellcheck disable=SC2086 # two words
+            capture xpq --engine=$engine "$query" t.xml
+            same "$query $status" "$query 2"
+        done
+    done
+}
+
+@test "bottom-up refuses sequences and variables" {
+    echo '<r/>' >t.xml
+    # shellcheck disable=SC2016 # an XPath variable
+    capture xpq --engine=bottom-up 'count(for $r in /r return 1)' t.xml
+    same "$status" 2
+    like "$stderr" 'cannot evaluate bottom-up'
+}
+
 @test "evaluation stops at the answer" {
     records 20000 >t.xml
     local all query
@@ -107,6 +168,16 @@ QUERIES
     done
 }
 
+@test "a let in each of many nested predicates is not exponential" {
+    echo '<a><b k="1"/><b k="1"/><b k="1"/></a>' >t.xml
+    local query=@k
+    for _ in $(seq 28); do
+        query="let \$x := . return //b[@k = \$x/@k and ($query)]"
+    done
+    prints 3 timeout 60 xpq -c "//b[$query]" t.xml
+    prints 3 timeout 60 xpq --no-optimize -c "//b[$query]" t.xml
+}
+
 @test "a query that stays quadratic runs in little memory" {
     skip_if_sanitized
     records 4000 >t.xml
@@ -123,5 +194,14 @@ QUERIES
     like "$output" 'normal form: /descendant-or-self::node\(\)/child::a'
     like "$output" 'by a hash.*first_dmax.*engine: top-down.why: cannot stream'
     capture xpq --explain '//a[b]' absent.xml
-    like "$output" 'engine: stream.*memory depends on: .*content'
+    like "$output" 'engine: stream.*memory depends on: .*depth'
+}
+
+@test "a streamed part that differs from node to node leaves the other parts linear" {
+    { repeat 3000 '<a>' && repeat 3000 '</a>'; } >deep.xml
+    local field='count(.//a) + count(../a//a)' visited
+    same "$(xpq --engine=stream //a -F "$field" deep.xml | cksum)" \
+        "$(xpq --no-optimize --engine=top-down //a -F "$field" deep.xml | cksum)"
+    visited=$(statistic visited --engine=stream //a -F "$field" deep.xml)
+    ((visited > 0 && visited < 100 * 3000))
 }

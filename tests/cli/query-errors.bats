@@ -33,28 +33,30 @@ points_at() {
 @test "the operators of other languages get XPath's" {
     refuses 'write =' xpq '//a[b == 1]' absent.xml
     refuses "write 'and'" xpq '//a[b && c]' absent.xml
-    refuses "write 'or'" xpq '//a[b || c]' absent.xml
     refuses 'write not\(' xpq '//a[!b]' absent.xml
     refuses "write 'div'" xpq 'sum(//a) / 2' absent.xml
 }
 
-@test "XPath 2.0 gets the way to say it here" {
-    refuses '-F' xpq 'for $a in //a return $a' absent.xml
-    refuses '-s prints' xpq '//a/string()' absent.xml
-    refuses 'distinct\(nodes\)' xpq 'distinct-values(//a)' absent.xml
-    refuses 'a/b \| a/c' xpq '//a/(b | c)' absent.xml
-    refuses 'write <=' xpq '//a[b le 1]' absent.xml
+@test "what xpq leaves out of XPath 3.1 gets the way to say it here" {
+    refuses 'no maps' xpq '//a/map { "a": 1 }' absent.xml
+    refuses '--sort' xpq 'for $a in //a order by $a return $a' absent.xml
+    refuses 'use number\(\)' xpq 'xs:integer(//a)' absent.xml
+    refuses '--slurp' xpq 'doc("b.xml")//a' absent.xml
 }
 
 @test "types and numbers of arguments are checked" {
-    refuses 'count\(\) needs nodes, but this is a boolean' xpq 'count(//a = 1)' absent.xml
+    refuses 'count\(\) needs nodes, but this is a boolean' xpq --strict 'count(//a = 1)' absent.xml
     refuses 'too few arguments: write substring\(text, start' xpq 'substring("a")' absent.xml
     refuses 'too many arguments' xpq 'last(//a)' absent.xml
 }
 
 @test "--strict refuses each addition" {
-    for query in 1e3 '//*:a' //p:a 'abs(1)' 'exists(/)'; do
-        refuses 'drop --strict' xpq --strict "$query" absent.xml
+    for query in 1e3 '//*:a' //p:a 'abs(1)' 'exists(/)' '//a/name()' '//a/(b)' '1, 2' '()' '1 to 2' \
+        'a ! b' 'a || b' 'a => count()' 'if (a) then 1 else 2' 'for $a in a return 1' '1 eq 1' \
+        'let $a := 1 return 1' 'some $a in a satisfies 1' 'every $a in a satisfies 1' 'a is a' \
+        'a << a' 'a union a' 'a except a' '1 idiv 1' +1 '1 (: a :)' 'fn:count(a)' 'Q{u}a' \
+        'element()' 'current()' 'root()' 'count(a[1 eq 1])' '/a[a except b]'; do
+        refuses 'drop --strict' xpq --strict -e "$query" absent.xml
     done
 }
 

@@ -98,3 +98,94 @@ CASES
     refuses 'cannot stream' xpq --engine=stream 'id("x")' t.xml
     prints 1 xpq -c '//a[@k = preceding::a/@k]' t.xml
 }
+
+@test "a predicate raises its error only on the nodes that the query reaches" {
+    xpq 'matches("", "")' <<<'<r/>' >/dev/null 2>&1 || skip 'no regular expressions'
+    echo '<r><g><a p="x">x</a><on/></g><g><a p="(">y</a><off/></g></r>' >g.xml
+    local query
+    for query in '//g[on and a[matches(., @p)]]' '//g[on]/a[matches(., @p)][1]' \
+        '//a[../on and matches(., @p)]' '//a[../off or matches(., @p)][. = "x"]' \
+        '//on/preceding::a[matches(., @p)][1]' '(//a)[1][matches(., @p)]'; do
+        prints 1 xpq --engine=stream -c "$query" g.xml
+    done
+    for query in '//g[off and a[matches(., @p)]]' '//g[off]/a[matches(., @p)][1]' \
+        '//a[../on or matches(., @p)]' '//a[matches(., @p)][1]/none'; do
+        refuses 'bad regular expression' xpq --engine=stream -c "$query" g.xml
+    done
+    prints true xpq --engine=stream '//on or //a[matches(., @p)]' g.xml
+    prints 1 xpq --engine=stream -c '//on[../a[matches(., @p)]]' g.xml
+    refuses 'cannot stream' xpq --engine=stream '//a[matches(., @p)][. = //on]' g.xml
+    prints true xpq '//on or //a[matches(., @p)]' g.xml
+}
+
+@test "the results before a predicate's error are printed, and no others" {
+    xpq 'matches("", "")' <<<'<r/>' >/dev/null 2>&1 || skip 'no regular expressions'
+    { echo '<r>' && repeat 5000 '<a p="x">x</a>' && echo '<a p="(">y</a><a p="z">z</a></r>'; } >a.xml
+    capture xpq --engine=stream -s '//a[matches(., @p)]' a.xml
+    same "$status $(uniq -c <<<"$output" | tr -s ' ')" '2  5000 x'
+    same "$(xpq --engine=stream -m 5000 -s '//a[matches(., @p)]' a.xml | wc -l)" 5000
+}
+
+@test "the names and namespaces of dropped nodes are forgotten" {
+    skip_if_sanitized
+    {
+        echo '<r xmlns:k="kept"><k:a/>'
+        seq 400000 | sed 's|.*|<e& xmlns:p&="urn:&" a&="1"/>|'
+        echo '<k:a>x</k:a></r>'
+    } >names.xml
+    /usr/bin/time -o kb -f %M xpq -j1 '/r/*[not(@*)]' names.xml >out
+    same "$(<out)" "$(lines '<k:a xmlns:k="kept"/>' '<k:a xmlns:k="kept">x</k:a>')"
+    (($(<kb) < 32768))
+    prints "$(lines '/r[1]/k:a[1]' '/r[1]/k:a[2]')" xpq -p '/r/*[not(@*)]' names.xml
+}
+
+@test "late answers, large nodes and fields that look outside hold few nodes" {
+    log 150000 >log.xml
+    local arguments
+    while read -r arguments; do
+        eval "set -- $arguments"
+        xpq --engine=top-down "$@" log.xml >wanted || true
+        xpq --stats "$@" < <(cat log.xml) >out 2>stats || true
+        cmp out wanted
+        like "$(<stats)" 'engine: stream'
+        (($(sed -n 's/^nodes: //p' stats) < 250000)) || same "$arguments" 'few nodes'
+    done <<'CASES'
+'//t[. = "bad"]/..'
+'/log[e/t = "bad"]/e'
+-c '//*[. = "ok"]'
+-c '//*[contains(., "boom")]'
+'//*[count(*) > 2]/@v'
+'//e[not(following::none)]/t'
+//m -F ../t -F 'count(../preceding-sibling::e)' -F ../../none
+/log -F 'count(e)' -F e/t
+--pretty /
+'sum(//e/(@id * count(*)))'
+'distinct-values(//e ! concat(t, ../@v))'
+CASES
+}
+
+@test "a large result is printed before its input ends" {
+    same "$(timeout 60 bash -c '(echo "<r>"; yes "<a>1</a>") 2>/dev/null | xpq "/*" | head -n 2')" \
+        "$(lines '<r>' '<a>1</a>')"
+}
+
+@test "--explain says what is held and where" {
+    like "$(xpq --explain '//tag/..')" 'depends on: the depth of nesting.late answers: .*temporary file'
+    like "$(xpq --explain -c '//a[matches(., "x")]')" 'depends on: .*content is read whole'
+    like "$(xpq --explain -F 'following::b' //a)" 'depends on: .*wait for later nodes'
+    like "$(xpq --explain '//r[contains(a/../b[last()], "x")]')" 'depends on: .*wait for later nodes'
+}
+
+@test "millions of digits compare as the number that they are" {
+    digits() { echo -n "<r>$1" && repeat 300000 "<d>$2</d>" | tr -d '\n' && echo "$3</r>"; }
+    local ending
+    for ending in '' 'e-599999' '.5e-599998' 'e-999999' 'e' '-1' ' '; do
+        digits -00 25 "$ending" >n.xml
+        for query in '/r[. < -1000]' '/r[. = -2.5252525252525253]' '/r[. = 0]' '/r[. < -25]'; do
+            same "$ending $(xpq --engine=stream -c "$query" n.xml)" \
+                "$ending $(xpq --engine=top-down -c "$query" n.xml)"
+        done
+    done
+    digits -00 25 e-599999 >n.xml
+    prints 1 xpq -c '/r[. = -2.5252525252525253]' n.xml
+}

@@ -71,3 +71,17 @@ transcript() {
     strace -f -o calls -e trace=clone,clone3 xpq -j 4 //a example.xml
     run ! grep clone calls
 }
+
+@test "a failure in bytes that were only read ahead is not reported" {
+    {
+        echo '<r>'
+        yes '<a/>' | head -50000
+        echo '</r><?xml version="1.0" encoding="windows-1252"?><r><b><c/></b></r><r>'
+        yes '<a/>' | head -50000
+    } | gzip | head -c -8 >cut.gz
+    wanted=$(transcript -j 1 //b cut.gz)
+    for threads in 2 7; do
+        prints '<b><c/></b>' xpq -j "$threads" -m 1 //b cut.gz
+        same "$(transcript -j "$threads" //b cut.gz)" "$wanted"
+    done
+}

@@ -96,14 +96,19 @@ explains() {
 
 @test "out of memory, it gives the whole explanation or an error" {
     skip_if_sanitized
-    arguments=(--why '//book[price]/titel | //book[author = "Eliot"]' library.xml)
-    capture xpq "${arguments[@]}"
-    whole=$stderr
-    for ((nth = 1; ; nth++)); do
-        capture env LD_PRELOAD="$BUILD/tests/fault_shim.so" FAULT=memory:$nth FAULT_MET=met xpq "${arguments[@]}"
-        [[ $status == 2 && $stderr == 'xpq: '* ]] || same "$status $stderr" "1 $whole"
-        [[ -e met ]] || break
-        rm met
-    done
-    ((nth > 1))
+    withstands_any_allocation --why '//book[price]/titel | //book[author = "Eliot"]' library.xml
+}
+
+@test "it loads nothing after a match" {
+    { echo '<r>' && repeat 100000 '<a>text</a>' && echo '</r>'; } >many.xml
+    capture xpq --why --stats -c //a < <(cat many.xml)
+    same "$output" 100000
+    (($(sed -n 's/nodes: //p' <<<"$stderr") < 50000))
+    explains "did you mean 'a'" //A < <(gzip <many.xml)
+}
+
+@test "it explains each member of an archive, and warns of a repair once" {
+    echo '<a>x & y</a>' >bare.xml
+    explains "^xpq: \\(standard input\\)!bare.xml:1: warning[^"$'\n'"]*"$'\n'"[^&]*!example.xml: [^&]*$" \
+        --recover //missing < <(tar -c bare.xml example.xml)
 }

@@ -1,16 +1,33 @@
-// Any bytes as a document. The plain tokeniser and libxml2 give the same verdict, nodes and lines;
-// and every kernel, in tiny blocks and on several threads, gives just what the plain tokeniser
-// does, faults and repairs included.
+// Any bytes as a document, or as the content of one that has a DTD.
+//
+// - The plain tokeniser and libxml2 give the same verdict, nodes and lines.
+// - Every kernel, in tiny blocks and on several threads, gives just what the plain tokeniser does,
+//   faults and repairs included.
+// - An error names --recover exactly if that gets past it.
 #include "fuzz/fuzz.h"
-#include "read/kernel.h"
-#include "read/open.h"
+#include "input/open.h"
 #include "read/reader.h"
+#include "read/scan/kernel/kernel.h"
 #include "support/transcript.h"
 
 #include <inttypes.h>
 
 // It holds a whole input, and is far cheaper under ASan than the default.
 enum { LARGE_BLOCK = 4096 };
+
+static const Projection EVERYTHING = {true, true, true, true};
+// With it, long tokens pass without being kept.
+static const ProjectionRule RULES[] = {{{"a", 1}, {0}, KEEP_SUBTREE},
+                                       {{0}, {"k", 1}, KEEP_ATTRIBUTE}};
+static const Projection A_PART = {.lines = true, .rules = RULES, .rule_count = COUNT_OF(RULES)};
+
+// Mutation seldom arrives at a whole DTD and at a use of it as well.
+static const char DTD_AND_ROOT[] =
+    "<!DOCTYPE r [<!ENTITY e 'x y'><!ENTITY n ''><!ENTITY t '&e;&#38;lt;\t'>"
+    "<!ENTITY m '<a k=\"&e;\">&t;<b/></a><!---->'><!ENTITY o '<a>'><!ENTITY u '&z;'>"
+    "<!ENTITY x SYSTEM 'x'><!ENTITY c '&c;'>"
+    "<!ATTLIST a k NMTOKENS ' 1  2' i ID #IMPLIED><!ATTLIST b xmlns:p CDATA 'u' p:v CDATA "
+    "'&e;'>]><r>";
 
 typedef struct {
     Buffer nodes;
@@ -20,8 +37,8 @@ typedef struct {
 
 // The plain tokeniser learns nothing from an input, so its reader is kept: making one is most of
 // the cost of a run.
-static Outcome read_with(ReadOptions wanted, Str bytes, unsigned threads) {
-    static const Projection everything = {true, true, true, true};
+static Outcome read_with(ReadOptions wanted, const Projection *projection, Str bytes,
+                         unsigned threads) {
     static Libraries *libraries;
     static ReadOptions options;
     static Reader *plain;
@@ -29,9 +46,10 @@ static Outcome read_with(ReadOptions wanted, Str bytes, unsigned threads) {
     options.libraries = libraries = libraries != NULL ? libraries : libraries_new();
     Outcome outcome = {0};
     Transcript transcript = transcript_new();
-    bool is_plain = strcmp(options.kernel, "plain") == 0 && options.block_size == LARGE_BLOCK;
+    bool is_plain = strcmp(options.kernel, "plain") == 0 && options.block_size == LARGE_BLOCK &&
+                    projection == &EVERYTHING;
     Reader *reader =
-        is_plain && plain != NULL ? plain : reader_new(&options, &everything, &outcome.error);
+        is_plain && plain != NULL ? plain : reader_new(&options, projection, &outcome.error);
     Input *input = input_from_memory(bytes, options.block_size, &options, &outcome.error);
     if (reader_read(reader, input, threads, &transcript.consumer, &outcome.report,
                     &outcome.error) &&
@@ -53,7 +71,7 @@ static bool is_excused(const Outcome *libxml2) {
 
 static void compare_with_libxml2(ReadOptions options, Str bytes, const Outcome *plain) {
     options.libxml2_only = true;
-    Outcome other = read_with(options, bytes, 1);
+    Outcome other = read_with(options, &EVERYTHING, bytes, 1);
     if (!is_excused(&other) && plain->error.failed != other.error.failed)
         require_same("the verdicts of the scanner and libxml2", str_from(plain->error.message),
                      str_from(other.error.message));
@@ -72,30 +90,64 @@ static Str whole_story(Outcome *outcome) {
     return buffer_text(&outcome->nodes);
 }
 
+static bool same_place(const Error *a, const Error *b) {
+    return a->position.line == b->position.line && a->position.column == b->position.column;
+}
+
+static void check_advice(ReadOptions options, Str bytes, const Outcome *plain) {
+    options.recover = true;
+    Outcome mended = read_with(options, &EVERYTHING, bytes, 1);
+    const Error *before = &plain->error, *after = &mended.error;
+    bool is_advised = strstr(before->message, "--recover") != NULL;
+    bool stays = after->failed && same_place(before, after) &&
+                 str_starts_with(str_from(before->message), str_from(after->message));
+    if (!before->failed)
+        require_same("the nodes with and without --recover", buffer_text(&plain->nodes),
+                     buffer_text(&mended.nodes));
+    else if (is_advised ? stays : !after->failed)
+        require_same("the advice and what --recover does", str_from(before->message), STR("-"));
+    buffer_free(&mended.nodes);
+}
+
+static void compare_with_kernel(ReadOptions options, Str bytes, uint64_t hash, Outcome *plain) {
+    size_t kernels = 1;
+    while (kernel_at(kernels) != NULL)
+        kernels++;
+    unsigned threads = draw(&hash, 16) == 0 ? 3 : 1;
+    // Threads may deliver more than a projection asks for.
+    const Projection *projection = threads == 1 && draw(&hash, 4) == 0 ? &A_PART : &EVERYTHING;
+    if (projection != &EVERYTHING) {
+        buffer_free(&plain->nodes);
+        *plain = read_with(options, projection, bytes, 1);
+    }
+    options.block_size = draw(&hash, 2) == 0 ? LARGE_BLOCK : 1 + draw(&hash, 100);
+    options.kernel = kernel_at(draw(&hash, kernels))->name;
+    Outcome fast = read_with(options, projection, bytes, threads);
+    require_same("the plain tokeniser and a kernel", whole_story(plain), whole_story(&fast));
+    buffer_free(&fast.nodes);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Str bytes = {(const char *)data, size};
     uint64_t hash = hash_of(bytes);
-    size_t mode = draw(&hash, 4), kernels = 1;
-    while (kernel_at(kernels) != NULL)
-        kernels++;
+    Buffer wrapped = {0};
+    if (draw(&hash, 4) == 0) {
+        buffer_add(&wrapped, str_from(DTD_AND_ROOT));
+        buffer_add(&wrapped, bytes);
+        buffer_add(&wrapped, STR("</r>"));
+        bytes = buffer_text(&wrapped);
+    }
+    size_t mode = draw(&hash, 4);
     ReadOptions options = {
         .strict = mode == 0, .recover = mode == 1, .kernel = "plain", .block_size = LARGE_BLOCK};
-    Outcome plain = read_with(options, bytes, 1);
+    Outcome plain = read_with(options, &EVERYTHING, bytes, 1);
     if (!options.recover)
         compare_with_libxml2(options, bytes, &plain);
-
-    options.block_size = draw(&hash, 2) == 0 ? LARGE_BLOCK : 1 + draw(&hash, 100);
-    unsigned threads = draw(&hash, 16) == 0 ? 3 : 1;
-    options.kernel = kernel_at(draw(&hash, kernels))->name;
-    Outcome fast = read_with(options, bytes, threads);
-    require_same("the plain tokeniser and a kernel", whole_story(&plain), whole_story(&fast));
+    // A message may quote the document.
+    if (mode == 2 && str_find(bytes, STR("--recover")) == NULL)
+        check_advice(options, bytes, &plain);
+    compare_with_kernel(options, bytes, hash, &plain);
     buffer_free(&plain.nodes);
-    buffer_free(&fast.nodes);
-
-    if (draw(&hash, 16) == 0) {
-        Outcome page = read_with(
-            (ReadOptions){.html = true, .kernel = "plain", .block_size = LARGE_BLOCK}, bytes, 1);
-        buffer_free(&page.nodes);
-    }
+    buffer_free(&wrapped);
     return 0;
 }

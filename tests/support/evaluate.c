@@ -1,8 +1,8 @@
 #include "support/evaluate.h"
 
 #include "base/number.h"
+#include "input/open.h"
 #include "query/query.h"
-#include "read/open.h"
 
 typedef struct {
     Sink sink;
@@ -19,17 +19,31 @@ static void write_path(const Document *document, Node node, Buffer *out) {
     }
 }
 
+// A scalar, or a field's first item.
 static void write_value(const Document *document, Value value, Buffer *out) {
     char digits[NUMBER_TEXT_MAX];
-    buffer_format(out, " %s ", type_name(value.type));
-    if (value.type == TYPE_NODES)
-        buffer_add(out,
-                   value.nodes.count > 0 ? node_value(document, value.nodes.items[0]) : STR("-"));
-    else if (value.type == TYPE_BOOLEAN)
-        buffer_add(out, value.boolean ? STR("true") : STR("false"));
-    else
-        buffer_add(out,
-                   value.type == TYPE_STRING ? value.string : number_format(value.number, digits));
+    if (value_count(&value) == 0) {
+        buffer_add(out, STR(" node-set -"));
+        return;
+    }
+    Item item = value_item(&value, 0);
+    buffer_format(out, " %s ", type_name(item.type));
+    switch (item.type) {
+    case TYPE_NODES:
+        buffer_add(out, node_value(document, item.node));
+        break;
+    case TYPE_STRING:
+        buffer_add(out, item.string);
+        break;
+    case TYPE_NUMBER:
+        buffer_add(out, number_format(item.number, digits));
+        break;
+    case TYPE_BOOLEAN:
+        buffer_add(out, item.boolean ? STR("true") : STR("false"));
+        break;
+    case TYPE_SEQUENCE:
+        UNREACHABLE();
+    }
 }
 
 static bool write_node(Sink *self, size_t query, const Document *document, Node node,
@@ -37,6 +51,11 @@ static bool write_node(Sink *self, size_t query, const Document *document, Node 
     Writer *writer = (Writer *)self;
     const Label *label = node_label(document, node);
     buffer_format(writer->out, "%zu %d:%.*s ", query, label->kind, STR_SHOWN(label->name));
+    if (writer->setup->lines)
+        buffer_format(writer->out, "%.*s:%llu ", STR_SHOWN(node_filename(document, node)),
+                      (unsigned long long)node_line_number(document, node));
+    if (writer->setup->namespaces)
+        buffer_format(writer->out, "{%.*s} ", STR_SHOWN(label->uri));
     if (writer->setup->detail == DETAIL_PATH)
         write_path(document, node, writer->out);
     if (writer->setup->detail == DETAIL_VALUE)
@@ -55,49 +74,120 @@ static bool write_scalar(Sink *self, size_t query, Value value) {
     return true;
 }
 
+static bool write_item(Sink *self, size_t query, const Document *document, Value item,
+                       const Value *fields) {
+    Writer *writer = (Writer *)self;
+    buffer_format(writer->out, "%zu", query);
+    write_value(document, item, writer->out);
+    if (writer->setup->field != NULL)
+        write_value(document, fields[0], writer->out);
+    buffer_add_char(writer->out, '\n');
+    return true;
+}
+
 static bool keep_going(Sink *self) {
     (void)self;
     return true;
 }
 
-static const Program *compile(const Str *queries, size_t count, const Setup *setup, Arena *arena,
-                              Error *error) {
+// A writer with a buffer of its own.
+typedef struct {
+    Writer writer;
+    Buffer text;
+} Fork;
+
+static Sink *fork_writer(Sink *self, Buffer **text) {
+    Fork *fork = calloc(1, sizeof *fork);
+    if (fork == NULL)
+        return NULL;
+    fork->writer = *(Writer *)self;
+    *text = fork->writer.out = &fork->text;
+    return &fork->writer.sink;
+}
+
+static void free_fork(Sink *fork) {
+    buffer_free(&((Fork *)fork)->text);
+    free(fork);
+}
+
+static bool write_printed(Sink *self, size_t query, const PrintedResults *results) {
+    (void)query;
+    buffer_add(((Writer *)self)->out, results->text);
+    return true;
+}
+
+typedef struct {
+    Inputs inputs;
+    Input *second;
+} TwoInputs;
+
+static bool next_input(Inputs *self, const ReadReport *report, Error *error) {
+    (void)report, (void)error;
+    Input *second = ((TwoInputs *)self)->second;
+    self->input = self->input != second ? second : NULL;
+    self->name = STR("second");
+    return true;
+}
+
+static const CompiledJob *compile(const Str *queries, size_t count, const Setup *setup,
+                                  Arena *arena, Error *error) {
     QueryOptions options = {.strict = setup->strict};
-    Request *requests = ARENA_NEW(arena, Request, count + 1);
-    if (requests == NULL)
+    unsigned items = 0;
+    Query *parts = ARENA_NEW(arena, Query, count + 1);
+    if (parts == NULL)
         return NULL;
     for (size_t i = 0; i < count + (setup->field != NULL); i++) {
         Str text = i < count ? queries[i] : str_from(setup->field);
-        requests[i] = (Request){query_parse(text, &options, arena, error), text.data,
-                                i == count || setup->detail == DETAIL_VALUE,
-                                setup->limit > 0 ? setup->limit : NO_LIMIT};
-        if (requests[i].expr == NULL)
+        options.context_items = i < count ? 0 : items;
+        parts[i] = (Query){query_parse(text, &options, arena, error), text.data,
+                           i == count || setup->detail == DETAIL_VALUE,
+                           setup->limit > 0 ? setup->limit : NO_LIMIT};
+        if (parts[i].expr == NULL)
             return NULL;
+        items |= type_is_scalar(parts[i].expr->type) ? 0 : parts[i].expr->items;
     }
-    Job job = {requests,
+    Job job = {parts,
                count,
-               requests + count,
+               parts + count,
                setup->field != NULL,
                setup->strict,
+               .lines = setup->lines,
+               .namespaces = setup->namespaces,
+               .slurps = setup->second_input != NULL,
                .paths = setup->detail == DETAIL_PATH,
                .stop_early = setup->limit > 0};
-    return program_compile(&job, &setup->engine, arena, error);
+    return job_compile(&job, &setup->engine, arena, error);
 }
 
-static bool run(const Program *program, Str document, const Setup *setup, Buffer *out,
+static bool run(const CompiledJob *compiled, Str document, const Setup *setup, Buffer *out,
                 Error *error) {
     ReadOptions options = {
         .strict = setup->strict, .block_size = setup->block_size, .libraries = libraries_new()};
-    Writer writer = {{write_node, write_scalar, keep_going}, setup, out};
-    RunReport report;
-    Input *input =
-        options.libraries != NULL ? input_from_memory(document, 0, &options, error) : NULL;
-    Runner *runner = input != NULL ? runner_new(program, &options, error) : NULL;
-    bool fine =
-        runner != NULL && runner_run(runner, input, setup->threads, &writer.sink, &report, error);
-    runner_free(runner);
-    if (input != NULL)
-        input_close(input);
+    Writer writer = {{.node = write_node,
+                      .item = write_item,
+                      .scalar = write_scalar,
+                      .waiting = keep_going,
+                      .fork = fork_writer,
+                      .free_fork = free_fork,
+                      .printed = write_printed},
+                     setup,
+                     out};
+    EngineReport report = {0};
+    Input *input = input_from_memory(document, setup->most_per_read, &options, error);
+    TwoInputs two = {{.input = input, .name = STR("first")}, NULL};
+    if (setup->second_input != NULL) {
+        two.second = input_from_memory(*setup->second_input, setup->most_per_read, &options, error);
+        two.inputs.next = next_input;
+    }
+    Engine *engine =
+        options.libraries != NULL && !error->failed ? engine_new(compiled, &options, error) : NULL;
+    bool fine = engine != NULL &&
+                engine_search(engine, &two.inputs, setup->threads, &writer.sink, &report, error);
+    if (setup->report != NULL)
+        *setup->report = report;
+    engine_free(engine);
+    input_close(input);
+    input_close(two.second);
     libraries_free(options.libraries);
     return fine;
 }
@@ -108,15 +198,18 @@ static Verdict attempt(const Str *queries, size_t count, const Str *document, co
     Error error = {0};
     Verdict verdict = EVALUATED;
     out->length = 0;
-    const Program *program = compile(queries, count, setup, &arena, &error);
-    if (program == NULL)
+    const CompiledJob *compiled = compile(queries, count, setup, &arena, &error);
+    if (compiled == NULL)
         verdict = strstr(error.message, "cannot stream") != NULL ? NOT_STREAMED : NOT_COMPILED;
     else if (document == NULL)
-        program_explain(program, out);
-    else if (!run(program, *document, setup, out, &error))
+        job_explain(compiled, out);
+    else if (!run(compiled, *document, setup, out, &error))
         verdict = NOT_FINISHED;
     if (verdict != EVALUATED)
         buffer_format(out, "failed: %s\n", error.message);
+    if (error.position.line > 0)
+        buffer_format(out, "at %llu:%llu\n", (unsigned long long)error.position.line,
+                      (unsigned long long)error.position.column);
     arena_free(&arena);
     return verdict;
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "engine.h"
+#include "engine/engine.h"
 
 // What is written of each node, and so what the engine must store.
 typedef enum { DETAIL_PATH, DETAIL_VALUE, DETAIL_NAME } Detail;
@@ -15,8 +15,14 @@ typedef struct {
     bool strict;
     size_t block_size; // of the reader, which gives the stream engine a round for each
     unsigned threads;
-    uint64_t limit;    // 0 for none
-    const char *field; // or NULL
+    uint64_t limit;       // 0 for none
+    const char *field;    // or NULL
+    bool lines;           // write each node's line too
+    bool namespaces;      // and its namespace URI
+    size_t most_per_read; // 0 for no limit
+    // If not NULL, a second input that is read with the first as one document.
+    const Str *second_input;
+    EngineReport *report; // is filled, unless NULL
 } Setup;
 
 typedef enum { EVALUATED, NOT_COMPILED, NOT_STREAMED, NOT_FINISHED } Verdict;

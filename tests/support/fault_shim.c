@@ -3,6 +3,8 @@
 //   large:N      the Nth of 64 KiB or more does
 //   read:N       the Nth read or pread gives EIO  interrupt:N    every Nth gives EINTR
 //   shrink:N     the file FAULT_FILE is emptied before the Nth read or pread
+//   rewrite:N    its first byte is written afresh before the Nth, and its time moves on
+//   write:N      from the Nth on, writes to files other than the standard ones give ENOSPC
 //   thread:N     threads from the Nth on cannot start
 // When that happens it creates the file FAULT_MET, so that a sweep knows when it has tried them
 // all.
@@ -15,6 +17,8 @@
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 #define NEXT(function) ((__typeof__(function) *)dlsym(RTLD_NEXT, #function))
@@ -78,10 +82,19 @@ int posix_memalign(void **memptr, size_t alignment, size_t size) {
     return 0;
 }
 
+static void rewrite(const char *name) {
+    int file = open(name, O_WRONLY);
+    struct timespec later[2] = {{.tv_sec = time(NULL) + 100}, {.tv_sec = time(NULL) + 100}};
+    if (file < 0 || write(file, "<", 1) != 1 || futimens(file, later) != 0 || close(file) != 0)
+        abort();
+}
+
 static bool read_fails(void) {
     const char *victim = getenv("FAULT_FILE");
     if (victim != NULL && strikes("shrink:", ONLY_NTH) && truncate(victim, 0) != 0)
         abort();
+    if (victim != NULL && strikes("rewrite:", ONLY_NTH))
+        rewrite(victim);
     int cause = strikes("read:", ONLY_NTH) ? EIO : strikes("interrupt:", EVERY_NTH) ? EINTR : 0;
     if (cause != 0)
         errno = cause;
@@ -94,6 +107,21 @@ ssize_t read(int fd, void *buf, size_t nbytes) {
 
 ssize_t pread64(int fd, void *buf, size_t nbytes, off64_t offset) {
     return read_fails() ? -1 : NEXT(pread64)(fd, buf, nbytes, offset);
+}
+
+static bool disk_is_full(int fd) {
+    if (fd <= STDERR_FILENO || !strikes("write:", FROM_NTH))
+        return false;
+    errno = ENOSPC;
+    return true;
+}
+
+ssize_t write(int fd, const void *buf, size_t n) {
+    return disk_is_full(fd) ? -1 : NEXT(write)(fd, buf, n);
+}
+
+ssize_t pwrite64(int fd, const void *buf, size_t n, off64_t offset) {
+    return disk_is_full(fd) ? -1 : NEXT(pwrite64)(fd, buf, n, offset);
 }
 
 int pthread_create(pthread_t *newthread, const pthread_attr_t *attr, void *(*start_routine)(void *),

@@ -27,8 +27,11 @@ static const char *const WORDS[] = {
     "&amp;",
     "&lt;",
     "&#65;",
+    "&#1078;&#x6587;",
     "&#x1F600;",
     "&#13;",
+    "&quot;&gt;",
+    "&#xA;&apos;",
     ">",
     "] ",
     "]] ",
@@ -42,6 +45,24 @@ static const char *const WORDS[] = {
     "/",
     "=",
     "some words that are enough to carry a token over the edge of a block of bytes",
+};
+// Those of a DTD. The last two hold markup, and so cannot stand in a value.
+static const char *const ENTITIES[] = {"&e;",      "&nested;", "&none;", "&a-long-name;",
+                                       "&spaces;", "&less;",   "&tags;", "&more;"};
+static const char ENTITY_DECLARATIONS[] =
+    "<!ENTITY e '&#233;'><!ENTITY nested 'x&e;&amp;&#38;#65;'>\r\n<!ENTITY none ''>"
+    "<!ENTITY a-long-name \"a text that's a good deal longer than its name ]> \">"
+    "<!ENTITY spaces ' a\n\tb  '><!ENTITY less '&lt;'>"
+    "<!ENTITY tags '1<b k=\"&e;\">&nested;<c/></b><!--&less;--><?t x?>'>"
+    "<!ENTITY more '&tags;<a><![CDATA[<]]>&tags;</a>\n'>";
+static const char *const ATTRIBUTE_LISTS[] = {
+    "<!ATTLIST a k NMTOKENS #IMPLIED>",
+    "<!ATTLIST a k CDATA 'one &e;' d CDATA ''>",
+    "<!ATTLIST b v ID #IMPLIED k (x|y) ' x '>",
+    "<!ATTLIST c v CDATA #FIXED 'fixed' xmlns:z CDATA 'zz'>",
+    "<!ATTLIST p:a p:k NMTOKEN 't' k CDATA #REQUIRED>",
+    "<!ATTLIST r xmlns CDATA 'urn:r'>",
+    "<!-- it's ]> -->",
 };
 static const char *const DECOYS[] = {"<a>", "</a>", "</b>", "<b k='1'/>", "<",
                                      "&",   "\"",   "'",    "<![CDATA[",  "<?t "};
@@ -74,49 +95,80 @@ static const char *const DAMAGE[] = {
     "<?xml version='1.0'?>",
     "<!DOCTYPE a>",
     "<!--",
+    " flag",
+    " n=5",
+    "=",
+    " 2x='1'",
+    "&#55357;",
+    "&#55357;&#56397;",
     "",
 };
+
+typedef struct {
+    Random *random;
+    bool has_dtd;
+    Buffer *out;
+} Writer;
+
+typedef enum { AMONG_TEXT, AMONG_VALUES, AMONG_DECOYS } Among;
 
 static void add(Buffer *out, const char *text) {
     buffer_add(out, str_from(text));
 }
 
-static void add_words(Random *random, bool decoys, Buffer *out) {
+static void add_words(const Writer *writer, Among among) {
+    Random *random = writer->random;
     size_t count = random_below(random, 400) == 0 ? 3000 : random_below(random, 4);
-    for (size_t i = 0; i < count; i++)
-        add(out, decoys && random_chance(random, 40) ? RANDOM_ITEM(random, DECOYS)
-                                                     : RANDOM_ITEM(random, WORDS));
+    size_t entities = COUNT_OF(ENTITIES) - (among == AMONG_VALUES ? 2 : 0);
+    for (size_t i = 0; i < count; i++) {
+        if (among == AMONG_DECOYS && random_chance(random, 40))
+            add(writer->out, RANDOM_ITEM(random, DECOYS));
+        else if (writer->has_dtd && random_chance(random, 20))
+            add(writer->out, ENTITIES[random_below(random, entities)]);
+        else
+            add(writer->out, RANDOM_ITEM(random, WORDS));
+    }
 }
 
-static void add_start_tag(Random *random, const char *name, Buffer *out) {
+static void add_start_tag(const Writer *writer, const char *name) {
+    Random *random = writer->random;
+    Buffer *out = writer->out;
     buffer_format(out, "<%s", name);
-    for (size_t i = 0; i < COUNT_OF(ATTRIBUTES); i++) {
+    size_t first = random_chance(random, 30) ? random_below(random, COUNT_OF(ATTRIBUTES)) : 0;
+    for (size_t n = 0; n < COUNT_OF(ATTRIBUTES); n++) {
+        size_t i = (first + n) % COUNT_OF(ATTRIBUTES);
         if (!random_chance(random, i < 2 ? 40 : 5))
             continue;
         bool single = random_chance(random, 10);
-        buffer_format(out, "%s%s%s%c%s", random_chance(random, 5) ? "\r\n " : " ", ATTRIBUTES[i],
-                      random_chance(random, 3) ? " = " : "=", single ? '\'' : '"',
+        int indent = random_chance(random, 2) ? (int)random_below(random, 300) : 0;
+        buffer_format(out, "%s%*s%s%s%c%s", random_chance(random, 5) ? "\r\n " : " ", indent, "",
+                      ATTRIBUTES[i], random_chance(random, 3) ? " = " : "=", single ? '\'' : '"',
                       i > 2 ? "u" : "");
-        add_words(random, false, out);
+        add_words(writer, AMONG_VALUES);
         add(out, random_chance(random, 10) ? (single ? "\"'" : "'\"") : single ? "'" : "\"");
     }
     add(out, random_chance(random, 5) ? " " : "");
 }
 
-static void add_content(Random *random, Buffer *out) {
+static void add_content(const Writer *writer) {
     static const char *const brackets[][2] = {
         {"<!--", "-->"}, {"<![CDATA[", "]]>"}, {"<?t ", "?>"}};
-    size_t kind = random_below(random, 8);
-    if (kind < COUNT_OF(brackets))
-        add(out, brackets[kind][0]);
-    add_words(random, kind < COUNT_OF(brackets), out);
-    if (kind < COUNT_OF(brackets))
-        add(out, brackets[kind][1]);
+    size_t kind = random_below(writer->random, 8);
+    if (kind >= COUNT_OF(brackets)) {
+        add_words(writer, AMONG_TEXT);
+        return;
+    }
+    add(writer->out, brackets[kind][0]);
+    add_words(writer, AMONG_DECOYS);
+    add(writer->out, brackets[kind][1]);
 }
 
-static void add_element(Random *random, size_t end, size_t depth, Buffer *out) {
+// It grows no further once the document is `end` bytes long.
+static void add_element(const Writer *writer, size_t end, size_t depth) {
+    Random *random = writer->random;
+    Buffer *out = writer->out;
     const char *name = depth == 0 ? "r" : RANDOM_ITEM(random, NAMES);
-    add_start_tag(random, name, out);
+    add_start_tag(writer, name);
     if (depth > 0 && random_chance(random, 25)) {
         add(out, "/>");
         return;
@@ -124,11 +176,19 @@ static void add_element(Random *random, size_t end, size_t depth, Buffer *out) {
     add(out, depth == 0 ? " xmlns:p='u'>" : ">");
     while (out->length < end && (depth == 0 || random_chance(random, 70))) {
         if (depth < DEEPEST && random_chance(random, 45))
-            add_element(random, end, depth + 1, out);
+            add_element(writer, end, depth + 1);
         else
-            add_content(random, out);
+            add_content(writer);
     }
     buffer_format(out, "</%s%s>", name, random_chance(random, 3) ? "\n" : "");
+}
+
+static void add_dtd(Random *random, Buffer *out) {
+    add(out, "<!DOCTYPE r [");
+    add(out, ENTITY_DECLARATIONS);
+    for (size_t count = random_below(random, 4); count > 0; count--)
+        add(out, RANDOM_ITEM(random, ATTRIBUTE_LISTS));
+    add(out, "]>");
 }
 
 static void damage(Random *random, Buffer *out) {
@@ -145,19 +205,31 @@ static void damage(Random *random, Buffer *out) {
     }
 }
 
-void messy_document(Random *random, size_t size, bool damaged, Buffer *out) {
+static void write_documents(Random *random, size_t size, bool damaged, bool dtds, Buffer *out) {
     out->length = 0;
     do {
+        Writer writer = {random, dtds && random_chance(random, 85), out};
         add(out, random_chance(random, 30) ? "<?xml version=\"1.0\"?>\r\n" : "");
         add(out, random_chance(random, 20) ? "<!-- <r> -->\n" : "");
-        add(out, random_chance(random, 20) ? "<!DOCTYPE r SYSTEM 'r.dtd'>" : "");
-        add_element(random, out->length + size, 0, out);
+        if (writer.has_dtd)
+            add_dtd(random, out);
+        else if (random_chance(random, 20))
+            add(out, "<!DOCTYPE r SYSTEM 'r.dtd'>");
+        add_element(&writer, out->length + size, 0);
         add(out, random_chance(random, 50) ? "\r\n" : "");
-    } while (random_chance(random, 10));
+    } while (random_chance(random, dtds ? 25 : 10));
     for (size_t times = damaged ? 1 + random_below(random, 2) : 0; times > 0; times--)
         damage(random, out);
     if (buffer_reserve(out, PADDING))
         memset(out->data + out->length, 0, PADDING);
+}
+
+void messy_document(Random *random, size_t size, bool damaged, Buffer *out) {
+    write_documents(random, size, damaged, false, out);
+}
+
+void messy_document_with_dtd(Random *random, size_t size, bool damaged, Buffer *out) {
+    write_documents(random, size, damaged, true, out);
 }
 
 Projection messy_projection(Random *random) {

@@ -1,13 +1,15 @@
 // Random documents that are hard to scan: full of comments, CDATA, references, odd line ends and
-// wide characters, with markup inside them that is not markup.
+// non-ASCII characters, with markup inside them that is not markup.
 #pragma once
 
 #include "base/buffer.h"
-#include "read/projection.h"
 #include "support/check.h"
+#include "xml/projection.h"
 
 // Replaces the contents of `out` with about `size` bytes, followed by 128 NULs that its length
 // leaves out. A `damaged` one has had a few bytes changed, and is usually not well-formed.
 void messy_document(Random *random, size_t size, bool damaged, Buffer *out);
+// The same, mostly with an internal DTD, whose entities, defaults and types it uses.
+void messy_document_with_dtd(Random *random, size_t size, bool damaged, Buffer *out);
 // One that keeps some of what such a document holds. It lives in static memory.
 Projection messy_projection(Random *random);

@@ -6,3 +6,6 @@
 #include "support/check.h"
 
 void generate_shape(Random *random, Buffer *out);
+// With sequences, variables and look-ups too. Either may raise an error, or be ill-typed.
+void generate_sequence_query(Random *random, Buffer *out);
+void generate_sequence_field(Random *random, Buffer *out);

@@ -1,6 +1,6 @@
 #include "support/transcript.h"
 
-#include "read/scope.h"
+#include "xml/scope.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

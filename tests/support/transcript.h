@@ -4,7 +4,7 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "read/event.h"
+#include "xml/event.h"
 
 typedef struct {
     Consumer consumer;

@@ -42,6 +42,52 @@ static void numbers_read_back(void) {
     }
 }
 
+// Tries each number of digits in turn, by printf() and strtod().
+static Digits digits_the_plain_way(double value) {
+    Digits number = {0};
+    for (number.count = 1;; number.count++) {
+        char text[32];
+        (void)snprintf(text, sizeof text, "%#.*e", number.count - 1, value);
+        number.digits[0] = text[0];
+        memcpy(number.digits + 1, text + 2, (size_t)number.count - 1);
+        number.point = (int)strtol(strchr(text, 'e') + 1, NULL, 10) + 1;
+        if (strtod(text, NULL) == value)
+            return number;
+        // At a power of two the gap above is twice that below, so the next decimal up may do.
+        char *last = strchr(text, 'e') - (number.count > 1 ? 1 : 2);
+        number.digits[number.count - 1] = ++*last;
+        if (*last <= '9' && strtod(text, NULL) == value)
+            return number;
+    }
+}
+
+static void check_digits(double value) {
+    if (!isfinite(value) || value == 0)
+        return;
+    Digits got = number_digits(value), wanted = digits_the_plain_way(fabs(value));
+    CHECK_THAT(got.count == wanted.count && got.point == wanted.point &&
+                   memcmp(got.digits, wanted.digits, (size_t)got.count) == 0,
+               "%a: %.*s, not %.*s", value, got.count, got.digits, wanted.count, wanted.digits);
+}
+
+static void digits_agree_with_the_plain_way(void) {
+    for (int twos = -1074; twos < 1024; twos++) {
+        check_digits(ldexp(1, twos));
+        check_digits(nextafter(ldexp(1, twos), 0));
+        check_digits(nextafter(ldexp(1, twos), INFINITY));
+    }
+    Random random = random_seeded(2);
+    for (size_t i = scaled(10000); i > 0; i--) {
+        uint64_t bits = random_below(&random, SIZE_MAX);
+        double value;
+        memcpy(&value, &bits, sizeof value);
+        check_digits(value);
+        check_digits((double)random_below(&random, 100000) * pow(10, (int)(i % 61) - 30));
+        check_digits((double)random_below(&random, 1000) / (double)(1 + i % 97));
+        check_digits(ldexp((double)random_below(&random, 1000), -1074));
+    }
+}
+
 static void only_numbers_parse(void) {
     static const char *const never[] = {"",    ".",  "-",   "1 2", "0x10",
                                         "inf", "1e", "- 1", "1,5", "e1"};
@@ -89,23 +135,35 @@ static void keys_keep_their_numbers(void) {
     intern_free(&table);
 }
 
-static void find_agrees_with_memmem(void) {
+static const char *find_the_plain_way(Str text, Str part) {
+    for (size_t at = 0; at + part.length <= text.length; at++)
+        if (memcmp(text.data + at, part.data, part.length) == 0)
+            return text.data + at;
+    return NULL;
+}
+
+// Both repeat one short word, with a few flaws, so that many places nearly match.
+static void find_agrees_with_the_plain_way(void) {
     Random random = random_seeded(9);
-    char text[200], part[24];
+    char text[400], part[40], word[5];
     for (size_t i = 0; i < scaled(50000); i++) {
         Str whole = {text, random_below(&random, sizeof text)},
             wanted = {part, random_below(&random, sizeof part)};
-        unsigned rarity = 1 + (unsigned)random_below(&random, 50);
+        size_t period = 1 + i / 2 % sizeof word;
+        unsigned flaws = 1 + (unsigned)random_below(&random, i % 2 ? 50 : 8);
+        for (size_t at = 0; at < sizeof word; at++)
+            word[at] = random_chance(&random, 50) ? 'a' : 'b';
         for (size_t at = 0; at < whole.length + wanted.length; at++)
             *(at < whole.length ? &text[at] : &part[at - whole.length]) =
-                random_chance(&random, rarity) ? 'b' : 'a';
-        CHECK(str_find(whole, wanted) == memmem(text, whole.length, part, wanted.length));
+                random_chance(&random, flaws) ? "ab\xE9"[at % 3] : word[at % period];
+        CHECK(str_find(whole, wanted) == find_the_plain_way(whole, wanted));
     }
 }
 
 int main(void) {
     static const Test tests[] = {
-        TEST(find_agrees_with_memmem),
+        TEST(find_agrees_with_the_plain_way),
+        TEST(digits_agree_with_the_plain_way),
         TEST(numbers_print_shortest),
         TEST(numbers_read_back),
         TEST(only_numbers_parse),

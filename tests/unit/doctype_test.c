@@ -1,8 +1,37 @@
-#include "read/doctype.h"
-#include "read/entities.h"
+#include "read/scan/doctype.h"
 #include "support/check.h"
+#include "xml/entities.h"
 
-static void inert_doctypes_are_incomplete_until_their_end(void) {
+// `text` is a DOCTYPE, then perhaps a ^ and what follows it.
+static void check_end(const char *text) {
+    char padded[512] = "";
+    size_t length = strcspn(text, "^");
+    memcpy(padded, text, length);
+    if (text[length] != '\0')
+        memcpy(padded + length, text + length + 1, strlen(text + length + 1));
+    CHECK_THAT(doctype_length(str_from(padded), true) == length, "%s", text);
+    // A part of the text gives the same end, or none yet.
+    for (size_t cut = strlen("<!DOCTYPE"); cut <= strlen(padded); cut++) {
+        size_t found = doctype_length((Str){padded, cut}, false);
+        CHECK_THAT(found == 0 || found == length, "%.*s", (int)cut, padded);
+    }
+}
+
+static void a_doctype_ends_where_the_document_goes_on(void) {
+    static const char *const cases[] = {
+        "<!DOCTYPE a [<!ENTITY e '<b>]>'><!-- it's --><?p \"?>] >^<a>]></a>",
+        "<!DOCTYPE a [<!ATTLIST a k CDATA #REQUIRED <!ELEMENT a ANY>]>^\n<a/>",
+        "<!DOCTYPE a [<!ENTITY e 'x>]>^<a k='1'/>",
+        "<!DOCTYPE a [<!ENTITY e 'x><!ENTITY f 'y'>]>^<a/>",
+        "<!DOCTYPE a [<!ELEMENT a ANY>\n^<a/>",
+        "<!DOCTYPE a [<!-- <? ]>^<a/>",
+        "<!DOCTYPE a SYSTEM 'x'\n^<a/>",
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        check_end(cases[i]);
+}
+
+static void inert_doctypes_are_recognised(void) {
     static const char *const cases[] = {
         "<!DOCTYPE a>",
         "<!DOCTYPE p:a SYSTEM 'x\">' >",
@@ -13,17 +42,12 @@ static void inert_doctypes_are_incomplete_until_their_end(void) {
         "<!DOCTYPE a [<!ATTLIST a><!ATTLIST a k CDATA #IMPLIED\nxml:lang CDATA #REQUIRED >]>",
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        Str text = str_from(cases[i]);
-        size_t length = 0;
-        CHECK_THAT(doctype_examine(text, true, &length) == DOCTYPE_INERT && length == text.length,
-                   "%s", cases[i]);
-        for (size_t cut = strlen("<!DOCTYPE"); cut < text.length; cut++)
-            CHECK_THAT(doctype_examine(str_clip(text, cut), true, &length) == DOCTYPE_INCOMPLETE,
-                       "%.*s", (int)cut, cases[i]);
+        CHECK_THAT(doctype_is_inert(str_from(cases[i]), true), "%s", cases[i]);
+        check_end(cases[i]);
     }
 }
 
-static void active_and_malformed_doctypes_go_to_libxml2(void) {
+static void active_and_malformed_doctypes_are_not_inert(void) {
     static const char *const cases[] = {
         "<!DOCTYPE a [<!ENTITY e 'x'>]>",
         "<!DOCTYPE a [%p;]>",
@@ -40,10 +64,8 @@ static void active_and_malformed_doctypes_go_to_libxml2(void) {
         "<!DOCTYPE a PUBLIC '{' 'x'>",
         "<!DOCTYPE>",
     };
-    size_t length;
     for (size_t i = 0; i < COUNT_OF(cases); i++)
-        CHECK_THAT(doctype_examine(str_from(cases[i]), true, &length) == DOCTYPE_FOR_LIBXML2, "%s",
-                   cases[i]);
+        CHECK_THAT(!doctype_is_inert(str_from(cases[i]), true), "%s", cases[i]);
 }
 
 static void html_entities_are_found_by_exact_name(void) {
@@ -59,8 +81,9 @@ static void html_entities_are_found_by_exact_name(void) {
 
 int main(void) {
     static const Test tests[] = {
-        TEST(inert_doctypes_are_incomplete_until_their_end),
-        TEST(active_and_malformed_doctypes_go_to_libxml2),
+        TEST(a_doctype_ends_where_the_document_goes_on),
+        TEST(inert_doctypes_are_recognised),
+        TEST(active_and_malformed_doctypes_are_not_inert),
         TEST(html_entities_are_found_by_exact_name),
     };
     return run_tests(tests, COUNT_OF(tests));

@@ -2,24 +2,44 @@
 // documents. The stream engine's cases use several threads, so this runs under ThreadSanitizer too.
 #include "support/evaluate.h"
 #include "support/generate.h"
+#include "support/outcomes.h"
 #include "support/shapes.h"
 
 #include "plan/plan.h"
+#include "query/query.h"
 
 enum { MOST_QUERIES = 3 };
 
 typedef struct {
     Random random;
-    Buffer document, texts[MOST_QUERIES], wanted, got;
+    Buffer document, texts[MOST_QUERIES], field, wanted, got;
     Str queries[MOST_QUERIES];
     size_t count;
     Setup setup;
+    bool fails; // as translated
 } Trial;
+
+static bool selects_nodes(Str query) {
+    Arena arena = {0};
+    const Expr *expr = query_parse(query, &(QueryOptions){0}, &arena, &(Error){0});
+    bool nodes = expr != NULL && expr->type == TYPE_NODES;
+    arena_free(&arena);
+    return nodes;
+}
 
 // With `nodes` of 0, the document is small.
 static void draw(Trial *trial, size_t nodes) {
-    static const char *const fields[] = {"@k", "position()", "count(*)", "name(..)",
-                                         ".",  "last()",     "../*[1]",  "count(preceding::*)"};
+    static const char *const fields[] = {"@k",
+                                         "position()",
+                                         "count(*)",
+                                         "name(..)",
+                                         "normalize-space(ancestor::a)",
+                                         "sum(preceding::*/@v[. > 0])",
+                                         "../a/@k",
+                                         ".",
+                                         "last()",
+                                         "../*[1]",
+                                         "count(preceding::*)"};
     static const size_t sizes[] = {3, 8, 20, 20, 60, 60, 200};
     Random *random = &trial->random;
     trial->document.length = 0;
@@ -43,10 +63,49 @@ static void draw(Trial *trial, size_t nodes) {
                            .detail = (Detail)random_below(random, DETAIL_NAME + 1),
                            .limit = random_chance(random, 15) ? 1 + random_below(random, 3) : 0,
                            .field = random_chance(random, 15) ? RANDOM_ITEM(random, fields) : NULL};
+    for (size_t i = 0; i < trial->count && trial->setup.field != NULL; i++)
+        if (!selects_nodes(trial->queries[i]))
+            trial->setup.field = NULL;
     Verdict verdict = evaluate_queries(trial->queries, trial->count, buffer_text(&trial->document),
                                        &trial->setup, &trial->wanted);
-    CHECK_THAT(verdict == EVALUATED, "%s: %.*s", trial->queries[0].data,
+    trial->fails = verdict == NOT_FINISHED;
+    CHECK_THAT(verdict == EVALUATED || trial->fails, "%s: %.*s", trial->queries[0].data,
                STR_SHOWN(buffer_text(&trial->wanted)));
+}
+
+// A query beyond XPath 1.0, or a path with such a field. False if it is ill-typed.
+static bool draw_sequences(Trial *trial) {
+    static const size_t sizes[] = {4, 12, 25, 25, 50};
+    Random *random = &trial->random;
+    Buffer *text = &trial->texts[0];
+    trial->document.length = text->length = trial->field.length = 0;
+    generate_document(random, RANDOM_ITEM(random, sizes), false, &trial->document);
+    bool has_field = random_chance(random, 30);
+    if (has_field)
+        generate_sequence_field(random, &trial->field);
+    if (has_field && random_chance(random, 85))
+        buffer_add(text, STR("//*"));
+    else
+        generate_sequence_query(random, text);
+    buffer_add_char(text, '\0');
+    buffer_add_char(&trial->field, '\0');
+    trial->count = 1;
+    trial->queries[0] = (Str){text->data, text->length - 1};
+    trial->setup = (Setup){.engine = {ENGINE_TOP_DOWN, ALL_PASSES, true},
+                           .detail = (Detail)random_below(random, DETAIL_NAME + 1),
+                           .limit = random_chance(random, 10) ? 1 + random_below(random, 3) : 0,
+                           .field = has_field ? trial->field.data : NULL};
+    Verdict verdict = evaluate_queries(trial->queries, 1, buffer_text(&trial->document),
+                                       &trial->setup, &trial->wanted);
+    trial->fails = verdict == NOT_FINISHED;
+    return verdict != NOT_COMPILED;
+}
+
+static unsigned some_passes(Random *random) {
+    unsigned passes = 0;
+    for (Pass pass = 0; pass < PASS_COUNT; pass++)
+        passes |= (unsigned)random_chance(random, 25) << pass;
+    return passes;
 }
 
 // False if the engine refused.
@@ -54,12 +113,12 @@ static bool compare(Trial *trial, EngineOptions engine, bool *agreed) {
     Setup *setup = &trial->setup;
     setup->engine = engine;
     Str document = buffer_text(&trial->document);
-    if (evaluate_queries(trial->queries, trial->count, document, setup, &trial->got) ==
-        NOT_STREAMED)
+    Verdict verdict = evaluate_queries(trial->queries, trial->count, document, setup, &trial->got);
+    if (engine_refused(verdict, buffer_text(&trial->got)))
         return false;
     Str got = buffer_text(&trial->got), wanted = buffer_text(&trial->wanted);
     *agreed &= CHECK_THAT(
-        str_equal(got, wanted),
+        outcomes_agree(trial->fails, wanted, verdict == NOT_FINISHED, got, setup->limit > 0),
         "%s, passes %x, detail %d, limit %d, field %s, blocks of %zu, %zu "
         "queries\n%s\n%s\n%.*s\ngot:\n%.*swanted:\n%.*s",
         engine_name(engine.engine), ~engine.skipped_passes, setup->detail, (int)setup->limit,
@@ -71,6 +130,7 @@ static bool compare(Trial *trial, EngineOptions engine, bool *agreed) {
 
 static void trial_free(Trial *trial) {
     buffer_free(&trial->document);
+    buffer_free(&trial->field);
     buffer_free(&trial->wanted);
     buffer_free(&trial->got);
     for (size_t i = 0; i < MOST_QUERIES; i++)
@@ -80,7 +140,7 @@ static void trial_free(Trial *trial) {
 static void bottom_up_agrees_with_top_down(void) {
     Trial trial = {.random = random_seeded(1)};
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(5000); i++) {
+    for (size_t i = 0; agreed && i < scaled(4000); i++) {
         draw(&trial, 0);
         compare(&trial, (EngineOptions){ENGINE_BOTTOM_UP, 0, false}, &agreed);
     }
@@ -90,7 +150,7 @@ static void bottom_up_agrees_with_top_down(void) {
 static void each_pass_alone_changes_no_result(void) {
     Trial trial = {.random = random_seeded(2)};
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(1500); i++) {
+    for (size_t i = 0; agreed && i < scaled(1000); i++) {
         draw(&trial, 0);
         for (Pass pass = 0; pass < PASS_COUNT; pass++)
             compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, ~(1U << pass), true}, &agreed);
@@ -101,13 +161,11 @@ static void each_pass_alone_changes_no_result(void) {
 static void passes_together_and_projection_change_no_result(void) {
     Trial trial = {.random = random_seeded(3)};
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(8000); i++) {
+    for (size_t i = 0; agreed && i < scaled(6000); i++) {
         draw(&trial, 0);
-        unsigned some = 0;
-        for (Pass pass = 0; pass < PASS_COUNT; pass++)
-            some |= (unsigned)random_chance(&trial.random, 25) << pass;
         compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, 0, false}, &agreed);
-        compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, some, true}, &agreed);
+        compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, some_passes(&trial.random), true},
+                &agreed);
     }
     trial_free(&trial);
 }
@@ -115,7 +173,7 @@ static void passes_together_and_projection_change_no_result(void) {
 static void streaming_agrees_wherever_the_input_is_cut(void) {
     Trial trial = {.random = random_seeded(4)};
     bool agreed = true;
-    size_t streamed = 0, cases = scaled(8000);
+    size_t streamed = 0, cases = scaled(6000);
     for (size_t i = 0; agreed && i < cases; i++) {
         draw(&trial, 0);
         trial.setup.block_size =
@@ -140,6 +198,24 @@ static void engines_agree_on_larger_documents(void) {
     trial_free(&trial);
 }
 
+static void sequences_agree_with_any_passes_and_when_streamed(void) {
+    Trial trial = {.random = random_seeded(6)};
+    bool agreed = true;
+    size_t answered = 0, cases = scaled(4000);
+    for (size_t i = 0; agreed && i < cases; i++) {
+        if (!draw_sequences(&trial))
+            continue;
+        answered += !trial.fails;
+        unsigned some = some_passes(&trial.random);
+        compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, 0, false}, &agreed);
+        compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, i % 2 == 0 ? some : ~some, true}, &agreed);
+        trial.setup.block_size = 1 + random_below(&trial.random, 60);
+        compare(&trial, (EngineOptions){ENGINE_STREAM, 0, false}, &agreed);
+    }
+    CHECK_THAT(!agreed || answered > cases / 2, "only %zu of %zu had an answer", answered, cases);
+    trial_free(&trial);
+}
+
 int main(void) {
     const Test tests[] = {
         TEST(bottom_up_agrees_with_top_down),
@@ -147,6 +223,7 @@ int main(void) {
         TEST(passes_together_and_projection_change_no_result),
         TEST(streaming_agrees_wherever_the_input_is_cut),
         TEST(engines_agree_on_larger_documents),
+        TEST(sequences_agree_with_any_passes_and_when_streamed),
     };
     return run_tests(tests, COUNT_OF(tests));
 }

@@ -1,5 +1,5 @@
 #include "base/utf8.h"
-#include "print/escape.h"
+#include "markup/escape.h"
 #include "support/check.h"
 
 #include <stdlib.h>

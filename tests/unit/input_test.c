@@ -1,6 +1,7 @@
 #include "base/buffer.h"
-#include "read/open.h"
+#include "input/open.h"
 #include "support/check.h"
+#include "support/packers.h"
 
 #include <fcntl.h>
 #include <iconv.h>
@@ -35,14 +36,18 @@ static void expect(ReadOptions options, Str bytes, Str wanted, const char *cause
     }
 }
 
-static void add_encoded(Buffer *out, Str text, const char *encoding) {
+// False if this system's iconv cannot write the encoding.
+static bool add_encoded(Buffer *out, Str text, const char *encoding) {
     iconv_t handle = iconv_open(encoding, "UTF-8");
+    if ((intptr_t)handle == -1)
+        return false;
     size_t room = 4 * text.length + 8;
     buffer_reserve(out, room);
     char *in = (char *)text.data, *end = out->data + out->length;
     CHECK_THAT(iconv(handle, &in, &text.length, &end, &room) != (size_t)-1, "%s", encoding);
     out->length = (size_t)(end - out->data);
     iconv_close(handle);
+    return true;
 }
 
 static void encodings_are_detected(void) {
@@ -70,11 +75,12 @@ static void encodings_are_detected(void) {
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         Buffer text = {0}, bytes = {0};
+        if (!add_encoded(&bytes, cases[i].has_mark ? STR("\uFEFF") : STR(""), cases[i].actual))
+            continue;
         if (cases[i].declared != NULL)
             buffer_format(&text, "<?xml version='1.0'\nencoding = \"%s\"?>", cases[i].declared);
         for (int copies = 0; copies < 300; copies++)
             buffer_format(&text, "<a>%s</a>", cases[i].text);
-        add_encoded(&bytes, cases[i].has_mark ? STR("\uFEFF") : STR(""), cases[i].actual);
         add_encoded(&bytes, buffer_text(&text), cases[i].actual);
         expect((ReadOptions){0}, buffer_text(&bytes), buffer_text(&text), NULL);
         expect((ReadOptions){.strict = true}, buffer_text(&bytes),
@@ -89,8 +95,12 @@ static void encodings_are_detected(void) {
 
 static void claimed_encodings_are_read_as_their_supersets(void) {
     expect((ReadOptions){0}, STR(DECLARED("US-ASCII") "é"), STR(DECLARED("US-ASCII") "é"), NULL);
-    expect((ReadOptions){0}, STR(DECLARED("Shift_JIS") "~\\\x87\x40"),
-           STR(DECLARED("Shift_JIS") "~\\①"), NULL);
+    expect((ReadOptions){0}, STR(DECLARED("Shift_JIS") "~\\\x93\xFA\x93<"),
+           STR(DECLARED("Shift_JIS") "~\\日"), "0x93");
+#ifdef __GLIBC__ // musl has no more than the standard's characters
+    expect((ReadOptions){0}, STR(DECLARED("Shift_JIS") "\x87\x40"), STR(DECLARED("Shift_JIS") "①"),
+           NULL);
+#endif
 }
 
 static void bytes_before_a_fault_are_delivered(void) {
@@ -106,9 +116,9 @@ static void the_flag_overrides_the_declaration(void) {
     expect((ReadOptions){.encoding = "latin1"}, STR(DECLARED("UTF-8") "\xE9"),
            STR(DECLARED("UTF-8") "é"), NULL);
     expect((ReadOptions){.encoding = "UTF-16"}, STR("\0<\0a"), STR("<a"), NULL);
-    CHECK(read_options_check(&(ReadOptions){.encoding = "utf8"}, &(Error){0}));
-    CHECK(!read_options_check(&(ReadOptions){.encoding = "UTF-8//IGNORE"}, &(Error){0}));
-    CHECK(!read_options_check(&(ReadOptions){.encoding = ""}, &(Error){0}));
+    CHECK(input_check_encoding(&(ReadOptions){.encoding = "utf8"}, &(Error){0}));
+    CHECK(!input_check_encoding(&(ReadOptions){.encoding = "UTF-8//IGNORE"}, &(Error){0}));
+    CHECK(!input_check_encoding(&(ReadOptions){.encoding = ""}, &(Error){0}));
 }
 
 static void markup_is_never_taken_for_a_tar_file(void) {
@@ -185,6 +195,31 @@ static void files_have_ranges_and_may_not_shrink(void) {
     unlink(path);
 }
 
+static void a_file_is_read_again_unless_it_has_changed(void) {
+    char path[] = "/tmp/xpq-input-XXXXXX", got[100];
+    int descriptor = mkstemp(path);
+    Buffer packed = {0};
+    if (!pack(COMPRESSION_GZIP, STR("\xFF\xFE<\0a\0"), false, &packed))
+        buffer_add(&packed, STR("<a"));
+    CHECK(write(descriptor, packed.data, packed.length) == (ssize_t)packed.length);
+    const ReadOptions options = {.libraries = libraries};
+    Error error = {0};
+    Input *input = input_open(path, &options, &error);
+    for (size_t capacity = 1; capacity <= 2; capacity++) {
+        CHECK(input_read(input, got, capacity, &error) == (ptrdiff_t)capacity);
+        CHECK(memcmp(got, "<a", capacity) == 0);
+        CHECK(input_can_rewind(input) && input_rewind(input, &error));
+    }
+    CHECK(input_check_unchanged(input, &error) && write(descriptor, "\n", 1) == 1);
+    CHECK(input_read(input, got, sizeof got, &error) == -1 &&
+          strstr(error.message, "changed") != NULL);
+    CHECK(!input_check_unchanged(input, &(Error){0}) && !input_rewind(input, &(Error){0}));
+    input_close(input);
+    buffer_free(&packed);
+    close(descriptor);
+    unlink(path);
+}
+
 static void names_suggest_xml_by_their_last_extension(void) {
     static const char *const yes[] = {"a.xml", "d/A.SVG", "a.b.xsd.gz", "_rels/.rels"};
     static const char *const no[] = {"xml",       "a.xml/b", "a.gz", "a.xml.bak",
@@ -206,6 +241,7 @@ int main(void) {
         TEST(put_back_bytes_come_first),
         TEST(a_pipe_is_answered_with_what_has_come),
         TEST(files_have_ranges_and_may_not_shrink),
+        TEST(a_file_is_read_again_unless_it_has_changed),
         TEST(names_suggest_xml_by_their_last_extension),
     };
     alarm(600);

@@ -1,7 +1,10 @@
 // Every kernel against the plain tokeniser: the same events, the same fault at the same place.
 #include "support/messy.h"
 
-#include "read/kernel.h"
+#include "read/libxml2/dtd_load.h"
+#include "read/libxml2/library.h"
+#include "read/scan/cache.h"
+#include "read/scan/kernel/kernel.h"
 
 typedef struct {
     ReadOptions options;
@@ -26,18 +29,25 @@ static void write_events(const Scan *scan, Buffer *out) {
     }
 }
 
-static bool scan_with(const Kernel *kernel, const Way *way, Str text, Buffer *out) {
+// `other_tactics` starts it as if it had met bad bytes, few references and irregular tags.
+static bool scan_with(const Kernel *kernel, bool other_tactics, const Way *way, Str text,
+                      Buffer *out) {
     Error error = {0};
     Repair repairs[REPAIR_KINDS] = {{0}};
-    Scan scan = {&way->options,   &way->projection,   kernel,
-                 .error = &error, .repairs = repairs, .encoding_hint = ""};
+    Scan scan = {&way->options,       &way->projection,   kernel,
+                 .error = &error,     .repairs = repairs, .encoding_hint = "",
+                 .load_dtd = dtd_load};
     out->length = 0;
     CHECK(scan_reset(&scan, false));
+    if (other_tactics)
+        scan.window.tactics = (Tactics){.window_size = SMALL_WINDOW, .irregular_for = 2};
     ScanStatus status = scan_text(&scan, text, true);
     write_events(&scan, out);
     Position end = status == SCAN_FAILED ? error.position : scan.position;
     buffer_format(out, "\nstatus %d at %llu:%llu %s", status, (unsigned long long)end.line,
                   (unsigned long long)end.column, error.message);
+    if (status == SCAN_OK)
+        buffer_format(out, " expanded by %llu", (unsigned long long)scan.expanded);
     buffer_add(out, (Str){(const char *)repairs, sizeof repairs});
     scan_free(&scan);
     return status == SCAN_OK;
@@ -48,9 +58,9 @@ static bool kernels_agree(const Way *way, Str text, bool *passed) {
     Error error = {0};
     Buffer wanted = {0}, got = {0};
     bool agreed = true;
-    *passed = scan_with(kernel_named("plain", &error), way, text, &wanted);
+    *passed = scan_with(kernel_named("plain", &error), false, way, text, &wanted);
     for (size_t i = 0; agreed && kernel_at(i)->run != NULL; i++) {
-        scan_with(kernel_at(i), way, text, &got);
+        scan_with(kernel_at(i), text.length % 3 == 0, way, text, &got);
         agreed =
             CHECK_THAT(str_equal(buffer_text(&got), buffer_text(&wanted)),
                        "%s on\n%.*s\ngot%.*s\nwanted%.*s", kernel_at(i)->name, (int)text.length,
@@ -61,26 +71,37 @@ static bool kernels_agree(const Way *way, Str text, bool *passed) {
     return agreed;
 }
 
+// A DTD needs libxml2, which a build for another processor may have nowhere to load from.
+static bool can_read_dtds(Libraries *libraries) {
+    return libxml2_load(libraries, &(Error){0}) != NULL;
+}
+
 static void kernels_agree_on_random_documents(void) {
     Random random = random_seeded(1);
     Buffer text = {0};
-    bool agreed = true, passed;
+    Libraries *libraries = libraries_new();
+    bool agreed = true, with_dtds = can_read_dtds(libraries), passed;
     for (size_t i = 0; agreed && i < scaled(2500); i++) {
         bool damaged = random_chance(&random, 60);
-        Way way = {{.recover = random_chance(&random, 25)}, messy_projection(&random)};
+        Way way = {{.recover = random_chance(&random, 25), .libraries = libraries},
+                   messy_projection(&random)};
         way.options.strict = !way.options.recover && random_chance(&random, 20);
-        messy_document(&random, random_chance(&random, 5) ? (size_t)3 * WINDOW_SIZE : 1500, damaged,
-                       &text);
+        size_t size = random_chance(&random, 5) ? (size_t)3 * WINDOW_SIZE : 1500;
+        if (random_chance(&random, 40) && with_dtds)
+            messy_document_with_dtd(&random, size, damaged, &text);
+        else
+            messy_document(&random, size, damaged, &text);
         agreed = kernels_agree(&way, buffer_text(&text), &passed) &&
                  CHECK(passed || damaged || way.options.strict);
     }
+    libraries_free(libraries);
     buffer_free(&text);
 }
 
 static void check_at(size_t offset, const char *token, bool valid) {
     Way way = {.projection.everything = true};
     Buffer text = {0};
-    // The first <a> teaches the memo, and the window begins after <r>.
+    // The window begins after <r>.
     buffer_format(&text, "<r><a k='v'></a>%*s%s<b/></r>%*s", (int)offset - 13, "", token,
                   SCAN_PADDING, "");
     bool passed;
@@ -100,6 +121,11 @@ static void tokens_may_straddle_any_boundary(void) {
         "\xF0\x90\x80\x80",
         "\xF4\x8F\xBF\xBF",
         "&quot;",
+        "&#xA;&#13;&apos;&eacute;",
+        "&#55357;&#56397;",
+        "<?t ? ?>",
+        "</r>\n<!----><r/> <r>",
+        "<a k='v'></a\n>",
         "]]]",
         "<!--<a>-->",
         "<![CDATA[<]]]>",
@@ -122,6 +148,17 @@ static void tokens_may_straddle_any_boundary(void) {
         "\xC2\x80\x80",
         "]]>",
         "&quot",
+        "&#xA",
+        "&#55357;",
+        "<?xml ?>",
+        "</r> <r/>x<r>",
+        "</r><r/><![CDATA[]]><r>",
+        "</r><r/></r><r>",
+        "<?t?x?>",
+        "<a k='v'v='v'/>",
+        "<a k='v' / >",
+        "<a 1='v'/>",
+        "<a k='v' v='v'  k = \"v\"/>",
         "<!-- -- -->",
         "<!--->",
         "<a k='<'></a>",
@@ -150,16 +187,93 @@ static void a_tag_given_up_delivers_no_ancestor(void) {
     buffer_free(&text);
 }
 
-static void the_memo_may_fill_up(void) {
-    Way way = {.projection.everything = true};
+// Each is spelt a little differently from one that a kernel knows or reads in one step.
+static void references_are_read_alike(void) {
+    static const char *const stems[] = {"&lt;",     "&amp;",    "&quot;",   "&#xA;",       "&#39;",
+                                        "&#127;",   "&#2047;",  "&#55295;", "&#0065533;",  "&#x80;",
+                                        "&#x100;",  "&#x0100;", "&#xCFFE;", "&#xf800;",    "&#100;",
+                                        "&#45296;", "&#0001;",  "&#xd7Ff;", "&#x0000fFfD;"};
+    static const char bytes[] = "#;/0156:@ADFGX`adfglptx\xC2";
+    const Way way = {{.strict = true}, {.everything = true}};
+    Buffer text = {0};
+    bool agreed = true, passed;
+    for (const char *const *stem = stems; stem < stems + COUNT_OF(stems); stem++) {
+        for (size_t at = 1; at < strlen(*stem); at++) {
+            for (size_t i = 0; agreed && bytes[i] != '\0'; i++) {
+                char written[16] = "";
+                memcpy(written, *stem, strlen(*stem));
+                written[at] = bytes[i];
+                text.length = 0;
+                buffer_format(&text, "<r>%*s%s\r\n%s<a k='%s\r\n'/></r>%*s", (int)(50 + i % 16), "",
+                              written, *stem, written, SCAN_PADDING, "");
+                agreed = kernels_agree(&way, (Str){text.data, text.length - SCAN_PADDING}, &passed);
+            }
+        }
+    }
+    buffer_free(&text);
+}
+
+static void check_built(const Way *way, Buffer *text, bool valid) {
+    buffer_format(text, "</r>%*s", SCAN_PADDING, "");
+    bool passed;
+    kernels_agree(way, (Str){text->data, text->length - SCAN_PADDING}, &passed);
+    CHECK(passed == valid);
+    buffer_free(text);
+}
+
+static void the_cache_may_fill_up(void) {
     Buffer text = {0};
     buffer_add(&text, STR("<r>"));
-    for (int i = 0; i < 3 * MEMO_SEGMENTS; i++)
-        buffer_format(&text, "<a%d k='1'><a%d k='2'/></a%d>", i, i, i);
-    buffer_format(&text, "</r>%*s", SCAN_PADDING, "");
-    bool passed;
-    CHECK(kernels_agree(&way, (Str){text.data, text.length - SCAN_PADDING}, &passed) && passed);
-    buffer_free(&text);
+    for (int i = 0; i < 3 * SEGMENT_COUNT; i++)
+        buffer_format(&text, "<a%d k='1' v%d='&#%d;'><a%d k='2'/></a%d>", i, i, 32 + i, i, i);
+    check_built(&(Way){.projection.everything = true}, &text, true);
+}
+
+static void a_repeated_attribute_is_found_among_many(void) {
+    for (int count = 1; count < 1500; count += 1 + count / 3) {
+        for (int repeats = 0; repeats < 2; repeats++) {
+            Buffer text = {0};
+            buffer_add(&text, STR("<r><a"));
+            for (int i = 0; i < count; i++)
+                buffer_format(&text, " c%d=''", i);
+            buffer_format(&text, "\nc%d=\"\"/>", repeats ? count / 2 : count);
+            check_built(&(Way){0}, &text, !repeats);
+        }
+    }
+}
+
+static void strict_prefixes_are_checked_each_time(void) {
+    static const struct {
+        const char *content;
+        bool valid;
+    } cases[] = {
+        {"<p:a p:k='' k='' xml:lang=''/><p:a p:k='' k='' xml:lang=''/>", true},
+        {"<a p:k='' q:v=''/><a p:k='' q:k=''/>", false},
+        {"<b xmlns:q='w'><a p:k='' q:k=''/></b><a p:k='' q:k=''/>", false},
+        {"<b xmlns:s='w'><s:a/><s:a/></b><s:a/>", false},
+        {"<p:a/><p:a:b/>", false},
+        {"<p:a/><:a/>", false},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        Buffer text = {0};
+        buffer_format(&text, "<r xmlns:p='u' xmlns:q='u'>%s", cases[i].content);
+        check_built(&(Way){{.strict = true}}, &text, cases[i].valid);
+    }
+}
+
+static void defaults_may_outnumber_the_delimiters(void) {
+    Way way = {{.libraries = libraries_new()}, {.everything = true, .lines = true}};
+    for (int count = MOST_DEFAULTS - 1; count <= MOST_DEFAULTS + 1; count++) {
+        Buffer text = {0};
+        buffer_add(&text, STR("<!DOCTYPE r [<!ATTLIST a"));
+        for (int i = 0; i < count; i++)
+            buffer_format(&text, " d%d CDATA '%d'", i, i);
+        buffer_add(&text, STR(">]><r>"));
+        for (int i = 0; i < 600; i++)
+            buffer_format(&text, i % 7 == 0 ? "<a d%d=''/>" : "x<a/>", i % count);
+        check_built(&way, &text, true);
+    }
+    libraries_free(way.options.libraries);
 }
 
 int main(void) {
@@ -167,7 +281,14 @@ int main(void) {
         TEST(kernels_agree_on_random_documents),
         TEST(tokens_may_straddle_any_boundary),
         TEST(a_tag_given_up_delivers_no_ancestor),
-        TEST(the_memo_may_fill_up),
+        TEST(references_are_read_alike),
+        TEST(the_cache_may_fill_up),
+        TEST(a_repeated_attribute_is_found_among_many),
+        TEST(strict_prefixes_are_checked_each_time),
+        TEST(defaults_may_outnumber_the_delimiters), // the last, since it needs a DTD
     };
-    return run_tests(tests, COUNT_OF(tests));
+    Libraries *libraries = libraries_new();
+    size_t count = COUNT_OF(tests) - (can_read_dtds(libraries) ? 0 : 1);
+    libraries_free(libraries);
+    return run_tests(tests, count);
 }

@@ -4,7 +4,7 @@
 #include "support/messy.h"
 #include "support/transcript.h"
 
-#include "read/open.h"
+#include "input/open.h"
 #include "read/reader.h"
 
 #include <stdio.h>

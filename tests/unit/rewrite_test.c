@@ -1,6 +1,6 @@
-#include "forward/rewrite.h"
-#include "forward/rules.h"
 #include "query/query.h"
+#include "rewrite/rewrite.h"
+#include "rewrite/rules.h"
 #include "support/evaluate.h"
 #include "support/generate.h"
 

@@ -1,26 +1,26 @@
-#include "read/open.h"
-#include "read/sax.h"
+#include "input/open.h"
+#include "read/libxml2/sax.h"
 #include "support/check.h"
 #include "support/transcript.h"
 
 #include <inttypes.h>
 
-enum { PLAIN = 0, STRICT = 1, LINES = 2, HTML = 4 };
+enum { PLAIN = 0, STRICT = 1, LINES = 2 };
 
 static Libraries *libraries;
 
 // The events, then the fault as `!LINE:COLUMN cause`.
 static Buffer read_all(Str document, unsigned flags, size_t most_per_read) {
-    ReadOptions options = {.strict = flags & STRICT, .html = flags & HTML, .libraries = libraries};
+    ReadOptions options = {.strict = flags & STRICT, .libraries = libraries};
     Error error = {0};
     Transcript transcript = transcript_new();
-    Reading reading = {input_from_memory(document, most_per_read, &options, &error),
-                       &options,
-                       &transcript.consumer,
-                       flags & LINES,
-                       &(ReadReport){0},
-                       &error};
-    bool done = flags & HTML ? sax_read_html(&reading) : sax_read_all(&reading);
+    Reading reading = {.input = input_from_memory(document, most_per_read, &options, &error),
+                       .options = &options,
+                       .consumer = &transcript.consumer,
+                       .report = &(ReadReport){0},
+                       .error = &error,
+                       .projection = &(Projection){.everything = true, .lines = flags & LINES}};
+    bool done = sax_read_all(&reading);
     CHECK(done != error.failed);
     CHECK(!done || transcript.depth == 0);
     if (error.failed)
@@ -81,6 +81,9 @@ static void faults_have_positions_in_characters(void) {
     expect_part(PLAIN, STR("<a/>\n x"), "!2:2 text outside");
     expect_part(PLAIN, STR("<a>x & y</a>"), "bare &");
     expect_part(PLAIN, STR("<a><b>"), "!1:7 ");
+    expect_part(PLAIN, STR("<a><b></a>"), "--recover");
+    expect_part(PLAIN, STR("<!doctype html><p>"), "--html");
+    expect_part(PLAIN, STR("<a>&#55357;x</a>"), "!1:");
     expect_part(PLAIN, STR(" \n"), "empty");
     expect_part(PLAIN, STR("<!--c-->"), "no root");
     expect_part(PLAIN, STR("<!--c--><?xml version='1.0'?><a/>"), "!1:9 an XML declaration");
@@ -94,6 +97,12 @@ static void irregularities_pass_unless_strict(void) {
         {"<a:b:c :k='1' k:='2'/>", "<a:b:c :k=1| k:=2|></>"},
         {"<?p:q?><a/>", "<?p:q ?><a></>"},
         {"<a xmlns:p='u' xmlns:q='u' p:k='' q:k=''/>", "<a xmlns:p=u| xmlns:q=u| p:k=| q:k=|></>"},
+        {"<a k='&#xD83D;&#xDC4D;'>&#55357;&#56397;<![CDATA[&#55357;&#56397;]]>"
+         "<!--&#55357;&#56397;--></a>",
+         "<a k=👍|>👍&#55357;&#56397;<!--&#55357;&#56397;--></>"},
+        {"<!DOCTYPE a [<!ENTITY x '<!--'><!ENTITY e '&#55357;&#56397;'>]><a>&e;</a>", "<a>👍</>"},
+        {"<!DOCTYPE a [<!ENTITY p:e ''>]><a/>", "<a></>"},
+        {"<!DOCTYPE a [<!ATTLIST a p:k CDATA '1'>]><a p:k='2'/>", "<a p:k=2|></>"},
         {"<a k='&copy;'>&nvlt;&copy;</a>", "<a k=©|><\u20D2©</>"},
         {"<!DOCTYPE a [<!ENTITY e '1'>]><a>&e;</a><!--c-->\n"
          "\xEF\xBB\xBF<?xml version='1.0'?><!DOCTYPE a [<!ENTITY e '2'>]><a>&e;</a>",
@@ -128,6 +137,40 @@ static void no_reference_is_dropped(void) {
            "<a></>");
 }
 
+static void no_check_depends_on_a_report(void) {
+    static const struct {
+        unsigned flags;
+        const char *content, *part;
+    } cases[] = {
+        {PLAIN, "&e;", "unknown entity &e;"},
+        {PLAIN, "<b p:k='1' p:k='2'/>", "p:k"},
+        {PLAIN, "<b p:k='' xmlns:q = ''/>", "empty namespace"},
+        {PLAIN, "<b xmlns:q='&nothing;'/>", "empty or reserved"},
+        {PLAIN, "&flawed;", "the prefix xml"},
+        {PLAIN, "</b>", "mismatch"},
+        {STRICT, "<p:b/>", "not declared"},
+        {STRICT, "<b p:k=''/>", "not declared"},
+        {STRICT, "<b xmlns:p='u' xmlns:q='u' p:k='' q:k=''/>", "twice"},
+        {STRICT, "<b :k=''/>", "qualified"},
+        {STRICT, "<?p:q?>", "colon"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        Buffer document = {0};
+        buffer_add(&document, STR("<!DOCTYPE a SYSTEM 's' [<!ENTITY nothing ''>"
+                                  "<!ENTITY flawed \"<b xmlns:xml='u'/>\">]><a>"));
+        for (int tolerated = 0; tolerated < 120; tolerated++)
+            buffer_add(&document, STR("<c xmlns='no URI'/><c xmlns='relative'/>"));
+        buffer_format(&document, "%s</a>", cases[i].content);
+        Buffer got = read_all(buffer_text(&document), cases[i].flags, 0);
+        buffer_add_char(&got, '\0');
+        const char *fault = strstr(got.data, "</>!1:");
+        CHECK_THAT(fault != NULL && strstr(fault, cases[i].part) != NULL, "%s: %s",
+                   cases[i].content, fault != NULL ? fault : "no fault");
+        buffer_free(&document);
+        buffer_free(&got);
+    }
+}
+
 static Buffer nested_entities(const char *seed, int levels, const char *body) {
     Buffer document = {0};
     buffer_format(&document, "<!DOCTYPE a [<!ENTITY e0 '%s'>", seed);
@@ -154,35 +197,6 @@ static void expansion_has_a_budget(void) {
     }
 }
 
-static void a_document_is_handed_back_where_it_ends(void) {
-    for (size_t most = 0; most <= 3; most++) {
-        ReadOptions options = {.libraries = libraries};
-        Error error = {0};
-        ReadReport report = {0};
-        Transcript transcript = transcript_new();
-        Str head = STR("<!DOCTYPE a [<!ENTITY e 'x'>]>\r\n<a>é&e;</a >");
-        Str whole = STR("<!DOCTYPE a [<!ENTITY e 'x'>]>\r\n<a>é&e;</a >\xFF<b/>\r");
-        Reading reading = {input_from_memory(whole, most, &options, &error),
-                           &options,
-                           &transcript.consumer,
-                           true,
-                           &report,
-                           &error};
-        Position position = {7, 3};
-        CHECK(sax_read_document(&reading, false, &position));
-        CHECK_TEXT(buffer_text(&transcript.text), "8:<a>8:éx</>");
-        CHECK(position.line == 8 && position.column == 13);
-        CHECK(report.used_libxml2 && report.bytes == head.length);
-        char rest[100];
-        size_t length = 0;
-        for (ptrdiff_t count; (count = input_read(reading.input, rest + length, 8, &error)) > 0;)
-            length += (size_t)count;
-        CHECK(str_equal((Str){rest, length}, str_after(whole, head.length)));
-        input_close(reading.input);
-        buffer_free(&transcript.text);
-    }
-}
-
 static void long_documents_keep_their_lines_and_can_be_left(void) {
     Buffer document = {0}, wanted = {0};
     buffer_add(&document, STR("<r>"));
@@ -201,12 +215,12 @@ static void long_documents_keep_their_lines_and_can_be_left(void) {
     ReadReport report = {0};
     Transcript transcript = transcript_new();
     transcript.takes_left = 1;
-    Reading reading = {input_from_memory(buffer_text(&document), 0, &options, &error),
-                       &options,
-                       &transcript.consumer,
-                       false,
-                       &report,
-                       &error};
+    Reading reading = {.input = input_from_memory(buffer_text(&document), 0, &options, &error),
+                       .options = &options,
+                       .consumer = &transcript.consumer,
+                       .report = &report,
+                       .error = &error,
+                       .projection = &(Projection){.everything = true}};
     CHECK(!sax_read_all(&reading) && !error.failed && transcript.takes_left == 0);
     CHECK(report.bytes < document.length / 10);
     input_close(reading.input);
@@ -214,23 +228,6 @@ static void long_documents_keep_their_lines_and_can_be_left(void) {
     buffer_free(&document);
     buffer_free(&wanted);
     buffer_free(&got);
-}
-
-static void html_is_balanced(void) {
-    expect_part(HTML, STR("<p>x<b"), "</></></>");
-    expect(HTML, "<P ID=a hidden>x<br>é\xE9\x80<video><source><wbr></video><b>",
-           "<html><body><p id#a| hidden=|>x<br></>éé€<video><source></><wbr></></><b></></></></>");
-    expect(HTML, "<meta charset=koi8-r><p>\xC1",
-           "<html><head><meta charset=koi8-r|></></><body><p>а</></></>");
-    expect(HTML, "<meta charset=latin1><p>é",
-           "<html><head><meta charset=latin1|></></><body><p>é</></></>");
-    expect(HTML | LINES, "<ul>\r\n<li\ntitle='<'>a\n<li>b<!--\n--></ul>",
-           "1:<html>1:<body>1:<ul>1:\n2:<li title=<|>3:a\n</>4:<li>4:b4:<!--\n--></></></></>");
-    expect_part(HTML, STR("<p>a\0b\fc"), "a b c");
-    expect_part(HTML, STR("<script>x = '</p>'</script>"), "x = '</p>'</>");
-    expect_part(HTML, STR("<p>&check;&colon; &amp;check; &amp;; &no; &check;"),
-                ">✓: &check; &; &no; ✓<");
-    expect_part(HTML, STR(""), "empty");
 }
 
 int main(void) {
@@ -242,10 +239,9 @@ int main(void) {
         TEST(irregularities_pass_unless_strict),
         TEST(reserved_namespaces_are_guarded),
         TEST(no_reference_is_dropped),
+        TEST(no_check_depends_on_a_report),
         TEST(expansion_has_a_budget),
-        TEST(a_document_is_handed_back_where_it_ends),
         TEST(long_documents_keep_their_lines_and_can_be_left),
-        TEST(html_is_balanced),
     };
     libraries = libraries_new();
     int status = run_tests(tests, COUNT_OF(tests));

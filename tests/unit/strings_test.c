@@ -1,7 +1,7 @@
 #include "config.h"
-#include "eval/regex.h"
-#include "eval/strings.h"
 #include "support/check.h"
+#include "value/text/regex.h"
+#include "value/text/strings.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -14,8 +14,8 @@ static void rounding(void) {
 }
 
 static void searching(void) {
-    CHECK(string_contains(STR(""), STR("")) && !string_contains(STR("ab"), STR("abc")));
-    CHECK(string_ends_with(STR("ab"), STR("b")) && !string_ends_with(STR("b"), STR("ab")));
+    CHECK(str_find(STR(""), STR("")) != NULL && str_find(STR("ab"), STR("abc")) == NULL);
+    CHECK(str_ends_with(STR("ab"), STR("b")) && !str_ends_with(STR("b"), STR("ab")));
     CHECK_TEXT(string_before(STR("a/b/c"), STR("/")), "a");
     CHECK_TEXT(string_after(STR("a/b/c"), STR("/")), "b/c");
     CHECK_TEXT(string_after(STR("abc"), STR("")), "abc");
@@ -45,13 +45,12 @@ static void substrings_follow_the_definition(void) {
 
 static void mapping_characters(void) {
     Arena arena = {0};
-    Error error = {0};
     CHECK_TEXT(string_normalize_space(STR(" a b "), &arena), "a b");
     CHECK_TEXT(string_normalize_space(STR("a\tb  c \n"), &arena), "a b c");
     CHECK_TEXT(string_translate(STR("-abca-"), STR("aba-"), STR("xyz"), &arena), "xycx");
     CHECK_TEXT(string_translate(STR("aé文😀ü"), STR("文aé文é😀"), STR("1😀234"), &arena), "😀21ü");
-    CHECK_TEXT(string_change_case(STR("az@[`{ßéıɐᾳǅ𐐨"), true, &arena, &error), "AZ@[`{ßÉIⱯᾼǄ𐐀");
-    CHECK_TEXT(string_change_case(STR("AZ@[`{ÉΣİȺǅ"), false, &arena, &error), "az@[`{éσiⱥǆ");
+    CHECK_TEXT(string_change_case(STR("az@[`{ßéıɐᾳǅ𐐨"), true, &arena), "AZ@[`{ßÉIⱯᾼǄ𐐀");
+    CHECK_TEXT(string_change_case(STR("AZ@[`{ÉΣİȺǅ"), false, &arena), "az@[`{éσiⱥǆ");
     arena_free(&arena);
 }
 
@@ -69,23 +68,25 @@ static void matching(void) {
     Error error = {0};
     bool found;
     for (size_t i = 0; i < COUNT_OF(cases); i++)
-        CHECK_THAT(regex_matches(&cache, str_from(cases[i].text), str_from(cases[i].pattern),
-                                 str_from(cases[i].flags), &found, &error) &&
+        CHECK_THAT(regex_matches((Regex){&cache, str_from(cases[i].pattern),
+                                         str_from(cases[i].flags), &error},
+                                 str_from(cases[i].text), &found) &&
                        found == cases[i].found,
                    "%s %s", cases[i].pattern, error.message);
     // More patterns than the cache keeps.
     for (unsigned i = 0; i < 5000; i++) {
         char pattern[16];
         (void)snprintf(pattern, sizeof pattern, "^%u$", i);
-        CHECK(regex_matches(&cache, STR("4500"), str_from(pattern), STR(""), &found, &error) &&
+        CHECK(regex_matches((Regex){&cache, str_from(pattern), STR(""), &error}, STR("4500"),
+                            &found) &&
               found == (i == 4500));
     }
     // Deeper than the stack of the compiled code.
     char text[50000];
     memset(text, 'a', sizeof text);
-    CHECK(
-        regex_matches(&cache, (Str){text, sizeof text}, STR("^(a|b)*$"), STR(""), &found, &error) &&
-        found);
+    CHECK(regex_matches((Regex){&cache, STR("^(a|b)*$"), STR(""), &error}, (Str){text, sizeof text},
+                        &found) &&
+          found);
     regex_cache_free(cache);
 }
 
@@ -108,32 +109,32 @@ static void replacing(void) {
         {"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa!", "^(a+)+$", "", "", "!match limit"},
     };
     RegexCache *cache = NULL;
-    Arena arena = {0};
+    Buffer result = {0};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const char *const *row = cases[i];
         Error error = {0};
-        Str result;
-        if (regex_replace(&cache, str_from(row[0]), str_from(row[1]), str_from(row[2]),
-                          str_from(row[3]), &arena, &result, &error))
-            CHECK_TEXT(result, row[4]);
+        bool matched;
+        result.length = 0;
+        if (regex_replace((Regex){&cache, str_from(row[1]), str_from(row[3]), &error},
+                          str_from(row[0]), str_from(row[2]), &result, &matched))
+            CHECK_TEXT(matched ? buffer_text(&result) : str_from(row[0]), row[4]);
         else
             CHECK_THAT(row[4][0] == '!' && strstr(error.message, row[4] + 1) != NULL, "%s",
                        error.message);
     }
-    arena_free(&arena);
+    buffer_free(&result);
     regex_cache_free(cache);
 }
 #else
 static void matching(void) {
     Error error = {0};
-    CHECK(!regex_matches(&(RegexCache *){0}, STR(""), STR(""), STR(""), &(bool){0}, &error));
+    CHECK(!regex_matches((Regex){.error = &error}, STR(""), &(bool){0}));
     CHECK(strstr(error.message, "PCRE2") != NULL);
 }
 
 static void replacing(void) {
     Error error = {0};
-    CHECK(!regex_replace(&(RegexCache *){0}, STR(""), STR("a"), STR(""), STR(""), &(Arena){0},
-                         &(Str){0}, &error));
+    CHECK(!regex_replace((Regex){.error = &error}, STR(""), STR(""), &(Buffer){0}, &(bool){0}));
     CHECK(strstr(error.message, "PCRE2") != NULL);
 }
 #endif

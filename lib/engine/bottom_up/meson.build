@@ -1,0 +1,4 @@
+lib_sources += files(
+  'bottom_up.c',
+  'gate.c',
+)

@@ -1,0 +1,390 @@
+// Follows a query's outermost path from the root, step by step, and adds a guard wherever a step, a
+// predicate or a field could cross the edge of a slice. Linear in the query.
+//
+// The slice's ancestors are the only nodes that both documents hold, and neither has all of their
+// content. An expression is *shallow* if it reads only names and attributes, of its context node
+// and of that node's ancestors. It has the same value in either document, and needs no guard.
+#include "engine/slice_guards.h"
+
+#include "base/invariant.h"
+#include "query/flow.h"
+
+// A path of more steps and predicates than this is left to one thread.
+enum { TALLEST_BOUND = 64 };
+
+// What is known of the nodes that a path has reached.
+typedef struct {
+    // A path that selects at least those of them that are ancestors of the slice. It has only
+    // downward steps and shallow predicates, so it can run before the slice is built.
+    const Expr *bound;
+    const Expr *parents_bound; // the same for their parents; or NULL
+    NodeTest test;             // which they all pass
+    unsigned kinds;
+    // Which of the slice's ancestors are among them does not depend on anyone's content.
+    bool settled;
+} Reached;
+
+static const NodeTest ANY_NODE = {.kinds = KINDS_ANY};
+
+// Building tests. These give NULL when memory runs out, and then no slice counts as safe.
+
+static const Expr *make(Guards *guards, Expr parts) {
+    const Expr *made = expr_make(guards->arena, parts);
+    guards->never_safe |= made == NULL || made->height > CHAIN_HEIGHT + TALLEST_BOUND;
+    return guards->never_safe ? NULL : made;
+}
+
+static const Expr *root(Guards *guards) {
+    return make(guards, (Expr){.kind = EXPR_ROOT, .type = TYPE_NODES});
+}
+
+static const Expr *context(Guards *guards) {
+    return make(guards, (Expr){.kind = EXPR_CONTEXT, .type = TYPE_NODES});
+}
+
+static const Expr *step_from(Guards *guards, const Expr *nodes, Axis axis, NodeTest test) {
+    Step step = {.axis = axis, .test = test, .test_text = STR("")};
+    return make(guards, (Expr){.kind = EXPR_PATH,
+                               .type = TYPE_NODES,
+                               .operands = &nodes,
+                               .operand_count = 1,
+                               .steps = &step,
+                               .step_count = 1});
+}
+
+// For EXPR_FILTER and EXPR_UNION.
+static const Expr *pair(Guards *guards, ExprKind kind, const Expr *nodes, const Expr *other) {
+    const Expr *operands[] = {nodes, other};
+    return make(guards,
+                (Expr){.kind = kind, .type = TYPE_NODES, .operands = operands, .operand_count = 2});
+}
+
+// /descendant-or-self::test
+static const Expr *anywhere(Guards *guards, NodeTest test) {
+    return step_from(guards, root(guards), AXIS_DESCENDANT_OR_SELF, test);
+}
+
+// self::parent/child::child
+static const Expr *children(Guards *guards, NodeTest parent, NodeTest child) {
+    return step_from(guards, step_from(guards, context(guards), AXIS_SELF, parent), AXIS_CHILD,
+                     child);
+}
+
+// Adding guards
+
+// Each test is given as a node-set, which holds if it is not empty.
+static void add_guard(Guards *guards, const Expr *on_ancestors, const Expr *on_parent) {
+    for (size_t i = 0; i < guards->count && on_ancestors != NULL; i++) {
+        const Guard *earlier = &guards->items[i];
+        if (earlier->on_parent == NULL && earlier->on_ancestors->operands[0] == on_ancestors)
+            return;
+    }
+    guards->never_safe |=
+        guards->count == MOST_GUARDS ||
+        (on_parent == NULL && (on_ancestors == NULL || on_ancestors->kind == EXPR_ROOT));
+    if (guards->never_safe)
+        return;
+    Guard guard = {expr_convert(guards->arena, on_ancestors, TYPE_BOOLEAN),
+                   expr_convert(guards->arena, on_parent, TYPE_BOOLEAN)};
+    guards->never_safe = (on_ancestors != NULL && guard.on_ancestors == NULL) ||
+                         (on_parent != NULL && guard.on_parent == NULL);
+    if (!guards->never_safe)
+        guards->items[guards->count++] = guard;
+}
+
+// Catches a slice that lies inside one of these nodes.
+static void guard_subtrees(Guards *guards, Reached *nodes) {
+    if (nodes->kinds & KINDS_PARENT)
+        add_guard(guards, nodes->bound, NULL);
+    nodes->settled = true; // none of them is an ancestor
+}
+
+// Catches a slice that has a node at its top from which, or to which, a sibling step may lead.
+// `parents` bounds the parents of the nodes that the step starts from, unless it is NULL.
+static void guard_siblings(Guards *guards, const Expr *parents, NodeTest from, NodeTest to) {
+    add_guard(
+        guards, parents,
+        pair(guards, EXPR_UNION, children(guards, ANY_NODE, from), children(guards, ANY_NODE, to)));
+}
+
+// Predicates and fields that leave their context node, as ../title does. Each of their steps gets a
+// guard that goes by names alone.
+
+static NodeTest test_for(const Place *place) {
+    return place->kinds == KINDS_ELEMENT ? (NodeTest){.kinds = KINDS_ELEMENT, .local = place->name}
+                                         : ANY_NODE;
+}
+
+static void guard_place(Guards *guards, const Place *place) {
+    NodeTest around = {.kinds = KINDS_ELEMENT, .local = place_nearest_name(place)};
+    guards->never_safe |= (place->kinds & KINDS_ROOT) != 0;
+    if (place->kinds & KINDS_ELEMENT)
+        add_guard(guards, anywhere(guards, around), NULL);
+}
+
+static void observe_step(void *state, const Expr *path, size_t index, const Place *from,
+                         const Place *to) {
+    Guards *guards = state;
+    const Step *step = &path->steps[index];
+    switch (step->axis) {
+    case AXIS_SELF:
+    case AXIS_ATTRIBUTE:
+    case AXIS_NAMESPACE:
+        break;
+    case AXIS_CHILD:
+        add_guard(guards, NULL, children(guards, test_for(from), step->test));
+        break;
+    case AXIS_PARENT:
+        if (from->kinds & KINDS_CHILD)
+            add_guard(guards, NULL, children(guards, step->test, test_for(from)));
+        break;
+    case AXIS_DESCENDANT:
+    case AXIS_DESCENDANT_OR_SELF:
+        guard_place(guards, from);
+        break;
+    case AXIS_ANCESTOR:
+    case AXIS_ANCESTOR_OR_SELF:
+        guard_place(guards, to);
+        break;
+    case AXIS_FOLLOWING_SIBLING:
+    case AXIS_PRECEDING_SIBLING:
+        guard_siblings(guards, NULL, test_for(from), step->test);
+        break;
+    case AXIS_FOLLOWING:
+    case AXIS_PRECEDING:
+        guards->never_safe = true;
+        break;
+    }
+}
+
+static void observe_content(void *state, const Expr *nodes, const Place *place) {
+    (void)nodes;
+    guard_place(state, place);
+}
+
+static void observe_call(void *state, const Expr *call, const Place *argument) {
+    (void)argument;
+    ((Guards *)state)->never_safe |= function_has(call->function, FUNCTION_SEARCHES_DOCUMENT);
+}
+
+static bool reads_root(const Expr *expr) {
+    for (size_t i = 0; i < expr->operand_count; i++)
+        if (reads_root(expr->operands[i]))
+            return true;
+    for (size_t i = 0; i < expr->step_count; i++)
+        for (size_t j = 0; j < expr->steps[i].predicate_count; j++)
+            if (reads_root(expr->steps[i].predicates[j]))
+                return true;
+    return expr->kind == EXPR_ROOT;
+}
+
+static Reach reach_from(const Reached *nodes, const Expr *expr, bool content) {
+    Span beyond;
+    return expr_reach(expr, nodes->kinds, content, &beyond);
+}
+
+// For an expression that is evaluated with each of the nodes as its context.
+static void guard_expression(Guards *guards, Reached *nodes, const Expr *expr, bool content) {
+    switch (reach_from(nodes, expr, content)) {
+    case READS_NO_MORE:
+        break;
+    case READS_SUBTREE:
+        guard_subtrees(guards, nodes);
+        break;
+    case READS_BEYOND: {
+        Place place = {.kinds = nodes->kinds};
+        if (nodes->kinds == KINDS_ELEMENT)
+            place.name = nodes->test.local;
+        guards->never_safe |= reads_root(expr);
+        expr_flow(expr, place, content,
+                  &(Observer){.state = guards,
+                              .step = observe_step,
+                              .content = observe_content,
+                              .call = observe_call});
+        nodes->settled = false;
+        break;
+    }
+    }
+}
+
+// Predicates on the outermost path
+
+static bool is_literal(const Expr *expr) {
+    return expr->kind == EXPR_STRING || expr->kind == EXPR_NUMBER;
+}
+
+// The path of a test like [key] or [key/@k = 'Name'], which holds if some child makes it hold, by
+// that child's own subtree. NULL for any other test.
+static const Expr *path_to_witness(Guards *guards, const Expr *test) {
+    const Expr *path = NULL;
+    if (expr_is_call(test, FN_BOOLEAN) ||
+        (test->kind == EXPR_COMPARE && is_literal(test->operands[1])))
+        path = test->operands[0];
+    if (path == NULL || path->kind != EXPR_PATH || path->operands[0]->kind != EXPR_CONTEXT ||
+        path->steps[0].axis != AXIS_CHILD || step_is_positional(&path->steps[0]) || test->can_fail)
+        return NULL;
+    // The same path from the child, with self:: for child::.
+    Step *steps = ARENA_NEW(guards->arena, Step, path->step_count);
+    if (steps == NULL)
+        return NULL;
+    memcpy(steps, path->steps, path->step_count * sizeof *steps);
+    steps[0].axis = AXIS_SELF;
+    Expr parts = *path;
+    parts.steps = steps;
+    const Expr *from_child = make(guards, parts);
+    Span beyond;
+    return from_child != NULL && expr_reach(from_child, KINDS_CHILD, true, &beyond) != READS_BEYOND
+               ? path
+               : NULL;
+}
+
+static bool is_shallow(const Reached *nodes, const Expr *test) {
+    return !expr_is_positional(test) && reach_from(nodes, test, false) == READS_NO_MORE;
+}
+
+// Narrows the bound by the shallow terms of a predicate.
+static void narrow(Guards *guards, Reached *nodes, const Expr *test) {
+    if (is_shallow(nodes, test))
+        nodes->bound = pair(guards, EXPR_FILTER, nodes->bound, test);
+    else if (test->kind == EXPR_AND)
+        for (size_t i = 0; i < test->operand_count; i++)
+            narrow(guards, nodes, test->operands[i]);
+}
+
+static void guard_test(Guards *guards, Reached *nodes, const Expr *test) {
+    if (test->kind == EXPR_AND) {
+        for (size_t i = 0; i < test->operand_count; i++)
+            guard_test(guards, nodes, test->operands[i]);
+        return;
+    }
+    const Expr *path = path_to_witness(guards, test);
+    if (path == NULL) {
+        guard_expression(guards, nodes, test, false);
+        return;
+    }
+    // In //dict[key = 'Name'] a slice may lie in a dict, as long as it holds no such key of that
+    // dict, and does not lie in a key.
+    const Expr *parent = step_from(guards, context(guards), AXIS_SELF, nodes->test);
+    add_guard(guards, nodes->bound, pair(guards, EXPR_FILTER, parent, test));
+    add_guard(guards, step_from(guards, nodes->bound, AXIS_CHILD, path->steps[0].test), NULL);
+    nodes->settled = false;
+}
+
+static void follow_predicates(Guards *guards, Reached *nodes, const Expr *const *predicates,
+                              size_t count) {
+    for (size_t i = 0; i < count && !guards->never_safe; i++) {
+        // In [. = 5 and @id] the first term matters only for nodes with an id, unless it may fail.
+        if (!predicates[i]->can_fail)
+            narrow(guards, nodes, predicates[i]);
+        guard_test(guards, nodes, predicates[i]);
+        if (predicates[i]->can_fail)
+            narrow(guards, nodes, predicates[i]);
+    }
+}
+
+// The outermost path
+
+// For a step that goes down, or nowhere.
+static Reached step_down(Guards *guards, Reached from, const Step *step, Reached to) {
+    // If not, a node of the slice is selected or not whatever lies around the slice.
+    bool depends = !from.settled || step_is_positional(step);
+    to.bound = step_from(guards, from.bound, step->axis, step->test);
+    to.settled = from.settled;
+    if (axis_descends(step->axis)) {
+        if (depends)
+            guard_subtrees(guards, &from);
+        to.settled = true;
+    } else if (step->axis == AXIS_CHILD && depends) {
+        add_guard(guards, from.bound, children(guards, from.test, step->test));
+        to.settled = false;
+    }
+    if (step->axis == AXIS_CHILD || step->axis == AXIS_ATTRIBUTE)
+        to.parents_bound = from.bound;
+    return to;
+}
+
+static Reached follow_step(Guards *guards, Reached from, const Step *step) {
+    Reached to = {.test = step->test, .kinds = step_kinds(from.kinds, step->axis, &step->test)};
+    size_t done = 0; // predicates
+    switch (step->axis) {
+    case AXIS_SELF:
+    case AXIS_ATTRIBUTE:
+    case AXIS_NAMESPACE:
+    case AXIS_CHILD:
+    case AXIS_DESCENDANT:
+    case AXIS_DESCENDANT_OR_SELF:
+        to = step_down(guards, from, step, to);
+        break;
+    case AXIS_PARENT:
+        to.bound = from.parents_bound != NULL
+                       ? step_from(guards, from.parents_bound, AXIS_SELF, step->test)
+                       : anywhere(guards, step->test);
+        if (from.kinds & KINDS_CHILD)
+            add_guard(guards, to.bound, children(guards, step->test, from.test));
+        break;
+    case AXIS_ANCESTOR:
+    case AXIS_ANCESTOR_OR_SELF:
+        // The guard covers every node that is selected, or that a position counts.
+        to.bound = anywhere(guards, step->test);
+        while (done < step->predicate_count && !expr_is_positional(step->predicates[done]))
+            done++;
+        follow_predicates(guards, &to, step->predicates, done);
+        guard_subtrees(guards, &to);
+        break;
+    case AXIS_FOLLOWING_SIBLING:
+    case AXIS_PRECEDING_SIBLING:
+        to.parents_bound = from.parents_bound;
+        to.bound = from.parents_bound != NULL
+                       ? step_from(guards, from.parents_bound, AXIS_CHILD, step->test)
+                       : anywhere(guards, step->test);
+        guard_siblings(guards, from.parents_bound, from.test, step->test);
+        break;
+    case AXIS_FOLLOWING:
+    case AXIS_PRECEDING:
+        guards->never_safe = true;
+        break;
+    }
+    if (done < step->predicate_count)
+        follow_predicates(guards, &to, step->predicates + done, step->predicate_count - done);
+    return to;
+}
+
+// The gate: what is not named here is left to one thread.
+static Reached follow(Guards *guards, const Expr *nodes) {
+    Reached reached = {.test = ANY_NODE};
+    if (nodes->kind == EXPR_ROOT || nodes->kind == EXPR_CONTEXT) {
+        reached = (Reached){
+            .bound = root(guards), .test = ANY_NODE, .kinds = KINDS_ROOT, .settled = true};
+    } else if (nodes->kind == EXPR_PATH) {
+        reached = follow(guards, nodes->operands[0]);
+        for (size_t i = 0; i < nodes->step_count && !guards->never_safe; i++)
+            reached = follow_step(guards, reached, &nodes->steps[i]);
+    } else if (nodes->kind == EXPR_FILTER &&
+               counted_predicates(nodes->operands + 1, nodes->operand_count - 1) == 0) {
+        reached = follow(guards, nodes->operands[0]);
+        follow_predicates(guards, &reached, nodes->operands + 1, nodes->operand_count - 1);
+    } else if (nodes->kind == EXPR_UNION) {
+        reached = follow(guards, nodes->operands[0]);
+        for (size_t i = 1; i < nodes->operand_count && !guards->never_safe; i++) {
+            Reached more = follow(guards, nodes->operands[i]);
+            reached = (Reached){.bound = pair(guards, EXPR_UNION, reached.bound, more.bound),
+                                .test = ANY_NODE,
+                                .kinds = reached.kinds | more.kinds,
+                                .settled = reached.settled && more.settled};
+        }
+    } else {
+        guards->never_safe = true;
+    }
+    return reached;
+}
+
+void guards_add(Guards *guards, const Query *query, const Query *fields, size_t field_count) {
+    Reached results = follow(guards, query->expr);
+    if (query->content)
+        guard_subtrees(guards, &results);
+    for (size_t i = 0; i < field_count && !guards->never_safe; i++) {
+        // A result's position counts those in the rest of the document.
+        guards->never_safe |= expr_is_positional(fields[i].expr);
+        guard_expression(guards, &results, fields[i].expr, fields[i].content);
+    }
+}

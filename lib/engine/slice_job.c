@@ -1,0 +1,129 @@
+#include "engine/slice_job.h"
+
+#include "base/invariant.h"
+#include "engine/slice_filter.h"
+
+static const Expr *collected_nodes(const Collector *collector, Arena *arena) {
+    if (collector->comparison == NULL)
+        return collector->nodes;
+    const Expr *operands[] = {collector->nodes, collector->comparison};
+    return expr_make(
+        arena,
+        (Expr){.kind = EXPR_FILTER, .type = TYPE_NODES, .operands = operands, .operand_count = 2});
+}
+
+static void add_guards(SliceJob *job, const Collector *collector, const Expr *nodes) {
+    const Job *whole = job->stream->job;
+    Guards *guards = &job->guards;
+    bool content = collector->reads_content;
+    size_t field_count = 0;
+    switch (collector->kind) {
+    case COLLECT_RESULTS:
+        job->prints = true;
+        content = whole->queries[collector->query].content;
+        field_count = whole->field_count;
+        // Only the stream knows which values it has met.
+        guards->never_safe |= collector->distinct;
+        break;
+    case COLLECT_AGGREGATE:
+        // The stream is handed the items, and a node of a slice means nothing to it.
+        content = true;
+        guards->never_safe |= collector->map->items & ITEMS_NODE && !collector->distinct;
+        break;
+    case COLLECT_EXISTENCE:
+    case COLLECT_COUNT:
+    case COLLECT_REDUCTION:
+    case COLLECT_FIRST:
+        break;
+    }
+    if (collector->map == NULL) {
+        guards_add(guards, &(Query){.expr = nodes, .content = content}, whole->fields, field_count);
+    } else {
+        // A map is evaluated for each node, as a field is.
+        assert(field_count == 0);
+        guards_add(guards, &(Query){.expr = nodes},
+                   &(Query){.expr = collector->map, .content = content}, 1);
+    }
+}
+
+const SliceJob *slice_job_make(const StreamPlan *stream, BuildOptions building,
+                               unsigned skipped_passes, Arena *arena) {
+    // A node's path counts its siblings, and most of those are outside the slice.
+    if (stream->job->paths)
+        return NULL;
+    SliceJob *job = ARENA_NEW(arena, SliceJob, 1);
+    const Expr **nodes = ARENA_NEW(arena, const Expr *, stream->collector_count);
+    if (job == NULL || nodes == NULL || stream->collector_count == 0)
+        return NULL;
+    *job = (SliceJob){.stream = stream,
+                      .nodes = nodes,
+                      .guards.arena = arena,
+                      .building = building,
+                      .skipped_passes = skipped_passes};
+    for (size_t i = 0; i < stream->collector_count && !job->guards.never_safe; i++) {
+        nodes[i] = collected_nodes(&stream->collectors[i], arena);
+        if (nodes[i] == NULL)
+            return NULL;
+        add_guards(job, &stream->collectors[i], nodes[i]);
+    }
+    // Events that are left out would take their lines along, and the namespace node for xml has no
+    // event.
+    if (stream->collector_count == 1 && !building.lines && !building.namespace_nodes)
+        job->literal = required_literal(nodes[0]);
+    return job->guards.never_safe ? NULL : job;
+}
+
+// A missing expression is planned as true(), so that the plans keep their numbers.
+static const PlanSet *plan_all(const SliceJob *job, PlanSource *sources, size_t count,
+                               Arena *arena) {
+    const Expr *always = expr_call(arena, FN_TRUE, NULL, 0);
+    if (always == NULL)
+        return NULL;
+    for (size_t i = 0; i < count; i++)
+        sources[i].expr = sources[i].expr != NULL ? sources[i].expr : always;
+    return plans_make(sources, count, job->skipped_passes, job->stream->job->strict, arena,
+                      &(Error){0});
+}
+
+static bool plan_search(const SliceJob *job, Arena *arena, SlicePlans *plans) {
+    const Job *whole = job->stream->job;
+    size_t count = job->stream->collector_count, total = 2 * count + whole->field_count;
+    PlanSource *sources = ARENA_NEW(arena, PlanSource, total);
+    if (sources == NULL)
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        sources[i] = (PlanSource){.expr = job->nodes[i]};
+        sources[count + i] = (PlanSource){.expr = job->stream->collectors[i].map, .for_many = true};
+    }
+    for (size_t i = 0; i < whole->field_count; i++)
+        sources[2 * count + i] =
+            (PlanSource){.expr = whole->fields[i].expr, .for_many = true, .first_only = true};
+    plans->search = plan_all(job, sources, total, arena);
+    if (plans->search == NULL)
+        return false;
+    plans->nodes = plans->search->roots;
+    plans->maps = plans->nodes + count;
+    plans->fields = plans->maps + count;
+    return true;
+}
+
+static bool plan_guards(const SliceJob *job, Arena *arena, SlicePlans *plans) {
+    size_t count = job->guards.count;
+    PlanSource *sources = ARENA_NEW(arena, PlanSource, 2 * count);
+    if (sources == NULL)
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        sources[i] = (PlanSource){.expr = job->guards.items[i].on_ancestors};
+        sources[count + i] = (PlanSource){.expr = job->guards.items[i].on_parent, .for_many = true};
+    }
+    plans->guards = plan_all(job, sources, 2 * count, arena);
+    if (plans->guards == NULL)
+        return false;
+    plans->on_ancestors = plans->guards->roots;
+    plans->on_parent = plans->on_ancestors + count;
+    return true;
+}
+
+bool slice_job_plan(const SliceJob *job, Arena *arena, SlicePlans *plans) {
+    return plan_search(job, arena, plans) && plan_guards(job, arena, plans);
+}

@@ -1,0 +1,20 @@
+subdir('compile')
+
+lib_sources += files(
+  'axes.c',
+  'backlog.c',
+  'collectors.c',
+  'computations.c',
+  'findings.c',
+  'gathers.c',
+  'lookahead.c',
+  'nth.c',
+  'positions.c',
+  'predicates.c',
+  'reductions.c',
+  'results.c',
+  'scalars.c',
+  'stream.c',
+  'summaries.c',
+  'window.c',
+)

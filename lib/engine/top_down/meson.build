@@ -1,0 +1,16 @@
+lib_sources += files(
+  'by_key.c',
+  'caches.c',
+  'evaluate.c',
+  'evaluator.c',
+  'fold.c',
+  'key_index.c',
+  'lookup.c',
+  'navigate.c',
+  'pipeline.c',
+  'ranged_step.c',
+  'ranges.c',
+  'running_totals.c',
+  'sequences.c',
+  'table.c',
+)

@@ -1,0 +1,22 @@
+// The readers of each format, for archive.c and for each other.
+#pragma once
+
+#include "input/archive/archive.h"
+
+// How far into a file a zip archive may begin, after a script that launches it.
+enum { ZIP_PREFIX_MAX = 256 << 10 };
+
+#define ZIP_MEMBER_SIGNATURE STR("PK\3\4")
+#define ZIP_END_SIGNATURE STR("PK\5\6")
+
+// Whether the bytes hold what looks like the local header of a zip member.
+bool zip_has_member(Str bytes);
+
+Archive *zip_open(ArchiveInput input, Error *error);
+
+// These need libarchive, and say so in a build without it.
+
+Archive *tar_open(ArchiveInput input, Error *error);
+Archive *seven_zip_open(ArchiveInput input, Error *error);
+// *top gives a zip member's local header and its data. Puts a source on it that unpacks the data.
+bool libarchive_unzip_push(Source **top, Libraries *libraries, Error *error);

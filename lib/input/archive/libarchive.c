@@ -1,0 +1,401 @@
+// What libarchive reads for us: tar and 7z files, and zip members that are packed in rare ways.
+#include "input/archive/formats.h"
+
+#include "base/invariant.h"
+#include "input/archive/seekable.h"
+#include "input/source/memory.h"
+
+#include <archive.h>
+#include <archive_entry.h>
+#include <errno.h>
+#include <locale.h>
+#include <stdlib.h>
+
+// clang-format off
+#define ARCHIVE_FUNCTIONS(F)                                                                       \
+    F(archive_read_new) F(archive_read_free) F(archive_read_open1) F(archive_read_data_block)      \
+    F(archive_read_set_read_callback) F(archive_read_set_seek_callback)                            \
+    F(archive_read_set_callback_data) F(archive_read_next_header) F(archive_read_header_position)  \
+    F(archive_read_support_format_tar) F(archive_read_support_format_7zip)                         \
+    F(archive_read_support_format_zip_streamable)                                                  \
+    F(archive_filter_bytes) F(archive_errno) F(archive_error_string)                               \
+    F(archive_entry_filetype) F(archive_entry_hardlink) F(archive_entry_pathname)
+// clang-format on
+
+typedef struct {
+    ARCHIVE_FUNCTIONS(LIBRARY_MEMBER)
+} Libarchive;
+
+enum { TAR_BLOCK = 512, SUPPLY_SIZE = 128 * TAR_BLOCK };
+
+// One reading by libarchive. It takes its bytes from `seekable` for 7z, else from `stream`.
+typedef struct {
+    const Libarchive *api;
+    struct archive *handle; // or NULL
+    ArchiveFormat format;
+    Source *stream;
+    Seekable seekable;
+    uint64_t offset; // of the next byte to supply
+    Error fault;     // after which it cannot go on
+    size_t supplied; // how many bytes were last put in `supply`
+    char supply[SUPPLY_SIZE];
+} Unpacker;
+
+static la_ssize_t supply_from_stream(struct archive *handle, void *context, const void **bytes) {
+    (void)handle;
+    Unpacker *unpacker = context;
+    // Whole blocks, so that all that libarchive has not used at the end of a tar file is still
+    // here.
+    size_t total = 0, count;
+    do {
+        count = source_read(unpacker->stream, unpacker->supply + total, SUPPLY_SIZE - total, true);
+        total += count;
+    } while (count > 0 && total % TAR_BLOCK != 0);
+    *bytes = unpacker->supply;
+    if (total == 0)
+        return source_is_sound(unpacker->stream, &unpacker->fault) ? 0 : ARCHIVE_FATAL;
+    unpacker->supplied = total;
+    unpacker->offset += total;
+    return (la_ssize_t)total;
+}
+
+static la_ssize_t supply_from_seekable(struct archive *handle, void *context, const void **bytes) {
+    (void)handle;
+    Unpacker *unpacker = context;
+    if (unpacker->offset >= unpacker->seekable.size)
+        return 0;
+    uint64_t rest = unpacker->seekable.size - unpacker->offset;
+    size_t count = rest < SUPPLY_SIZE ? (size_t)rest : SUPPLY_SIZE;
+    if (!seekable_read(&unpacker->seekable, unpacker->offset, unpacker->supply, count,
+                       &unpacker->fault))
+        return ARCHIVE_FATAL;
+    unpacker->offset += count;
+    *bytes = unpacker->supply;
+    return (la_ssize_t)count;
+}
+
+static la_int64_t seek(struct archive *handle, void *context, la_int64_t offset, int whence) {
+    (void)handle;
+    Unpacker *unpacker = context;
+    uint64_t from = whence == SEEK_CUR   ? unpacker->offset
+                    : whence == SEEK_END ? unpacker->seekable.size
+                                         : 0;
+    unpacker->offset = from + (uint64_t)offset;
+    return unpacker->offset <= INT64_MAX ? (la_int64_t)unpacker->offset : ARCHIVE_FATAL;
+}
+
+static bool mentions(Str message, const char *part) {
+    return str_find(message, str_from(part)) != NULL;
+}
+
+// Only libarchive's words tell what it cannot read from what is damaged.
+static void describe_failure(const Unpacker *unpacker, Error *error) {
+    const char *format = name_of_archive_format(unpacker->format);
+    const char *words = unpacker->api->archive_error_string(unpacker->handle);
+    Str cause = str_trim(str_from(words != NULL ? words : ""));
+    if (unpacker->api->archive_errno(unpacker->handle) == ENOMEM ||
+        mentions(cause, "allocate memory"))
+        error_memory(error);
+    else if (mentions(cause, "encrypted"))
+        error_set(error, "it is encrypted; extract it first, with 7z");
+    else if (mentions(cause, "upported") || mentions(cause, "codec") || mentions(cause, "Codec"))
+        error_set(error, "libarchive cannot read this %s data (%.*s); extract it first, with 7z",
+                  format, STR_SHOWN(cause));
+    else
+        error_set(error, "damaged or truncated %s data%s%.*s", format, cause.length > 0 ? ": " : "",
+                  STR_SHOWN(cause));
+}
+
+// Reports a call that gave `status`, and returns false.
+static bool fail(Unpacker *unpacker, int status, Error *error) {
+    if (status == ARCHIVE_FATAL && !unpacker->fault.failed)
+        describe_failure(unpacker, &unpacker->fault);
+    if (!unpacker->fault.failed)
+        describe_failure(unpacker, error);
+    else if (!error->failed)
+        *error = unpacker->fault;
+    return false;
+}
+
+static int support_format(const Unpacker *unpacker) {
+    const Libarchive *api = unpacker->api;
+    switch (unpacker->format) {
+    case ARCHIVE_IS_ZIP:
+        return api->archive_read_support_format_zip_streamable(unpacker->handle);
+    case ARCHIVE_IS_TAR:
+        return api->archive_read_support_format_tar(unpacker->handle);
+    case ARCHIVE_IS_7Z:
+        api->archive_read_set_seek_callback(unpacker->handle, seek);
+        return api->archive_read_support_format_7zip(unpacker->handle);
+    }
+    UNREACHABLE();
+}
+
+static bool unpacker_init(Unpacker *unpacker, ArchiveFormat format, Source *stream,
+                          Libraries *libraries, Error *error) {
+    const Library library = LIBRARY(LIBRARY_LIBARCHIVE, XPQ_LIBARCHIVE, ARCHIVE_FUNCTIONS, NULL);
+    memset(unpacker, 0, offsetof(Unpacker, supply));
+    unpacker->format = format;
+    unpacker->stream = stream;
+    unpacker->api = library_load(libraries, &library, error);
+    return unpacker->api != NULL;
+}
+
+static bool unpacker_begin(Unpacker *unpacker, Error *error) {
+    const Libarchive *api = unpacker->api;
+    archive_read_callback *supply =
+        unpacker->stream != NULL ? supply_from_stream : supply_from_seekable;
+    unpacker->offset = 0;
+    unpacker->handle = api->archive_read_new();
+    if (unpacker->handle == NULL)
+        return error_memory(error);
+    return (support_format(unpacker) == ARCHIVE_OK &&
+            api->archive_read_set_read_callback(unpacker->handle, supply) == ARCHIVE_OK &&
+            api->archive_read_set_callback_data(unpacker->handle, unpacker) == ARCHIVE_OK &&
+            api->archive_read_open1(unpacker->handle) == ARCHIVE_OK) ||
+           fail(unpacker, ARCHIVE_FATAL, error);
+}
+
+static void unpacker_end(Unpacker *unpacker) {
+    if (unpacker->handle != NULL)
+        unpacker->api->archive_read_free(unpacker->handle);
+    unpacker->handle = NULL;
+}
+
+// The data of the entry that libarchive is at.
+typedef struct {
+    Source source;
+    Unpacker *unpacker;
+    Str block;             // what is left of the last that libarchive gave
+    uint64_t block_offset; // in the entry. In a sparse file, zeros stand before it
+    uint64_t offset;       // of the next byte to produce
+    bool is_last_block;
+} EntryData;
+
+// archive_read_data would be simpler, but it takes back the bytes of a read that meets a fault.
+static void read_block(EntryData *data) {
+    Unpacker *unpacker = data->unpacker;
+    const void *bytes = NULL;
+    size_t length = 0;
+    la_int64_t offset = (la_int64_t)data->offset;
+    int status = unpacker->api->archive_read_data_block(unpacker->handle, &bytes, &length, &offset);
+    if (status != ARCHIVE_OK && status != ARCHIVE_EOF) {
+        fail(unpacker, status, &data->source.fault);
+        return;
+    }
+    data->is_last_block = status == ARCHIVE_EOF;
+    data->block = (Str){bytes, data->is_last_block ? 0 : length};
+    data->block_offset = (uint64_t)offset;
+}
+
+static size_t produce_entry(Source *self, char *bytes, size_t capacity, bool may_wait) {
+    EntryData *data = (EntryData *)self;
+    Source *stream = data->unpacker->stream;
+    size_t total = 0;
+    while (total < capacity && !source_is_over(self)) {
+        size_t count = capacity - total;
+        if (data->offset < data->block_offset) {
+            uint64_t zeros = data->block_offset - data->offset;
+            count = zeros < count ? (size_t)zeros : count;
+            memset(bytes + total, 0, count);
+        } else if (data->block.length > 0) {
+            count = data->block.length < count ? data->block.length : count;
+            memcpy(bytes + total, data->block.data, count);
+            data->block = str_after(data->block, count);
+        } else {
+            // libarchive cannot be told not to wait, so it is not called when it might have to.
+            if (data->is_last_block)
+                self->ended = true;
+            else if ((may_wait && total == 0) || stream == NULL || source_fill(stream, 1, false))
+                read_block(data);
+            else
+                break;
+            count = 0;
+        }
+        data->offset += count;
+        total += count;
+    }
+    return total;
+}
+
+static Source *entry_data_open(Unpacker *unpacker, Error *error) {
+    EntryData *data = malloc(sizeof *data);
+    if (data == NULL) {
+        error_memory(error);
+        return NULL;
+    }
+    *data = (EntryData){{.produce = produce_entry}, unpacker};
+    return &data->source;
+}
+
+// A zip member.
+
+static void release_zip_member(Source *self) {
+    Unpacker *unpacker = ((EntryData *)self)->unpacker;
+    unpacker_end(unpacker);
+    free(unpacker);
+}
+
+bool libarchive_unzip_push(Source **top, Libraries *libraries, Error *error) {
+    Unpacker *unpacker = malloc(sizeof *unpacker);
+    Source *data = unpacker != NULL ? entry_data_open(unpacker, error) : NULL;
+    if (data == NULL) {
+        free(unpacker);
+        return error_memory(error);
+    }
+    data->release = release_zip_member;
+    data->below = *top;
+    *top = data;
+    if (!unpacker_init(unpacker, ARCHIVE_IS_ZIP, data->below, libraries, error) ||
+        !unpacker_begin(unpacker, error))
+        return false;
+    struct archive_entry *entry;
+    int status = unpacker->api->archive_read_next_header(unpacker->handle, &entry);
+    return status == ARCHIVE_OK || fail(unpacker, status, error);
+}
+
+// Whole archives.
+
+typedef struct {
+    Archive archive;
+    const ReadOptions *options;
+    locale_t utf8; // libarchive gives names in the locale's encoding, or not at all
+    Unpacker unpacker;
+} WholeArchive;
+
+static bool is_file(const Libarchive *api, struct archive_entry *header) {
+    unsigned type = api->archive_entry_filetype(header);
+    return type == AE_IFREG || type == 0 || api->archive_entry_hardlink(header) != NULL;
+}
+
+// Moves to the next file and fills in its names. Gives libarchive's status.
+static int find_file(WholeArchive *whole, ArchiveEntry *entry) {
+    const Libarchive *api = whole->unpacker.api;
+    if (whole->unpacker.fault.failed)
+        return ARCHIVE_FATAL;
+    struct archive_entry *header;
+    locale_t outer = uselocale(whole->utf8);
+    int status;
+    do {
+        status = api->archive_read_next_header(whole->unpacker.handle, &header);
+        if (status == ARCHIVE_WARN) // about a name's encoding or an attribute
+            status = ARCHIVE_OK;
+    } while (status == ARCHIVE_OK && !is_file(api, header));
+    if (status == ARCHIVE_OK) {
+        const char *name = api->archive_entry_pathname(header);
+        *entry = (ArchiveEntry){.name = name != NULL ? name : "(no name)",
+                                .link_target = api->archive_entry_hardlink(header),
+                                .has_checksum = whole->unpacker.format == ARCHIVE_IS_7Z};
+    }
+    uselocale(outer);
+    return status;
+}
+
+static bool open_entry(WholeArchive *whole, ArchiveEntry *entry, Error *error) {
+    if (entry->link_target != NULL) {
+        Error fault = {0};
+        error_set(
+            &fault,
+            "a hard link to %.*s, which is stored once; extract the archive to search it twice",
+            STR_SHOWN(str_from(entry->link_target)));
+        entry->bytes = failed_source_open(&fault, error);
+    } else {
+        entry->bytes = entry_data_open(&whole->unpacker, error);
+    }
+    return entry->bytes != NULL;
+}
+
+static bool next_in_7z(Archive *self, ArchiveEntry *entry, Error *error) {
+    WholeArchive *whole = (WholeArchive *)self;
+    int status = find_file(whole, entry);
+    if (status == ARCHIVE_OK)
+        return open_entry(whole, entry, error);
+    return status != ARCHIVE_EOF && fail(&whole->unpacker, status, error);
+}
+
+// Puts back what libarchive has read past the blocks of zeros that end a tar file.
+static bool end_tar(Unpacker *unpacker, Error *error) {
+    const Libarchive *api = unpacker->api;
+    la_int64_t used = api->archive_filter_bytes(unpacker->handle, 0);
+    // libarchive takes a file that stops between two members for a whole one.
+    if (used == api->archive_read_header_position(unpacker->handle))
+        return source_is_sound(unpacker->stream, error) && error_set(error, "truncated tar data");
+    size_t unused = (size_t)(unpacker->offset - (uint64_t)used);
+    assert(unused <= unpacker->supplied);
+    unpacker_end(unpacker);
+    return source_unread(unpacker->stream,
+                         (Str){unpacker->supply + unpacker->supplied - unused, unused}, error);
+}
+
+// Whether a tar file comes next, as after `cat a.tar b.tar`. If none does, the stream is read to
+// its end, so that the checksum of a compression around it is checked.
+static bool find_tar(WholeArchive *whole, Error *error) {
+    Source *stream = whole->unpacker.stream;
+    ArchiveFormat format;
+    source_skip_padding(stream, &(uint64_t){0}, true);
+    if (archive_format_of(stream, &format) && format == ARCHIVE_IS_TAR)
+        return true;
+    bool has_trailing_bytes = source_ahead(stream).length > 0;
+    for (Str rest; (rest = source_peek(stream, 1)).length > 0;)
+        source_skip(stream, rest.length);
+    stream->passed_trailing_bytes |= has_trailing_bytes && whole->options->recover;
+    if (source_is_sound(stream, error) && has_trailing_bytes && !whole->options->recover)
+        error_set(error, "trailing bytes after the tar data; --recover ignores them");
+    return false;
+}
+
+static bool next_in_tar(Archive *self, ArchiveEntry *entry, Error *error) {
+    WholeArchive *whole = (WholeArchive *)self;
+    Unpacker *unpacker = &whole->unpacker;
+    while (unpacker->handle != NULL ||
+           (find_tar(whole, error) && unpacker_begin(unpacker, error))) {
+        int status = find_file(whole, entry);
+        if (status == ARCHIVE_OK)
+            return open_entry(whole, entry, error);
+        if (status != ARCHIVE_EOF)
+            return fail(unpacker, status, error);
+        if (!end_tar(unpacker, error))
+            return false;
+    }
+    return false;
+}
+
+static void close_whole(Archive *self) {
+    WholeArchive *whole = (WholeArchive *)self;
+    unpacker_end(&whole->unpacker);
+    seekable_close(&whole->unpacker.seekable);
+    if (whole->utf8 != (locale_t)0)
+        freelocale(whole->utf8);
+    free(whole);
+}
+
+static WholeArchive *open_whole(ArchiveFormat format, Source *stream, const ReadOptions *options,
+                                Error *error) {
+    WholeArchive *whole = malloc(sizeof *whole);
+    if (whole == NULL ||
+        !unpacker_init(&whole->unpacker, format, stream, options->libraries, error)) {
+        free(whole);
+        error_memory(error);
+        return NULL;
+    }
+    whole->archive = (Archive){format == ARCHIVE_IS_TAR ? next_in_tar : next_in_7z, close_whole};
+    whole->options = options;
+    whole->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    return whole;
+}
+
+Archive *tar_open(ArchiveInput input, Error *error) {
+    WholeArchive *whole = open_whole(ARCHIVE_IS_TAR, input.bytes, input.options, error);
+    return whole != NULL ? &whole->archive : NULL;
+}
+
+Archive *seven_zip_open(ArchiveInput input, Error *error) {
+    WholeArchive *whole = open_whole(ARCHIVE_IS_7Z, NULL, input.options, error);
+    if (whole == NULL)
+        return NULL;
+    if (seekable_open(&whole->unpacker.seekable, input, error) &&
+        unpacker_begin(&whole->unpacker, error))
+        return &whole->archive;
+    close_whole(&whole->archive);
+    return NULL;
+}

@@ -1,0 +1,7 @@
+lib_sources += files(
+  'archive.c',
+  'seekable.c',
+  'zip.c',
+  'zip_directory.c',
+)
+lib_sources += files(config.has('XPQ_LIBARCHIVE') ? 'libarchive.c' : 'libarchive_absent.c')

@@ -1,0 +1,206 @@
+#include "input/archive/zip_directory.h"
+
+#include "input/archive/formats.h"
+
+#define ENTRY_SIGNATURE STR("PK\1\2")
+#define END64_SIGNATURE STR("PK\6\6")
+#define LOCATOR_SIGNATURE STR("PK\6\7")
+
+enum {
+    // Of the fixed part of each record.
+    ENTRY_SIZE = 46,
+    END_SIZE = 22,
+    END64_SIZE = 56,
+    LOCATOR_SIZE = 20,
+
+    // The end record lies within this many last bytes: its comment, and as much padding again.
+    TAIL_SIZE = 128 << 10,
+    SHORT_TAIL_SIZE = 1 << 10,
+    MOST_END_RECORDS = 16, // that are tried: comments and stored archives hold false ones
+};
+
+// What the end records say.
+typedef struct {
+    uint64_t position; // where they begin, and so the directory ends
+    uint64_t count, size, stated_offset;
+    bool is_split;
+} End;
+
+// Unless they say otherwise, these functions give false without an error for what is malformed.
+
+static bool read_record(const Seekable *file, uint64_t offset, Str signature, char *record,
+                        size_t size, Error *error) {
+    return offset <= file->size && size <= file->size - offset &&
+           seekable_read(file, offset, record, size, error) &&
+           str_starts_with((Str){record, size}, signature);
+}
+
+static End read_end(const Seekable *file, uint64_t position, const char *record, Error *error) {
+    char locator[LOCATOR_SIZE], wide[END64_SIZE];
+    if (read_record(file, position - LOCATOR_SIZE, LOCATOR_SIGNATURE, locator, LOCATOR_SIZE,
+                    error)) {
+        // The locator's offset is wrong if something was put in front of the archive.
+        const uint64_t places[] = {position - LOCATOR_SIZE - END64_SIZE,
+                                   zip_number(locator + 8, 8)};
+        for (size_t i = 0; i < COUNT_OF(places); i++)
+            if (read_record(file, places[i], END64_SIGNATURE, wide, END64_SIZE, error))
+                return (End){.position = places[i],
+                             .is_split = zip_number(wide + 16, 4) != 0,
+                             .count = zip_number(wide + 32, 8),
+                             .size = zip_number(wide + 40, 8),
+                             .stated_offset = zip_number(wide + 48, 8)};
+    }
+    return (End){.position = position,
+                 .is_split = zip_number(record + 4, 2) != 0,
+                 .count = zip_number(record + 10, 2),
+                 .size = zip_number(record + 12, 4),
+                 .stated_offset = zip_number(record + 16, 4)};
+}
+
+static void read_extra_fields(ZipMember *member, Str fields) {
+    enum { FIELD_HEAD = 4, ZIP64 = 0x0001, UNICODE_PATH = 0x7075, UNICODE_PATH_HEAD = 5 };
+    while (fields.length >= FIELD_HEAD) {
+        uint64_t kind = zip_number(fields.data, 2);
+        Str field = {fields.data + FIELD_HEAD, (size_t)zip_number(fields.data + 2, 2)};
+        if (field.length > fields.length - FIELD_HEAD)
+            return;
+        fields = str_after(fields, FIELD_HEAD + field.length);
+        if (kind == UNICODE_PATH && field.length > UNICODE_PATH_HEAD)
+            member->unicode_name = str_after(field, UNICODE_PATH_HEAD);
+        // It holds those of these that did not fit in 32 bits.
+        uint64_t *wide[] = {&member->size, &member->packed_size, &member->offset};
+        for (size_t i = 0; kind == ZIP64 && i < COUNT_OF(wide) && field.length >= 8; i++) {
+            if (*wide[i] == UINT32_MAX) {
+                *wide[i] = zip_number(field.data, 8);
+                field = str_after(field, 8);
+            }
+        }
+    }
+}
+
+// Takes the entry that begins *rest.
+static bool take_entry(Str *rest, ZipMember *member) {
+    enum { MADE_ON_UNIX = 3, MADE_ON_MACOS = 19, TYPE_BITS = 0170000, SYMLINK = 0120000 };
+    const char *entry = rest->data;
+    if (rest->length < ENTRY_SIZE || !str_starts_with(*rest, ENTRY_SIGNATURE))
+        return false;
+    Str name = {entry + ENTRY_SIZE, (size_t)zip_number(entry + 28, 2)};
+    size_t extra_length = (size_t)zip_number(entry + 30, 2);
+    size_t length = ENTRY_SIZE + name.length + extra_length + (size_t)zip_number(entry + 32, 2);
+    if (length > rest->length)
+        return false;
+    *member =
+        (ZipMember){.name = name,
+                    .flags = (uint16_t)zip_number(entry + 8, 2),
+                    .method = (uint16_t)zip_number(entry + 10, 2),
+                    .crc = (uint32_t)zip_number(entry + 16, 4),
+                    .packed_size = zip_number(entry + 20, 4),
+                    .size = zip_number(entry + 24, 4),
+                    .offset = zip_number(entry + 42, 4),
+                    .has_symlink_mode = (entry[5] == MADE_ON_UNIX || entry[5] == MADE_ON_MACOS) &&
+                                        (zip_number(entry + 40, 2) & TYPE_BITS) == SYMLINK};
+    read_extra_fields(member, (Str){name.data + name.length, extra_length});
+    *rest = str_after(*rest, length);
+    return true;
+}
+
+static int compare_offsets(const void *first, const void *second) {
+    const ZipMember *a = first, *b = second;
+    if (a->offset != b->offset)
+        return a->offset < b->offset ? -1 : 1;
+    return a->name.data < b->name.data ? -1 : a->name.data > b->name.data;
+}
+
+// Whether a member begins before this offset.
+static bool has_member_before(const Seekable *file, uint64_t offset, Error *error) {
+    size_t size = offset < ZIP_PREFIX_MAX ? (size_t)offset : ZIP_PREFIX_MAX;
+    char *head = malloc(size + 1);
+    bool has_member = (head != NULL || error_memory(error)) &&
+                      seekable_read(file, 0, head, size, error) &&
+                      zip_has_member((Str){head, size});
+    free(head);
+    return has_member;
+}
+
+static bool read_entries(ZipDirectory *directory, const Seekable *file, End end, Error *error) {
+    if (end.size > end.position || end.stated_offset > end.position - end.size ||
+        end.size >= SIZE_MAX)
+        return false;
+    // Offsets count from the start of the archive, which a script may precede.
+    uint64_t start = end.position - end.size, prefix = start - end.stated_offset;
+    char signature[4];
+    if (end.size > 0 && !read_record(file, start, ENTRY_SIGNATURE, signature, 4, error)) {
+        start = end.stated_offset; // something stands between the directory and its end record
+        prefix = 0;
+    }
+    if (prefix > 0 && has_member_before(file, prefix, error))
+        return false;
+    directory->bytes = malloc((size_t)end.size + 1);
+    if (directory->bytes == NULL)
+        return error_memory(error);
+    if (!seekable_read(file, start, directory->bytes, (size_t)end.size, error))
+        return false;
+    for (Str rest = {directory->bytes, (size_t)end.size}; rest.length > 0;) {
+        ZipMember member;
+        if (!take_entry(&rest, &member))
+            return false;
+        member.offset += prefix;
+        if (!ARRAY_PUSH(directory->members, member))
+            return error_memory(error);
+    }
+    if (directory->members.count > 1)
+        qsort(directory->members.items, directory->members.count, sizeof(ZipMember),
+              compare_offsets);
+    // Old tools let the count wrap around, or stay at its most.
+    return (uint16_t)directory->members.count == (uint16_t)end.count ||
+           (end.count == UINT16_MAX && directory->members.count > UINT16_MAX);
+}
+
+// Tries the end records among the last bytes, from the last one on. The right one has a directory,
+// and no member lies before its archive or after it. Sets *is_split if one says so.
+static bool search_tail(ZipDirectory *directory, const Seekable *file, Str tail, bool *is_split,
+                        Error *error) {
+    unsigned tries = 0;
+    for (size_t length = END_SIZE; length <= tail.length && tries < MOST_END_RECORDS; length++) {
+        Str record = str_after(tail, tail.length - length);
+        if (!str_starts_with(record, ZIP_END_SIGNATURE))
+            continue;
+        size_t record_length = END_SIZE + (size_t)zip_number(record.data + 20, 2);
+        if (record_length < length && zip_has_member(str_after(record, record_length)))
+            continue;
+        End end = read_end(file, file->size - length, record.data, error);
+        *is_split |= end.is_split && record_length == length;
+        bool is_right = !end.is_split && read_entries(directory, file, end, error);
+        if (is_right || error->failed)
+            return !error->failed;
+        zip_directory_free(directory);
+        tries++;
+    }
+    return false;
+}
+
+bool zip_directory_read(ZipDirectory *directory, const Seekable *file, Error *error) {
+    static const size_t sizes[] = {SHORT_TAIL_SIZE, TAIL_SIZE};
+    char *tail = malloc(TAIL_SIZE);
+    if (tail == NULL)
+        return error_memory(error);
+    bool is_found = false, is_split = false;
+    for (size_t i = 0; i < COUNT_OF(sizes) && !is_found && !error->failed; i++) {
+        size_t size = file->size < sizes[i] ? (size_t)file->size : sizes[i];
+        is_found = seekable_read(file, file->size - size, tail, size, error) &&
+                   search_tail(directory, file, (Str){tail, size}, &is_split, error);
+    }
+    free(tail);
+    if (is_found)
+        return true;
+    if (is_split)
+        return error_set(error, "one part of a split zip file; join the parts with zip -s 0");
+    return error_set(error, "truncated or damaged zip data: it does not end in a directory of all"
+                            " its members; zip -FF may mend it");
+}
+
+void zip_directory_free(ZipDirectory *directory) {
+    free(directory->bytes);
+    free(directory->members.items);
+    *directory = (ZipDirectory){0};
+}

@@ -1,0 +1,116 @@
+// ASCII means the same in all of a page's encodings. So it passes as it comes, which keeps results
+// from a pipe prompt, and the encoding is chosen only at the first other byte.
+#include "input/encoding/page.h"
+
+#include "base/utf8.h"
+#include "input/encoding/convert.h"
+#include "input/encoding/decoder.h"
+#include "input/encoding/names.h"
+#include "input/encoding/prescan.h"
+
+#include <stdlib.h>
+
+// How many bytes, from the first beyond ASCII, can show a page to be UTF-8 against its word.
+enum { UTF8_WINDOW = 1 << 16 };
+
+typedef struct {
+    Source source;
+    const char *xml_encoding; // or NULL
+    Buffer head;              // what has passed, as far as a prescan looks
+    bool has_chosen;          // and put a converter below
+} Page;
+
+// An escape begins the other character sets of ISO-2022-JP.
+static size_t plain_length(Str text) {
+    const uint64_t ones = 0x0101010101010101U, escapes = ones * '\033';
+    size_t length = 0;
+    for (; length + sizeof ones <= text.length; length += sizeof ones) {
+        uint64_t word = load_word(text.data + length);
+        // Subtracting 1 sets the high bit of a byte that has become 0.
+        if (((word | ((word ^ escapes) - ones)) & ones * 0x80) != 0)
+            break;
+    }
+    while (length < text.length && (unsigned char)text.data[length] < 0x80 &&
+           text.data[length] != '\033')
+        length++;
+    return length;
+}
+
+static void add_to_head(Page *page, Str bytes) {
+    size_t room = PRESCAN_WINDOW - page->head.length;
+    buffer_add(&page->head, (Str){bytes.data, bytes.length < room ? bytes.length : room});
+    if (page->head.failed)
+        error_memory(&page->source.fault);
+}
+
+// The encoding in which to read on, or NULL if that takes more than the bytes that are buffered.
+static const char *choose_encoding(Page *page) {
+    Str ahead = source_ahead(page->source.below);
+    bool is_all = source_is_over(page->source.below);
+    size_t passed = page->head.length;
+    add_to_head(page, ahead);
+    Prescan found = prescan(buffer_text(&page->head));
+    page->head.length = passed;
+    if (!found.is_final && !is_all)
+        return NULL;
+    const char *declared = found.encoding != NULL ? found.encoding : page->xml_encoding;
+    if (declared == NULL || declared[0] == '\0')
+        return UTF8_OR_WINDOWS_1252;
+    Str sample = {ahead.data, ahead.length < UTF8_WINDOW ? ahead.length : UTF8_WINDOW};
+    if (!is_all || sample.length == UTF8_WINDOW)
+        sample.length = utf8_whole_length(sample);
+    if (utf8_valid_length(sample) < sample.length)
+        return declared;
+    if (!is_all && ahead.length < UTF8_WINDOW)
+        return NULL;
+    return utf8_count(sample) < sample.length ? UTF8_OR_WINDOWS_1252 : declared;
+}
+
+// False if it stalled or failed.
+static bool push_converter(Page *page, bool may_wait) {
+    Source *self = &page->source;
+    Conversion conversion = {.bad_bytes = BAD_BYTES_REPLACE};
+    for (;;) {
+        source_fill(self->below, UTF8_WINDOW, false);
+        conversion.encoding = choose_encoding(page);
+        if (self->fault.failed)
+            return false;
+        if (conversion.encoding != NULL)
+            break;
+        if (!source_fill(self->below, source_ahead(self->below).length + 1, may_wait))
+            return false;
+    }
+    page->has_chosen = converter_push(&self->below, conversion, &self->fault);
+    return page->has_chosen;
+}
+
+static size_t produce(Source *self, char *bytes, size_t capacity, bool may_wait) {
+    Page *page = (Page *)self;
+    size_t count = source_read(self->below, bytes, capacity, may_wait);
+    size_t plain = page->has_chosen ? count : plain_length((Str){bytes, count});
+    if (!page->has_chosen)
+        add_to_head(page, (Str){bytes, plain});
+    if (plain < count) {
+        if (!source_unread(self->below, (Str){bytes + plain, count - plain}, &self->fault))
+            return plain;
+        if (plain == 0 && push_converter(page, may_wait))
+            return produce(self, bytes, capacity, may_wait);
+    } else if (source_is_drained(self->below)) {
+        source_end_like(self, self->below);
+    }
+    return plain;
+}
+
+static void release(Source *self) {
+    buffer_free(&((Page *)self)->head);
+}
+
+bool page_converter_push(Source **top, Str xml_label, Error *error) {
+    Page *page = malloc(sizeof *page);
+    if (page == NULL)
+        return error_memory(error);
+    *page = (Page){.source = {.produce = produce, .release = release, .below = *top},
+                   .xml_encoding = encoding_for_html(xml_label)};
+    *top = &page->source;
+    return true;
+}

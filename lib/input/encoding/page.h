@@ -1,0 +1,13 @@
+// A source that converts an HTML page to UTF-8, and finds its encoding on the way. It refuses
+// nothing.
+//
+// A page is read in the encoding that it declares, unless its characters beyond ASCII are all valid
+// UTF-8, as in a page that was converted and kept its meta element. A page in UTF-8, or one that
+// declares nothing, often holds a few bytes from Windows; they are read as windows-1252.
+#pragma once
+
+#include "input/source/source.h"
+
+// Puts it on top of *top. `xml_label` is the encoding in the page's XML declaration, or empty; it
+// counts if no meta element names one.
+bool page_converter_push(Source **top, Str xml_label, Error *error);

@@ -1,0 +1,45 @@
+// A job is what an engine is asked to do with each input: queries, and fields to evaluate for each
+// result. `xpq //item -F @id -F price` makes one query and two fields.
+#pragma once
+
+#include "query/expr.h"
+
+#define NO_LIMIT UINT64_MAX
+
+typedef struct {
+    const Expr *expr;
+    const char *text; // what its spans refer to
+    bool content;     // the sink reads the nodes' string-values or subtrees
+    uint64_t limit;   // the most results wanted
+} Query;
+
+typedef struct {
+    const Query *queries;
+    size_t query_count;
+    const Query *fields; // evaluated with each result as context
+    size_t field_count;
+    bool strict;
+    // What the sink reads of a node besides its kind and name and those of its ancestors.
+    bool lines;      // Document.lines
+    bool paths;      // Document.ordinals
+    bool namespaces; // URIs and declarations
+    bool stop_early; // reading may end once the results are known
+    bool slurps;     // a document may be made of several inputs
+} Job;
+
+// The parts of a job are its queries and then its fields.
+static inline size_t job_part_count(const Job *job) {
+    return job->query_count + job->field_count;
+}
+
+static inline const Query *job_part(const Job *job, size_t index) {
+    return index < job->query_count ? &job->queries[index] : &job->fields[index - job->query_count];
+}
+
+// Whether any field reads one of these parts of its context: USES_SIZE and so on.
+static inline bool job_fields_use(const Job *job, unsigned uses) {
+    for (size_t i = 0; i < job->field_count; i++)
+        if (job->fields[i].expr->uses & uses)
+            return true;
+    return false;
+}

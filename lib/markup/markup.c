@@ -1,0 +1,414 @@
+// One loop over the nodes of a subtree, which lie side by side. The open elements are the parents
+// of the current node, so there is no stack, whatever the depth.
+#include "markup/markup.h"
+
+#include "base/invariant.h"
+
+enum {
+    FEW_BINDINGS = 8,     // among so few, a search is quicker than a hash
+    MANY_PREFIXES = 1024, // more than these are not remembered from one result to the next
+};
+
+void markup_init(Markup *markup, MarkupStyle style) {
+    unsigned flags = (style.terminal ? ESCAPE_TERMINAL : 0) |
+                     (style.layout == LAYOUT_ONE_LINE ? ESCAPE_ONE_LINE : 0);
+    *markup = (Markup){.style = style};
+    escaper_init(&markup->text, style.html ? SYNTAX_HTML_TEXT : SYNTAX_TEXT, flags);
+    escaper_init(&markup->attribute, style.html ? SYNTAX_HTML_ATTRIBUTE : SYNTAX_ATTRIBUTE, flags);
+    escaper_init(&markup->comment, style.html ? SYNTAX_HTML_RAW : SYNTAX_COMMENT, flags);
+}
+
+void markup_free(Markup *markup) {
+    scope_free(&markup->declared);
+    free(markup->html_content.items);
+}
+
+// The arguments that every function here needs.
+typedef struct {
+    Markup *markup;
+    Output *out;
+    Buffer *bytes; // the output's
+    const Document *document;
+} Writer;
+
+static Writer writer_for(Markup *markup, Output *out, const Document *document) {
+    return (Writer){markup, out, &out->buffer, document};
+}
+
+// The HTML content at a depth. Any will do after memory has run out.
+static HtmlContent content_at(const Markup *markup, size_t depth) {
+    return depth < markup->html_content.count ? markup->html_content.items[depth] : HTML_CONTENT;
+}
+
+static void set_content(const Writer *writer, HtmlContent content) {
+    Markup *markup = writer->markup;
+    if (ARRAY_EXTEND(markup->html_content, markup->depth + 1))
+        markup->html_content.items[markup->depth] = content;
+    else
+        writer->bytes->failed = true;
+}
+
+static void put_text(const Writer *writer, Str text) {
+    const Markup *markup = writer->markup;
+    bool raw = markup->style.html && content_at(markup, markup->depth) == HTML_RAW_TEXT;
+    output_text(writer->out, raw ? &markup->comment : &markup->text, text);
+}
+
+static inline void put_tag(const Writer *writer, Str opener, Str name, Str closer) {
+    Buffer *bytes = writer->bytes;
+    put_color(bytes, writer->markup->style.color, COLOR_ELEMENT);
+    buffer_add(bytes, opener);
+    buffer_add(bytes, name);
+    buffer_add(bytes, closer);
+    put_color(bytes, writer->markup->style.color, COLOR_OFF);
+}
+
+static inline void put_attribute(const Writer *writer, Str stem, Str name, Str value) {
+    Buffer *bytes = writer->bytes;
+    bool color = writer->markup->style.color;
+    put_color(bytes, color, COLOR_ATTRIBUTE);
+    buffer_add(bytes, stem);
+    buffer_add(bytes, name);
+    put_color(bytes, color, COLOR_VALUE);
+    buffer_add(bytes, STR("=\""));
+    output_text(writer->out, &writer->markup->attribute, value);
+    buffer_add_char(bytes, '"');
+    put_color(bytes, color, COLOR_OFF);
+}
+
+static void put_declaration(const Writer *writer, Str prefix, Str uri) {
+    put_attribute(writer, prefix.length > 0 ? STR("xmlns:") : STR("xmlns"), prefix, uri);
+}
+
+// Any node but the root and elements.
+static void put_leaf(const Writer *writer, Node node) {
+    Buffer *bytes = writer->bytes;
+    Markup *markup = writer->markup;
+    NodeKind kind = node_kind(writer->document, node);
+    Str name = node_label(writer->document, node)->name;
+    Str value = node_value(writer->document, node);
+    switch (kind) {
+    case NODE_TEXT:
+        put_text(writer, value);
+        return;
+    case NODE_ATTRIBUTE:
+        put_attribute(writer, STR(""), name, value);
+        return;
+    case NODE_COMMENT:
+    case NODE_INSTRUCTION:
+        put_color(bytes, markup->style.color, COLOR_COMMENT);
+        buffer_add(bytes, kind == NODE_COMMENT ? STR("<!--") : STR("<?"));
+        if (kind == NODE_INSTRUCTION) {
+            buffer_add(bytes, name);
+            if (value.length > 0 || markup->style.html)
+                buffer_add_char(bytes, ' ');
+        }
+        output_text(writer->out, &markup->comment, value);
+        buffer_add(bytes, kind == NODE_COMMENT ? STR("-->")
+                          : markup->style.html ? STR(">")
+                                               : STR("?>"));
+        put_color(bytes, markup->style.color, COLOR_OFF);
+        return;
+    case NODE_NAMESPACE:
+    case NODE_DECLARATION:
+        put_declaration(writer, name, value);
+        return;
+    case NODE_ROOT:
+    case NODE_ELEMENT:
+        break;
+    }
+    UNREACHABLE();
+}
+
+static bool is_declared(const Scope *declared, Str prefix) {
+    if (declared->bindings.count > FEW_BINDINGS)
+        return scope_find(declared, prefix) != NULL;
+    for (size_t i = 0; i < declared->bindings.count; i++)
+        if (str_equal(scope_text(declared, declared->bindings.items[i].prefix), prefix))
+            return true;
+    return false;
+}
+
+static void note_declared(const Writer *writer, Str prefix) {
+    if (!scope_bind(&writer->markup->declared, writer->markup->depth, prefix, STR("")))
+        writer->bytes->failed = true;
+}
+
+// First those that the element needs from outside the fragment, then its own. HTML needs none.
+static void put_declarations(const Writer *writer, Node element, Node content) {
+    const Document *document = writer->document;
+    for (Node node = element + 1; node < content; node++)
+        if (node_kind(document, node) == NODE_DECLARATION)
+            note_declared(writer, node_label(document, node)->name);
+    for (Node node = element; node < content && !writer->markup->style.html; node++) {
+        const Label *label = node_label(document, node);
+        if ((label->kind != NODE_ELEMENT && label->kind != NODE_ATTRIBUTE) ||
+            label->uri.length == 0 || is_declared(&writer->markup->declared, label->prefix) ||
+            str_equal(label->prefix, STR("xml")))
+            continue;
+        note_declared(writer, label->prefix);
+        buffer_add_char(writer->bytes, ' ');
+        put_declaration(writer, label->prefix, label->uri);
+    }
+    for (Node node = element + 1; node < content; node++) {
+        if (node_kind(document, node) == NODE_DECLARATION) {
+            buffer_add_char(writer->bytes, ' ');
+            put_leaf(writer, node);
+        }
+    }
+}
+
+// All of a start tag but its closing bracket. Gives the node after the attributes.
+static Node put_start_tag(const Writer *writer, Node element) {
+    const Document *document = writer->document;
+    const Label *label = node_label(document, element);
+    put_tag(writer, STR("<"), label->name, STR(""));
+    bool namespaces = label->uri.length > 0;
+    Node content = element + 1;
+    for (; content < document->count && node_is_attached(document, content); content++)
+        namespaces |= node_kind(document, content) == NODE_DECLARATION ||
+                      node_label(document, content)->uri.length > 0;
+    if (namespaces)
+        put_declarations(writer, element, content);
+    for (Node node = element + 1; node < content; node++) {
+        if (node_kind(document, node) == NODE_ATTRIBUTE) {
+            buffer_add_char(writer->bytes, ' ');
+            put_attribute(writer, STR(""), node_label(document, node)->name,
+                          node_value(document, node));
+        }
+    }
+    return content;
+}
+
+static bool is_blank(const Document *document, Node node) {
+    return node_kind(document, node) == NODE_TEXT &&
+           str_trim(node_value(document, node)).length == 0;
+}
+
+static bool is_indentation(const Document *document, Node node) {
+    if (!is_blank(document, node))
+        return false;
+    Str text = node_value(document, node);
+    return memchr(text.data, '\n', text.length) != NULL;
+}
+
+// `element` lies at `depth`.
+static bool keeps_space(const Markup *markup, const Document *document, Node element,
+                        size_t depth) {
+    for (Node node = element + 1; node < document->count && node_is_attached(document, node);
+         node++)
+        if (node_kind(document, node) == NODE_ATTRIBUTE &&
+            str_equal(node_label(document, node)->name, STR("xml:space")) &&
+            str_equal(node_value(document, node), STR("preserve")))
+            return true;
+    return markup->style.html &&
+           html_keeps_space(node_label(document, element)->name, content_at(markup, depth));
+}
+
+// Whether whitespace may be added and removed among an element's children. A lone space is taken
+// for content.
+static bool may_indent(const Writer *writer, Node element, Node content) {
+    const Document *document = writer->document;
+    if (keeps_space(writer->markup, document, element, writer->markup->depth))
+        return false;
+    Node last = node_dmax(document, element);
+    if (content == last && node_kind(document, content) == NODE_TEXT)
+        return is_indentation(document, content);
+    for (Node child = content; child <= last; child = node_dmax(document, child) + 1)
+        if (node_kind(document, child) == NODE_TEXT && !is_blank(document, child))
+            return false;
+    return true;
+}
+
+static void put_new_line(const Writer *writer, size_t depth) {
+    Buffer *bytes = writer->bytes;
+    buffer_add_char(bytes, '\n');
+    if (buffer_reserve(bytes, 2 * depth)) {
+        memset(bytes->data + bytes->length, ' ', 2 * depth);
+        bytes->length += 2 * depth;
+    }
+}
+
+// What follows the attributes of an element without content.
+static void end_empty(const Writer *writer, Node element) {
+    Markup *markup = writer->markup;
+    Str name = node_label(writer->document, element)->name;
+    put_tag(writer, markup->style.html ? STR(">") : STR("/>"), STR(""), STR(""));
+    if (markup->style.html && !html_is_void(name, content_at(markup, markup->depth)))
+        put_tag(writer, STR("</"), name, STR(">"));
+    scope_leave(&markup->declared, markup->depth);
+}
+
+static void enter(const Writer *writer, Node element, bool indents) {
+    Markup *markup = writer->markup;
+    markup->depth++;
+    markup->indented += indents;
+    if (markup->style.html)
+        set_content(writer, html_content_within(node_label(writer->document, element)->name,
+                                                content_at(markup, markup->depth - 1)));
+}
+
+// Writes the start tag, and gives the next node to write. Enters the element unless it is empty.
+static Node open_element(const Writer *writer, Node element, bool pretty) {
+    const Document *document = writer->document;
+    const Markup *markup = writer->markup;
+    Node content = put_start_tag(writer, element), last = node_dmax(document, element);
+    bool indents =
+        pretty && markup->indented == markup->depth && may_indent(writer, element, content);
+    if (content == last && (indents || markup->style.layout == LAYOUT_ONE_LINE) &&
+        is_indentation(document, content))
+        content++;
+    if (content > last) {
+        end_empty(writer, element);
+    } else {
+        put_tag(writer, STR(">"), STR(""), STR(""));
+        enter(writer, element, indents);
+    }
+    return content;
+}
+
+static void close_element(const Writer *writer, Node element) {
+    Markup *markup = writer->markup;
+    if (markup->indented == markup->depth)
+        put_new_line(writer, --markup->indented);
+    put_tag(writer, STR("</"), node_label(writer->document, element)->name, STR(">"));
+    scope_leave(&markup->declared, --markup->depth);
+}
+
+static void put_element(const Writer *writer, Node element, bool pretty) {
+    const Document *document = writer->document;
+    const Markup *markup = writer->markup;
+    bool one_line = markup->style.layout == LAYOUT_ONE_LINE;
+    size_t outside = markup->depth;
+    Node open = element;
+    Node node = open_element(writer, element, pretty);
+    while (markup->depth > outside) {
+        output_drain_if_full(writer->out);
+        if (node > node_dmax(document, open)) {
+            close_element(writer, open);
+            open = node_parent(document, open);
+            continue;
+        }
+        size_t depth = markup->depth;
+        bool indented = markup->indented == depth;
+        if (indented ? is_blank(document, node) : one_line && is_indentation(document, node)) {
+            node++;
+            continue;
+        }
+        if (indented)
+            put_new_line(writer, depth);
+        if (node_kind(document, node) == NODE_ELEMENT) {
+            Node child = node;
+            node = open_element(writer, child, pretty);
+            if (markup->depth > depth)
+                open = child;
+        } else {
+            put_leaf(writer, node++);
+        }
+    }
+}
+
+static void put_node(const Writer *writer, Node node, bool pretty) {
+    if (node_kind(writer->document, node) == NODE_ELEMENT)
+        put_element(writer, node, pretty);
+    else
+        put_leaf(writer, node);
+}
+
+// Between subtrees with no prefix in scope, so that a million distinct ones do not pile up.
+static void forget_prefixes(Markup *markup) {
+    if (markup->declared.names.keys.count > MANY_PREFIXES && markup->declared.bindings.count == 0)
+        scope_free(&markup->declared);
+}
+
+void markup_begin(Markup *markup, Output *out, const Document *document, Node node) {
+    assert(markup->depth == 0 && markup->indented == 0);
+    Writer writer = writer_for(markup, out, document);
+    if (markup->style.html)
+        set_content(&writer, html_content_around(document, node));
+}
+
+void markup_write(Markup *markup, Output *out, const Document *document, Node node,
+                  bool preserved) {
+    Writer writer = writer_for(markup, out, document);
+    bool pretty = markup->style.layout == LAYOUT_PRETTY && !preserved;
+    markup_begin(markup, out, document, node);
+    if (node_kind(document, node) != NODE_ROOT) {
+        put_node(&writer, node, pretty);
+    } else {
+        for (Node child = node + 1; child <= node_dmax(document, node);
+             child = node_dmax(document, child) + 1) {
+            if (child > node + 1 && markup->style.layout != LAYOUT_ONE_LINE)
+                buffer_add_char(&out->buffer, '\n');
+            put_node(&writer, child, pretty);
+            output_drain_if_full(out);
+        }
+    }
+    forget_prefixes(markup);
+}
+
+void put_markup(Buffer *out, const Document *document, Node node) {
+    Markup markup;
+    Output output = {.buffer = *out};
+    markup_init(&markup, (MarkupStyle){0});
+    markup_write(&markup, &output, document, node, false);
+    markup_free(&markup);
+    *out = output.buffer;
+}
+
+// The innermost open element has content after all.
+static void supply_bracket(const Writer *writer) {
+    if (writer->markup->lacks_bracket)
+        put_tag(writer, STR(">"), STR(""), STR(""));
+    writer->markup->lacks_bracket = false;
+}
+
+static void begin_child(const Writer *writer) {
+    const Markup *markup = writer->markup;
+    supply_bracket(writer);
+    if (markup->indented > 0)
+        put_new_line(writer, markup->depth);
+}
+
+void markup_open(Markup *markup, Output *out, const Document *document, Node element) {
+    Writer writer = writer_for(markup, out, document);
+    begin_child(&writer);
+    put_start_tag(&writer, element);
+    enter(&writer, element, markup->style.layout == LAYOUT_PRETTY);
+    markup->lacks_bracket = true;
+}
+
+void markup_add_node(Markup *markup, Output *out, const Document *document, Node complete) {
+    Writer writer = writer_for(markup, out, document);
+    begin_child(&writer);
+    put_node(&writer, complete, markup->style.layout == LAYOUT_PRETTY);
+    forget_prefixes(markup);
+}
+
+void markup_add_text(Markup *markup, Output *out, Str text) {
+    Writer writer = writer_for(markup, out, NULL);
+    supply_bracket(&writer);
+    put_text(&writer, text);
+}
+
+void markup_abandon(Markup *markup) {
+    assert(markup->depth > 0);
+    if (markup->indented == markup->depth)
+        markup->indented--;
+    markup->lacks_bracket = false;
+    scope_leave(&markup->declared, --markup->depth);
+}
+
+void markup_close(Markup *markup, Output *out, const Document *document, Node element) {
+    Writer writer = writer_for(markup, out, document);
+    if (markup->lacks_bracket) {
+        markup_abandon(markup);
+        end_empty(&writer, element);
+    } else {
+        close_element(&writer, element);
+    }
+}
+
+bool markup_keeps_space(const Markup *markup, const Document *document, Node element) {
+    return keeps_space(markup, document, element, markup->depth - 1);
+}

@@ -1,0 +1,142 @@
+// Most formats can write each part as it comes. Two must wait for the last, and keep their text in
+// a temporary file: a CSV cell is quoted only if it needs to be, and with --json -x the markup
+// follows the whole value.
+#include "print/large.h"
+
+#include "base/invariant.h"
+#include "markup/spooled_output.h"
+#include "print/rows.h"
+
+struct LargeResult {
+    Error *error;
+    LargeMarkup *markup; // or NULL
+    bool has_value;      // the string-value is printed
+    bool has_word;       // for LAYOUT_ONE_LINE: more than whitespace has come,
+    bool owes_space;     // and whitespace since
+    SpooledOutput held;  // the CSV cell, or the markup for JSON
+    CsvCell cell;
+    Output row_end; // what follows the large field in its row
+};
+
+static void begin_row(LargeResult *large, Printer *printer, const Document *document,
+                      const ResultPart *part, const Value *fields) {
+    Output *out = printer->out;
+    row_put_before(printer, document, part->row, fields, part->field);
+    // The other fields are gone by the last part, so the rest of the row is written now.
+    printer->out = &large->row_end;
+    row_put_after(printer, document, fields, part->field);
+    printer->out = out;
+    out->buffer.failed |= large->row_end.buffer.failed;
+}
+
+LargeResult *large_result_begin(Printer *printer, size_t query, const Document *document,
+                                const ResultPart *part, const Value *fields, bool preserved,
+                                Error *error) {
+    FormatInfo format = printer->format;
+    assert(format.has_rows ? part->field != NO_FIELD : format.reads_content);
+    LargeResult *large = calloc(1, sizeof *large);
+    if (large == NULL) {
+        error_memory(error);
+        return NULL;
+    }
+    large->error = error;
+    spooled_init(&large->held, LARGE_RESULT_BUDGET, error);
+    bool has_markup = printer_writes_markup(printer, document, part->node);
+    large->has_value = !has_markup || format.has_objects;
+    if (has_markup) {
+        MarkupStyle style = printer->markup.style;
+        if (preserved && style.layout == LAYOUT_PRETTY)
+            style.layout = LAYOUT_AS_IS;
+        large->markup = large_markup_new(style, error);
+        if (large->markup == NULL) {
+            large_result_free(large);
+            return NULL;
+        }
+    }
+    if (format.has_rows)
+        begin_row(large, printer, document, part, fields);
+    else if (format.has_objects)
+        printer_begin_object(printer, query, document, part->node);
+    else
+        printer_put_prefix(printer, document, part->node);
+    if (format.syntax == SYNTAX_JSON)
+        buffer_add_char(&printer->out->buffer, '"');
+    return large;
+}
+
+void large_result_free(LargeResult *large) {
+    if (large == NULL)
+        return;
+    large_markup_free(large->markup);
+    spooled_free(&large->held);
+    buffer_free(&large->row_end.buffer);
+    free(large);
+}
+
+static void put_laid_out(LargeResult *large, Printer *printer, Str text) {
+    Output *out = printer->out;
+    if (printer->format.syntax == SYNTAX_CSV) {
+        csv_cell_add(&large->cell, text);
+        out = &large->held.output;
+    }
+    output_text(out, &printer->values, text);
+    output_drain_if_full(out);
+}
+
+static void put_text(LargeResult *large, Printer *printer, Str text) {
+    if (printer->options->layout != LAYOUT_ONE_LINE || text.length == 0) {
+        put_laid_out(large, printer, text);
+        return;
+    }
+    Str words = printer_laid_out(printer, text);
+    large->owes_space |= is_space(text.data[0]);
+    if (words.length == 0)
+        return;
+    if (large->has_word && large->owes_space)
+        put_laid_out(large, printer, STR(" "));
+    put_laid_out(large, printer, words);
+    large->has_word = true;
+    large->owes_space = is_space(text.data[text.length - 1]);
+}
+
+static void put_value(LargeResult *large, Printer *printer, const Document *document,
+                      const ResultPart *part) {
+    Node node = part->first ? part->node : part->next, last = node_dmax(document, part->node);
+    for (size_t skipped = part->first ? 0 : part->skipped; node <= last; node++, skipped = 0)
+        if (node_kind(document, node) == NODE_TEXT)
+            put_text(large, printer, str_after(node_value(document, node), skipped));
+}
+
+static bool finish(LargeResult *large, Printer *printer) {
+    Output *out = printer->out;
+    FormatInfo format = printer->format;
+    if (format.syntax == SYNTAX_CSV) {
+        bool quoted = csv_cell_begin(printer, &large->cell);
+        if (!spooled_move(&large->held, NULL, out))
+            return false;
+        buffer_add(&out->buffer, quoted ? STR("\"") : STR(""));
+    }
+    if (format.has_objects && large->markup != NULL) {
+        buffer_add(&out->buffer, STR("\",\"xml\":\""));
+        if (!spooled_move(&large->held, &printer->values, out))
+            return false;
+    }
+    if (format.syntax == SYNTAX_JSON)
+        buffer_add(&out->buffer, format.has_objects ? STR("\"}") : STR("\""));
+    buffer_add(&out->buffer, buffer_text(&large->row_end.buffer));
+    return output_end(out, printer->options->terminator, large->error);
+}
+
+bool large_result_print(LargeResult *large, Printer *printer, const Document *document,
+                        const ResultPart *part) {
+    Output *out = printer->out;
+    if (large->has_value)
+        put_value(large, printer, document, part);
+    if (large->markup != NULL &&
+        !large_markup_write(large->markup, large->has_value ? &large->held.output : out, document,
+                            part))
+        return false;
+    if (large->held.output.buffer.failed)
+        return error_memory(large->error);
+    return part->last ? finish(large, printer) : output_commit(out, large->error);
+}

@@ -1,0 +1,19 @@
+// The markup of a result that comes in parts, byte for byte as markup_write would give it.
+#pragma once
+
+#include "job/sink.h"
+#include "markup/markup.h"
+
+// Each text that a large result puts aside keeps this many bytes in memory. It is little, since
+// large results may lie inside one another.
+enum { LARGE_RESULT_BUDGET = 128 << 10 };
+
+typedef struct LargeMarkup LargeMarkup;
+
+// NULL when memory runs out. `error` is borrowed, and gets every failure.
+LargeMarkup *large_markup_new(MarkupStyle style, Error *error);
+void large_markup_free(LargeMarkup *large);
+
+// Writes as much as is certain, which after the last part is everything.
+bool large_markup_write(LargeMarkup *large, Output *out, const Document *document,
+                        const ResultPart *part);

@@ -1,0 +1,13 @@
+lib_sources += files(
+  'css.c',
+  'css_attributes.c',
+  'css_predicates.c',
+  'css_reader.c',
+  'lexer.c',
+  'normal.c',
+  'normal_calls.c',
+  'normal_sequences.c',
+  'parse_paths.c',
+  'parser.c',
+  'syntax_errors.c',
+)

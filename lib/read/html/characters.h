@@ -1,0 +1,54 @@
+// From a page's text as written to the text of nodes: line ends, NULs, case and references.
+//
+// The tokenizer leaves all of that alone, so that only the text which a query reads is decoded.
+// Every text given here lies in the reader's buffer, which has HTML_PADDING bytes after it.
+#pragma once
+
+#include "base/ascii.h"
+#include "base/buffer.h"
+
+enum { HTML_PADDING = 64 };
+
+// How a text is decoded. In every case CR LF and CR become LF, and a NUL that is not dropped
+// becomes U+FFFD.
+enum {
+    DECODE_PLAIN = 0,
+    DECODE_REFERENCES = 1 << 0,
+    DECODE_DROP_NUL = 1 << 1,
+    DECODE_SPARE_URLS = 1 << 2, // so that href="?a&copy=1" holds no reference
+    DECODE_AS_VALUE = DECODE_REFERENCES | DECODE_SPARE_URLS,
+};
+
+// Comparing one with a character gives 0xFF in each byte that is equal to it.
+typedef char ByteVector __attribute__((vector_size(16)));
+
+static inline ByteVector load_vector(const char *bytes) {
+    ByteVector vector;
+    memcpy(&vector, bytes, sizeof vector);
+    return vector;
+}
+
+// The index of the first byte that a comparison has set, or 16.
+static inline size_t first_set_byte(ByteVector found) {
+#ifdef __SSE2__
+    return (size_t)__builtin_ctz((unsigned)__builtin_ia32_pmovmskb128(found) | 1U << sizeof found);
+#else
+    uint64_t low = load_word((const char *)&found), high = load_word((const char *)&found + 8);
+    return low != 0    ? (size_t)__builtin_ctzll(low) / 8
+           : high != 0 ? 8 + (size_t)__builtin_ctzll(high) / 8
+                       : sizeof found;
+#endif
+}
+
+// Each adds to `out`.
+void html_decode(Str text, unsigned decoding, Buffer *out);
+void html_decode_name(Str name, Buffer *out);
+
+// The length, as written, of the whitespace that begins `text`; &#32; is whitespace too.
+size_t html_leading_spaces(Str text, unsigned decoding);
+// The same for one line end.
+size_t html_leading_newline(Str text, unsigned decoding);
+
+// The length of `text` less any ending that the bytes after it could change: part of a character, a
+// CR, or part of a reference.
+size_t html_settled_length(Str text);

@@ -1,0 +1,8 @@
+lib_sources += files(
+  'avx2.c',
+  'avx512.c',
+  'kernel.c',
+  'neon.c',
+  'scalar.c',
+  'sse2.c',
+)

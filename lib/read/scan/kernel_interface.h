@@ -1,0 +1,53 @@
+// What the scanner asks of a kernel. Every text is followed by SCAN_PADDING readable bytes.
+#pragma once
+
+#include "read/scan/scan.h"
+
+// Where characters stand, which decides what is special among them.
+typedef enum {
+    IN_TEXT,   // references are resolved, line ends become LF, and "]]>" is a fault
+    IN_VALUE,  // references are resolved, line ends and tabs become spaces, and "<" is a fault
+    IN_MARKUP, // a CDATA section, comment or instruction: line ends become LF
+} Content;
+
+// How many events a kernel may make from the delimiter `from` on, attribute defaults and ancestors
+// aside. The densest is `x<a/>`: two delimiters, and two lines, a text, a start and an end.
+static inline size_t window_most_events(const Window *window, const uint16_t *from) {
+    return 3 * (size_t)(window->delimiters + window->delimiter_count - from + 1);
+}
+
+struct Kernel {
+    const char *name;
+    bool (*supported)(void); // by this processor; NULL if by all
+
+    // The fast path for short tokens. Both are NULL for plain_kernel.
+
+    // Fills in a window from its start and end, which it moves back to before any byte that is not
+    // an allowed character.
+    void (*index)(Window *window, bool strict);
+    // Takes tokens from the cursor on. True if it got as far as the window allows, false if it
+    // stopped at a token for the plain tokeniser.
+    bool (*run)(Scan *scan);
+
+    // With these the plain tokeniser gets through long runs of characters. The first three may give
+    // up whenever they like, and so need not know every rule.
+
+    // The length of a prefix, in whole characters, that has no fault and adds nothing from a DTD.
+    size_t (*clean_length)(Str text, Content content);
+    // True only if decoding would not change the text.
+    bool (*is_verbatim)(Str text, Content content);
+    // Decodes a prefix of valid text and gives its length. It advances *out by no more than that,
+    // and may overwrite SCAN_PADDING bytes more.
+    size_t (*decode)(const Cache *cache, Str text, Content content, char **out);
+    // Where `part`, of two or three bytes, first stands in the text; or NULL.
+    const char *(*find)(Str text, Str part);
+    // Where the byte last stands in it; or NULL.
+    const char *(*find_last)(Str text, char byte);
+    // A CR ends a line, and so does an LF that follows none.
+    uint64_t (*count_line_ends)(Str text, bool after_return);
+    size_t (*count_characters)(Str text);
+};
+
+// It uses no vectors and needs no padding, and leaves all that it can to the plain tokeniser. The
+// others are tested against it.
+extern const Kernel plain_kernel;

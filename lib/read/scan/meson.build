@@ -1,0 +1,22 @@
+subdir('kernel')
+
+lib_sources += files(
+  'attributes.c',
+  'cache.c',
+  'decode.c',
+  'doctype_inert.c',
+  'doctype_length.c',
+  'elements.c',
+  'faults.c',
+  'guess.c',
+  'long_tag.c',
+  'markup.c',
+  'name.c',
+  'plain_kernel.c',
+  'position.c',
+  'prolog.c',
+  'references.c',
+  'scan.c',
+  'start_tag.c',
+  'text.c',
+)

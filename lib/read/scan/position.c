@@ -1,0 +1,56 @@
+// Lines and columns. Nothing is counted token by token: a kernel's index counts the lines of its
+// window, and the rest is counted when a place is asked for.
+#include "read/scan/tokens.h"
+
+static uint64_t line_ends_between(const Scan *scan, const char *from, const char *to) {
+    return scan->kernel->count_line_ends(str_between(from, to),
+                                         from > scan->start && from[-1] == '\r');
+}
+
+uint64_t scan_line_ends_before(Scan *scan, const char *at) {
+    LineCount *lines = &scan->lines;
+    at = scan_place(scan, at);
+    if (at > lines->counted_to)
+        lines->line_ends += line_ends_between(scan, lines->counted_to, at);
+    else if (at < lines->counted_to)
+        lines->line_ends -= line_ends_between(scan, at, lines->counted_to);
+    lines->counted_to = at;
+    return lines->line_ends;
+}
+
+static Str after_last(const Kernel *kernel, Str text, char byte) {
+    const char *last = kernel->find_last(text, byte);
+    return last != NULL ? str_after(text, (size_t)(last + 1 - text.data)) : text;
+}
+
+// As position_after_text, with the lines counted already.
+static Position moved_over(const Kernel *kernel, Position position, Str text, uint64_t line_ends) {
+    if (line_ends > 0) {
+        text = after_last(kernel, after_last(kernel, text, '\n'), '\r');
+        position = (Position){position.line + line_ends, 1};
+    }
+    position.column += kernel->count_characters(text);
+    return position;
+}
+
+static bool points_into(const char *at, const Buffer *buffer) {
+    return buffer->data != NULL && (uintptr_t)at - (uintptr_t)buffer->data < buffer->length;
+}
+
+// `at` is a name in a long tag that has just ended.
+static Position position_in_long_tag(const LongToken *token, const char *at) {
+    const LongTag *tag = &token->tag;
+    for (size_t i = 0; i < tag->attributes.count; i++)
+        if (at == tag->finished.data + tag->attributes.items[i].name_start &&
+            tag->attributes.items[i].value_start > tag->attributes.items[i].name_start)
+            return tag->attributes.items[i].position;
+    return token->position;
+}
+
+Position scan_position_of(Scan *scan, const char *at) {
+    at = scan_place(scan, at);
+    if (points_into(at, &scan->long_token.tag.finished))
+        return position_in_long_tag(&scan->long_token, at);
+    return moved_over(scan->kernel, scan->position, str_between(scan->start, at),
+                      scan_line_ends_before(scan, at));
+}

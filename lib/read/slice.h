@@ -1,0 +1,40 @@
+// Slices let the threads that scan an input work on its events too.
+//
+// A slice is a stretch of whole sibling elements within one block of input, with what lies between
+// them. Here the block has two, and the other events belong to elements that its edges cut:
+//
+//     ...</item> <item>..</item> <item>..</item> </list> <list> <item>..</item> <item>...
+//                [--------- a slice -----------]                [-- another --]
+//
+// Work on a slice has two halves. The first runs beside other threads, and sees only the slice and
+// the start tags around it. The second runs in document order, in place of Consumer.take.
+#pragma once
+
+#include "xml/event.h"
+
+#include <stdbool.h>
+
+typedef struct {
+    // The start tags of the elements that are open around it, outermost first; their line base is
+    // 0.
+    const Event *ancestors;
+    size_t ancestor_count;
+    // They begin with a start tag. If they end with text, a start tag comes next.
+    const Event *events;
+    size_t count;
+    uint64_t line_base;
+} Slice;
+
+// No element of a slice lies deeper than this within it, which bounds the size of indented markup.
+enum { MOST_SLICE_DEPTH = 64 };
+
+// Goes with a Consumer, which gets all the events that are in no slice.
+typedef struct SliceConsumer SliceConsumer;
+struct SliceConsumer {
+    // Threads numbered from 0 are about to start. False if slices are not wanted after all.
+    bool (*prepare)(SliceConsumer *self, size_t threads);
+    // The first half, for all the slices of the thread's block.
+    void (*search)(SliceConsumer *self, size_t thread, const Slice *slices, size_t count);
+    // The second half, for each in turn and on the same thread. False ends the reading.
+    bool (*take)(SliceConsumer *self, size_t thread, size_t index, const Slice *slice);
+};

@@ -1,0 +1,335 @@
+// Cutting is one pass over a guess's events. The work in turn is linear in the events that are in
+// no slice, and in the start tags around the slices.
+#include "read/slicer.h"
+
+#include "base/invariant.h"
+
+enum {
+    // A slice ends after about this many events, so that its nodes fit in a core's cache.
+    SLICE_EVENTS = 4096,
+    // Copying or printing this much text is about as much work as an event.
+    BYTES_PER_EVENT = 32,
+    MANY_EVENTS = 256,
+    // A slice must be worth what it costs in turn: its weight must reach the block's size over
+    // this.
+    LEAST_WEIGHT_DIVISOR = 2048,
+    // Bounds on the start tags that are copied for each block.
+    MOST_ANCESTOR_EVENTS = 1024,
+    MOST_ANCESTOR_BYTES = 64 << 10,
+};
+
+// Where the start tag at `start` begins, with its line if it has one. `from` is the first event.
+static size_t with_line(const Event *events, size_t from, size_t start) {
+    return start > from && event_kind(events[start - 1]) == EVENT_LINE ? start - 1 : start;
+}
+
+// Cutting
+
+typedef struct {
+    CutBlock *block;
+    size_t least_weight;
+    bool may_be_deep; // some element may lie deeper than MOST_SLICE_DEPTH
+} Cutter;
+
+// Many events are enough work whatever their text, which is then not measured.
+static size_t weigh(const Event *events, size_t count) {
+    size_t bytes = 0;
+    for (size_t i = 0; count < MANY_EVENTS && i < count; i++)
+        bytes += event_kind(events[i]) != EVENT_LINE ? event_text(events[i]).length : 0;
+    return count + bytes / BYTES_PER_EVENT;
+}
+
+static bool is_too_deep(const Event *events, size_t count) {
+    ptrdiff_t depth = 0;
+    for (size_t i = 0; i < count && depth <= MOST_SLICE_DEPTH; i++)
+        depth += event_depth_change(events[i]);
+    return depth > MOST_SLICE_DEPTH;
+}
+
+// A slice that there is no memory to note is simply none.
+static void add_cut(const Cutter *cutter, size_t from, size_t to) {
+    const Event *events = cutter->block->guessed + from;
+    if (from == to || (cutter->may_be_deep && is_too_deep(events, to - from)))
+        return;
+    Cut cut = {from, to, weigh(events, to - from)};
+    if (cut.weight >= cutter->least_weight)
+        (void)ARRAY_PUSH(cutter->block->cuts, cut);
+}
+
+// The start tag that matches the end tag at `end`.
+static size_t find_start_tag(const Event *events, size_t end) {
+    const Event *event = events + end;
+    for (ptrdiff_t depth = 1; depth > 0;)
+        depth -= event_depth_change(*--event);
+    return (size_t)(event - events);
+}
+
+// Every end tag among these events has its start tag there. It goes backwards, so that a start tag
+// which is met on its own is known to stay open.
+static void cut_events(const Cutter *cutter, size_t from, size_t to) {
+    const Event *events = cutter->block->guessed;
+    size_t start = 0, end = 0; // of the slice so far; `end` is 0 until an element has been met
+    for (size_t at = to; at-- > from;) {
+        if (event_kind(events[at]) == EVENT_START) {
+            add_cut(cutter, start, end);
+            start = end = 0;
+        } else if (event_kind(events[at]) == EVENT_END) {
+            end = end > 0 ? end : at + 1;
+            at = find_start_tag(events, at);
+            start = with_line(events, from, at);
+        }
+        if (end - start >= SLICE_EVENTS) {
+            add_cut(cutter, start, end);
+            end = start;
+        }
+    }
+    add_cut(cutter, start, end);
+}
+
+bool cut_block(CutBlock *block, Str bytes, const Scan *guess, size_t block_size) {
+    block->bytes = bytes;
+    block->guessed = guess->events.items;
+    block->guessed_count = guess->events.count;
+    block->cuts.count = 0;
+    // The capacity of its stack bounds the depth that the guess reached.
+    Cutter cutter = {block, block_size / LEAST_WEIGHT_DIVISOR,
+                     guess->open.capacity > MOST_SLICE_DEPTH};
+    size_t to = guess->events.count;
+    for (size_t i = guess->unmatched_ends.count; i-- > 0;) {
+        size_t from = guess->unmatched_ends.items[i].events_before;
+        cut_events(&cutter, from, to);
+        to = from;
+    }
+    cut_events(&cutter, 0, to);
+    return block->cuts.count > 0;
+}
+
+void cut_block_free(CutBlock *block) {
+    free(block->cuts.items);
+    free(block->slices.items);
+    free(block->held.items);
+    arena_free(&block->copies);
+}
+
+// Copying events
+
+static bool lies_in(const void *pointer, const void *start, size_t size) {
+    return (uintptr_t)pointer - (uintptr_t)start < size;
+}
+
+// The length of an event's text, unless that lies in `lasting`.
+static size_t bytes_to_copy(Event event, Str lasting) {
+    return event_kind(event) == EVENT_LINE || lies_in(event.data, lasting.data, lasting.length)
+               ? 0
+               : event_text(event).length;
+}
+
+static size_t all_bytes_to_copy(const Event *events, size_t count, Str lasting) {
+    size_t bytes = 0;
+    for (size_t i = 0; i < count; i++)
+        bytes += bytes_to_copy(events[i], lasting);
+    return bytes;
+}
+
+// Copies events to `copies`, and into the arena their texts that are not in `lasting`. False when
+// memory runs out.
+static bool copy_events(Event *copies, const Event *events, size_t count, Str lasting,
+                        Arena *arena) {
+    char *text = arena_bytes(arena, all_bytes_to_copy(events, count, lasting) + EVENT_PADDING);
+    for (size_t i = 0; text != NULL && i < count; i++) {
+        size_t length = bytes_to_copy(events[i], lasting);
+        copies[i] = events[i];
+        if (length > 0)
+            memcpy(text, events[i].data, length);
+        if (length > 0 || event_text(events[i]).length == 0)
+            copies[i].data = text;
+        text += length;
+    }
+    return text != NULL;
+}
+
+// NULL when memory runs out.
+static const Event *copy_into_block(CutBlock *block, const Event *events, size_t count) {
+    Event *copies = ARENA_NEW(&block->copies, Event, count + 1);
+    return copies != NULL && copy_events(copies, events, count, block->bytes, &block->copies)
+               ? copies
+               : NULL;
+}
+
+// The open elements
+
+// The line of the start tag at `start`; 0 if there are no lines.
+static uint64_t line_of(const Slicer *slicer, const Event *events, size_t start,
+                        uint64_t line_base) {
+    if (start == 0)
+        return slicer->trailing_line;
+    return with_line(events, 0, start) < start ? line_base + event_text(events[start - 1]).length
+                                               : 0;
+}
+
+// Copies the start tag that `events` begins with, unless that is too much. Whether it has.
+static bool add_ancestor(Slicer *slicer, const Event *events, size_t most, uint64_t line) {
+    size_t count = 1;
+    while (count < most && event_is_attribute(events[count]))
+        count += 2;
+    size_t first = slicer->start_tags.count, total = first + (line > 0) + count;
+    size_t bytes = slicer->text_bytes + all_bytes_to_copy(events, count, (Str){0});
+    Ancestor ancestor = {first, slicer->text_bytes, arena_mark(&slicer->texts)};
+    if (total > MOST_ANCESTOR_EVENTS || bytes > MOST_ANCESTOR_BYTES ||
+        !ARRAY_RESERVE(slicer->start_tags, total) ||
+        !copy_events(slicer->start_tags.items + total - count, events, count, (Str){0},
+                     &slicer->texts) ||
+        !ARRAY_PUSH(slicer->ancestors, ancestor))
+        return false;
+    if (line > 0)
+        slicer->start_tags.items[first] = event_make(EVENT_LINE, (Str){NULL, line});
+    slicer->start_tags.count = total;
+    slicer->text_bytes = bytes;
+    return true;
+}
+
+static void close_ancestor(Slicer *slicer) {
+    slicer->snapshot = NULL;
+    if (slicer->uncopied > 0) {
+        slicer->uncopied--;
+        return;
+    }
+    assert(slicer->ancestors.count > 0);
+    Ancestor ancestor = slicer->ancestors.items[--slicer->ancestors.count];
+    slicer->start_tags.count = ancestor.first_event;
+    slicer->text_bytes = ancestor.bytes_before;
+    arena_rollback(&slicer->texts, ancestor.mark);
+}
+
+// Notes which elements these events close, and which they leave open. False when memory runs out.
+static bool follow_nesting(Slicer *slicer, const Event *events, size_t count, uint64_t line_base) {
+    if (!ARRAY_RESERVE(slicer->unclosed, count))
+        return false;
+    size_t *unclosed = slicer->unclosed.items;
+    ptrdiff_t depth = 0;
+    for (size_t at = 0; at < count; at++) {
+        unclosed[depth] = at; // it stays only if this is a start tag
+        depth += event_depth_change(events[at]);
+        if (depth < 0) {
+            close_ancestor(slicer);
+            depth = 0;
+        }
+    }
+    for (ptrdiff_t i = 0; i < depth; i++) {
+        size_t start = unclosed[i];
+        slicer->snapshot = NULL;
+        if (slicer->uncopied > 0 || !add_ancestor(slicer, events + start, count - start,
+                                                  line_of(slicer, events, start, line_base)))
+            slicer->uncopied++;
+    }
+    if (count > 0 && event_kind(events[count - 1]) == EVENT_LINE)
+        slicer->trailing_line = line_base + event_text(events[count - 1]).length;
+    return true;
+}
+
+// Holding events. These give false when memory runs out.
+
+static bool hold_plainly(Slicer *slicer, const Event *events, size_t count, uint64_t line_base) {
+    return count == 0 ||
+           (follow_nesting(slicer, events, count, line_base) &&
+            ARRAY_PUSH(slicer->holding->held, (HeldEvents){events, count, line_base, false}));
+}
+
+static bool hold_cut(Slicer *slicer, Cut cut, uint64_t line_base) {
+    CutBlock *block = slicer->holding;
+    HeldEvents held = {block->guessed + cut.from, cut.to - cut.from, line_base, false};
+    // The ancestors are built afresh for each slice, which must not be most of the work.
+    held.is_slice =
+        slicer->uncopied == 0 &&
+        slicer->start_tags.count + slicer->text_bytes / BYTES_PER_EVENT <= 4 * cut.weight;
+    if (held.is_slice) {
+        if (slicer->snapshot == NULL)
+            slicer->snapshot =
+                copy_into_block(block, slicer->start_tags.items, slicer->start_tags.count);
+        Slice slice = {slicer->snapshot, slicer->start_tags.count, held.events, held.count,
+                       line_base};
+        if (slicer->snapshot == NULL || !ARRAY_PUSH(block->slices, slice))
+            return false;
+    }
+    return ARRAY_PUSH(block->held, held);
+}
+
+// Events `from` up to `to` of the guess have been adopted.
+static bool hold_guessed(Slicer *slicer, size_t from, size_t to, uint64_t line_base) {
+    CutBlock *block = slicer->holding;
+    for (; block->cuts.count > 0 && ARRAY_LAST(block->cuts).to <= to; block->cuts.count--) {
+        Cut cut = ARRAY_LAST(block->cuts);
+        if (cut.from < from) // the real scan has taken that part of the block
+            continue;
+        if (!hold_plainly(slicer, block->guessed + from, cut.from - from, line_base) ||
+            !hold_cut(slicer, cut, line_base))
+            return false;
+        from = cut.to;
+    }
+    return hold_plainly(slicer, block->guessed + from, to - from, line_base);
+}
+
+static bool hold(Slicer *slicer, const Event *events, size_t count, uint64_t line_base) {
+    CutBlock *block = slicer->holding;
+    if (lies_in(events, block->guessed, block->guessed_count * sizeof *events)) {
+        size_t from = (size_t)(events - block->guessed);
+        return hold_guessed(slicer, from, from + count, line_base);
+    }
+    const Event *copies = copy_into_block(block, events, count);
+    return copies != NULL && hold_plainly(slicer, copies, count, line_base);
+}
+
+static bool take_events(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
+    Slicer *slicer = (Slicer *)self;
+    if (slicer->holding != NULL ? !hold(slicer, events, count, line_base)
+                                : !follow_nesting(slicer, events, count, line_base)) {
+        slicer->out_of_memory = true;
+        return false;
+    }
+    return slicer->holding != NULL ||
+           slicer->target->take(slicer->target, events, count, line_base);
+}
+
+static bool pause_reading(Consumer *self, bool waiting) {
+    Slicer *slicer = (Slicer *)self;
+    assert(slicer->holding == NULL || !waiting);
+    return slicer->holding != NULL || slicer->target->pause(slicer->target, waiting);
+}
+
+void slicer_begin(Slicer *slicer, Consumer *target) {
+    slicer->consumer = (Consumer){.take = take_events, .pause = pause_reading};
+    slicer->target = target;
+    slicer->out_of_memory = false;
+    slicer->trailing_line = 0;
+    slicer->ancestors.count = slicer->start_tags.count = slicer->text_bytes = slicer->uncopied = 0;
+    arena_clear(&slicer->texts);
+}
+
+void slicer_free(Slicer *slicer) {
+    free(slicer->ancestors.items);
+    free(slicer->start_tags.items);
+    free(slicer->unclosed.items);
+    arena_free(&slicer->texts);
+}
+
+void slicer_hold(Slicer *slicer, CutBlock *block) {
+    slicer->holding = block;
+    slicer->snapshot = NULL;
+    if (block != NULL) {
+        block->slices.count = block->held.count = 0;
+        arena_clear(&block->copies);
+    }
+}
+
+bool slicer_deliver(const CutBlock *block, Consumer *consumer, SliceConsumer *slices,
+                    size_t thread) {
+    size_t index = 0;
+    for (size_t i = 0; i < block->held.count; i++) {
+        const HeldEvents *held = &block->held.items[i];
+        if (held->is_slice ? !slices->take(slices, thread, index, &block->slices.items[index])
+                           : !consumer->take(consumer, held->events, held->count, held->line_base))
+            return false;
+        index += held->is_slice;
+    }
+    return consumer->pause(consumer, false);
+}

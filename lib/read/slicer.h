@@ -1,0 +1,80 @@
+// Cuts a block's events into slices (slice.h), and holds back its other events while the slices are
+// being searched. A thread takes a block through these steps:
+//
+//     cut_block           beside other threads: finds the slices among the guess's events
+//     slicer_hold         in turn: the block is joined, and its events are noted, not delivered
+//     SliceConsumer.search   beside other threads
+//     slicer_deliver      in turn again
+#pragma once
+
+#include "base/arena.h"
+#include "base/array.h"
+#include "read/scan/scan.h"
+#include "read/slice.h"
+
+// Events `from` up to `to` of a guess, which make a slice if the guess proves right.
+typedef struct {
+    size_t from, to;
+    size_t weight; // about the work that they are, counted in events
+} Cut;
+
+// Some events on their way to the consumer.
+typedef struct {
+    const Event *events;
+    size_t count;
+    uint64_t line_base;
+    bool is_slice; // the next of CutBlock.slices
+} HeldEvents;
+
+// One thread's block. Start from a zeroed one.
+typedef struct {
+    // These stay as they are until the block has been delivered, so nothing in them is copied.
+    Str bytes;
+    const Event *guessed;
+    size_t guessed_count;
+
+    ARRAY(Cut) cuts; // the last in the block first
+    ARRAY(Slice) slices;
+    ARRAY(HeldEvents) held;
+    Arena copies;
+} CutBlock;
+
+// Finds the slices that are worth searching apart, in a block of at most `block_size` bytes.
+// Whether there are any.
+bool cut_block(CutBlock *block, Str bytes, const Scan *guess, size_t block_size);
+void cut_block_free(CutBlock *block);
+
+// An open element whose start tag has been copied.
+typedef struct {
+    size_t first_event, bytes_before;
+    ArenaMark mark;
+} Ancestor;
+
+// Stands between a parser and the consumer from the start of an input, since it must know which
+// elements are open. One thread at a time uses it.
+typedef struct {
+    Consumer consumer; // for the parser; first, so that it leads back here
+    Consumer *target;
+    CutBlock *holding; // NULL while events go straight to the target
+    bool out_of_memory;
+
+    ARRAY(Ancestor) ancestors;
+    ARRAY(Event) start_tags; // theirs
+    Arena texts;             // of those events
+    size_t text_bytes;
+    // Open elements inside those, whose start tags were too much to copy. No slice lies in them.
+    size_t uncopied;
+    uint64_t trailing_line; // of a long start tag whose line came with earlier events
+    const Event *snapshot;  // a copy of `start_tags` in the block being held, or NULL
+    ARRAY(size_t) unclosed; // scratch
+} Slicer;
+
+// Readies a zeroed or a used one for an input.
+void slicer_begin(Slicer *slicer, Consumer *target);
+void slicer_free(Slicer *slicer);
+
+// From now on events are held in `block`; with NULL they go straight to the target again.
+void slicer_hold(Slicer *slicer, CutBlock *block);
+// Delivers what the block holds, and pauses. False if the consumer has had enough.
+bool slicer_deliver(const CutBlock *block, Consumer *consumer, SliceConsumer *slices,
+                    size_t thread);

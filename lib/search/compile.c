@@ -1,0 +1,313 @@
+// All that happens before any input is read: the options are put in the terms of the folders below,
+// the queries are parsed and checked, and the job is compiled.
+#include "search/search.h"
+
+#include "base/invariant.h"
+#include "print/rows.h"
+#include "print/template.h"
+#include "query/parse/css.h"
+#include "rewrite/rewrite.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+static_assert(SEARCH_NO_LIMIT == NO_LIMIT, "a limit is handed to the job as it is");
+static_assert((int)SEARCH_LONGEST_QUERY == (int)MAX_QUERY_LENGTH, "the parser sets this limit");
+
+// NULL when memory runs out.
+static const NameValue *bindings_of(NamedTexts texts, Arena *arena) {
+    NameValue *bindings = ARENA_NEW(arena, NameValue, texts.count + 1);
+    for (size_t i = 0; bindings != NULL && i < texts.count; i++)
+        bindings[i] = (NameValue){texts.items[i].name, texts.items[i].text};
+    return bindings;
+}
+
+static void warn(void *context, const Error *warning) {
+    Frontend *frontend = context;
+    Message message = message_of_error(MESSAGE_WARNING, (Str){0}, warning);
+    frontend->message(frontend, &message);
+}
+
+static bool parse_user_query(const QueryText *given, const QueryOptions *language, Arena *arena,
+                             Query *query, Error *error) {
+    if (given->is_selector) {
+        *query = query_of(css_parse(given->text, language, arena, error), given->text);
+        return query->expr != NULL;
+    }
+    if (parse_query(given->text, language, arena, query, error))
+        return true;
+    // As for `.note`, or `ul li`.
+    size_t length = strlen(error->message);
+    if (error->query != NULL && strstr(error->message, "--css") == NULL &&
+        css_parse(given->text, language, arena, &(Error){0}) != NULL)
+        (void)snprintf(error->message + length, sizeof error->message - length,
+                       "; if this is a CSS selector, put --css before it");
+    return false;
+}
+
+// `frontend` gets the warnings, unless it is NULL.
+static bool parse_queries(Search *search, Frontend *frontend, Arena *arena, Error *error) {
+    const SearchOptions *options = search->options;
+    QueryOptions *language = &search->query_options;
+    *language = (QueryOptions){.strict = options->strict,
+                               .namespaces = bindings_of(options->namespaces, arena),
+                               .namespace_count = options->namespaces.count,
+                               .variables = bindings_of(options->variables, arena),
+                               .variable_count = options->variables.count,
+                               .context_is_root = true,
+                               .warn = frontend != NULL ? warn : NULL,
+                               .warn_context = frontend};
+    Query *queries = ARENA_NEW(arena, Query, options->queries.count + 1);
+    if (queries == NULL || language->namespaces == NULL || language->variables == NULL)
+        return error_memory(error);
+    search->queries = queries;
+    for (size_t i = 0; i < options->queries.count; i++)
+        if (!parse_user_query(&options->queries.items[i], language, arena, &queries[i], error))
+            return false;
+    // What is parsed from now on is a field, whose context is an item of these queries.
+    language->context_is_root = false;
+    for (size_t i = 0; i < options->queries.count; i++)
+        if (!type_is_scalar(queries[i].expr->type))
+            language->context_items |= queries[i].expr->items;
+    return true;
+}
+
+static Format choose_format(const SearchOptions *options) {
+    switch (options->mode) {
+    case MODE_DEFAULT:
+        return options->json ? FORMAT_JSON : FORMAT_NODE;
+    case MODE_STRING:
+        return FORMAT_STRING;
+    case MODE_XML:
+        return options->json ? FORMAT_JSON_XML : FORMAT_XML;
+    case MODE_PATH:
+        return FORMAT_PATH;
+    case MODE_ROWS:
+        return options->json ? FORMAT_JSON_ROWS : options->csv ? FORMAT_CSV : FORMAT_TSV;
+    case MODE_TEMPLATE:
+        return FORMAT_TEMPLATE;
+    case MODE_COUNT:
+    case MODE_FILES_WITH:
+    case MODE_FILES_WITHOUT:
+    case MODE_ASSERT:
+    case MODE_OUTLINE:
+        return FORMAT_NODE; // no result is printed, but counts and names are written in its syntax
+    }
+    UNREACHABLE();
+}
+
+static bool set_print_options(Search *search, Arena *arena, Error *error) {
+    const SearchOptions *options = search->options;
+    Str *names = ARENA_NEW(arena, Str, options->fields.count + 1);
+    if (names == NULL)
+        return error_memory(error);
+    for (size_t i = 0; i < options->fields.count; i++)
+        names[i] = options->fields.items[i].name;
+    search->print = (PrintOptions){.format = choose_format(options),
+                                   .layout = options->one_line ? LAYOUT_ONE_LINE
+                                             : options->pretty ? LAYOUT_PRETTY
+                                                               : LAYOUT_AS_IS,
+                                   .terminator = options->null_terminated ? '\0' : '\n',
+                                   .line_numbers = options->line_numbers,
+                                   .html = options->as_html,
+                                   .color = options->color,
+                                   .terminal = options->terminal,
+                                   .header = options->header,
+                                   .raw_cells = options->raw_cells,
+                                   .numbers_queries = options->queries.count > 1,
+                                   .field_names = names,
+                                   .field_count = options->fields.count};
+    return rows_check_names(&search->print, false, error);
+}
+
+static bool parse_field(const Search *search, Str text, Arena *arena, Query *field, Error *error) {
+    if (!parse_query(text, &search->query_options, arena, field, error))
+        return false;
+    field->limit = 1;
+    return true;
+}
+
+// Each of its expressions is parsed as a text of its own, but a fault is shown in the template.
+static bool parse_template(Search *search, Arena *arena, Error *error) {
+    const char *text = search->options->template;
+    Template template;
+    if (!template_split(text, arena, &template, error))
+        return false;
+    Query *fields = ARENA_NEW(arena, Query, template.field_count + 1);
+    if (fields == NULL)
+        return error_memory(error);
+    for (size_t i = 0; i < template.field_count; i++) {
+        Span span = template.fields[i];
+        Str part = str_between(text + span.start, text + span.end);
+        part.data = arena_copy(arena, part);
+        if (part.data == NULL)
+            return error_memory(error);
+        if (parse_field(search, part, arena, &fields[i], error))
+            continue;
+        if (error->query != NULL) {
+            error->query = text;
+            error->span = (Span){span.start + error->span.start, span.start + error->span.end};
+        }
+        return false;
+    }
+    search->fields = fields;
+    search->print.literals = template.literals;
+    search->print.field_count = template.field_count;
+    return true;
+}
+
+static bool parse_fields(Search *search, Arena *arena, Error *error) {
+    if (search->options->mode == MODE_TEMPLATE)
+        return parse_template(search, arena, error);
+    NamedTexts texts = search->options->fields;
+    Query *fields = ARENA_NEW(arena, Query, texts.count + 1);
+    if (fields == NULL)
+        return error_memory(error);
+    search->fields = fields;
+    for (size_t i = 0; i < texts.count; i++)
+        if (!parse_field(search, texts.items[i].text, arena, &fields[i], error))
+            return false;
+    return true;
+}
+
+static bool parse_sort_keys(Search *search, Arena *arena, Error *error) {
+    SortKeys keys = search->options->sort_keys;
+    Query *parsed = ARENA_NEW(arena, Query, keys.count + 1);
+    if (parsed == NULL)
+        return error_memory(error);
+    search->sort_keys = parsed;
+    for (size_t i = 0; i < keys.count; i++)
+        if (!parse_field(search, keys.items[i].text, arena, &parsed[i], error))
+            return false;
+    return true;
+}
+
+// The flag of a mode that makes no sense for a query that is one scalar, or NULL.
+static const char *flag_needing_several(SearchMode mode) {
+    switch (mode) {
+    case MODE_COUNT:
+        return "-c";
+    case MODE_PATH:
+        return "-p";
+    case MODE_ROWS:
+        return "-F";
+    case MODE_TEMPLATE:
+        return "--format";
+    case MODE_DEFAULT:
+    case MODE_STRING:
+    case MODE_XML:
+    case MODE_FILES_WITH:
+    case MODE_FILES_WITHOUT:
+    case MODE_ASSERT:
+    case MODE_OUTLINE:
+        return NULL;
+    }
+    UNREACHABLE();
+}
+
+static bool check_types(const Search *search, Error *error) {
+    const SearchOptions *options = search->options;
+    const char *flag = flag_needing_several(options->mode);
+    bool needs_nodes = options->mode == MODE_PATH;
+    for (size_t i = 0; flag != NULL && i < options->queries.count; i++) {
+        const Query *query = &search->queries[i];
+        const Expr *expr = query->expr;
+        if (type_is_scalar(expr->type))
+            return error_in_query(error, query->text, expr->span,
+                                  "%s needs a query that selects nodes%s, and this gives a %s",
+                                  flag, needs_nodes || options->strict ? "" : " or other items",
+                                  type_name(expr->type));
+        if (needs_nodes && (expr->items & ITEMS_SCALAR) != 0)
+            return error_in_query(error, query->text, expr->span,
+                                  "-p needs a query that selects nodes, and this %s other items",
+                                  expr->items & ITEMS_NODE ? "may give" : "gives");
+    }
+    return true;
+}
+
+static EngineKind engine_named(const char *name) {
+    static const EngineKind engines[] = {ENGINE_TOP_DOWN, ENGINE_BOTTOM_UP, ENGINE_STREAM};
+    for (size_t i = 0; name != NULL && i < COUNT_OF(engines); i++)
+        if (strcmp(name, engine_name(engines[i])) == 0)
+            return engines[i];
+    return ENGINE_AUTO;
+}
+
+// The disjunction of several queries has no text for a caret to point into. So after a fault in it,
+// each query is compiled alone, and the first with a fault of its own gives the error.
+static void locate_fault(const Search *search, const EngineOptions *engine, Arena *arena,
+                         Error *error) {
+    const Query *disjunction = search->job.queries;
+    for (size_t i = 0; disjunction->text == NULL && i < disjunction->expr->operand_count; i++) {
+        Query alone = {.expr = disjunction->expr->operands[i],
+                       .text = search->queries[i].text,
+                       .limit = NO_LIMIT};
+        Job job = search->job;
+        Error located = {0};
+        job.queries = &alone;
+        if (job_compile(&job, engine, arena, &located) == NULL && located.query != NULL) {
+            *error = located;
+            return;
+        }
+    }
+}
+
+static bool compile_job(Search *search, Arena *arena, Error *error) {
+    const SearchOptions *options = search->options;
+    EngineOptions engine = {.engine = engine_named(options->engine),
+                            .skipped_passes = options->no_optimize ? ALL_PASSES : 0,
+                            .memory_budget = options->memory_budget};
+    search->compiled = job_compile(&search->job, &engine, arena, error);
+    if (search->compiled == NULL)
+        locate_fault(search, &engine, arena, error);
+    return search->compiled != NULL;
+}
+
+const Search *search_compile(const SearchOptions *options, Frontend *frontend, Arena *arena,
+                             Error *error) {
+    assert((options->mode == MODE_OUTLINE) == (options->queries.count == 0));
+    Search *search = ARENA_NEW(arena, Search, 1);
+    if (search == NULL) {
+        error_memory(error);
+        return NULL;
+    }
+    search->options = options;
+    bool compiled = parse_queries(search, frontend, arena, error) && check_types(search, error) &&
+                    set_print_options(search, arena, error) && parse_fields(search, arena, error) &&
+                    parse_sort_keys(search, arena, error) && make_job(search, arena, error) &&
+                    (search->job_kind == JOB_NONE || compile_job(search, arena, error));
+    return compiled ? search : NULL;
+}
+
+void search_explain(const Search *search, Buffer *out) {
+    assert(search->job_kind != JOB_NONE);
+    job_explain(search->compiled, out);
+    if (search->sorts && search->options->limit == NO_LIMIT)
+        buffer_add(out,
+                   STR("sorting holds: the keys of every result, and its text, which goes to a "
+                       "temporary file if there is much\n"));
+    else if (search->sorts)
+        buffer_format(out, "sorting holds: the best %" PRIu64 " results so far\n",
+                      search->options->limit);
+    if (search->ranks_first)
+        buffer_add(out,
+                   STR("second pass: a field computes with position(), which the first pass finds; "
+                       "a pipe is copied to a temporary file\n"));
+}
+
+bool search_rewrite(const SearchOptions *options, const char *form, Arena *arena, Buffer *out,
+                    Error *error) {
+    Search search = {.options = options};
+    RewriteForm chosen;
+    if (!rewrite_form_named(form, &chosen))
+        return error_set(error, "no form is named '%s'", form);
+    if (!parse_queries(&search, NULL, arena, error))
+        return false;
+    for (size_t i = 0; i < options->queries.count; i++) {
+        const Query *query = &search.queries[i];
+        if (!rewrite_query(query->expr, query->text, options->strict, chosen, out, error))
+            return false;
+        buffer_add_char(out, '\n');
+    }
+    return true;
+}

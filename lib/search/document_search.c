@@ -1,0 +1,226 @@
+// A document is read once, except in two cases. --why loads it whole, but only after a search that
+// found nothing. And if a field of sorted results computes with position(), a first reading finds
+// each result's place in the order.
+#include "search/document_search.h"
+
+#include "base/invariant.h"
+#include "read/reader.h"
+#include "search/results.h"
+#include "search/why/why.h"
+
+// The largest file that is loaded for an explanation that nobody asked for.
+enum { CHEAP_TO_EXPLAIN = 32 << 20 };
+
+struct DocumentSearch {
+    const Search *search;
+    const ReadOptions *read;
+    Channel *channel;
+    // For a job: the engine, and one of the two sinks.
+    Engine *engine;
+    ResultSink results;
+    AssertionSink assertions;
+    // For --why, made when first needed: an engine that keeps every node, and its compiled job.
+    Engine *loader;
+    Arena loader_arena;
+    bool is_loaded; // it holds the current document
+    // For an outline.
+    Reader *reader;
+    Outline outline;
+    // The current document.
+    DocumentInput *source;
+    DocumentOptions options;
+};
+
+DocumentSearch *document_search_new(const Search *search, const ReadOptions *read, Channel *channel,
+                                    Error *error) {
+    DocumentSearch *self = calloc(1, sizeof *self);
+    if (self == NULL) {
+        error_memory(error);
+        return NULL;
+    }
+    self->search = search;
+    self->read = read;
+    self->channel = channel;
+    if (search->job_kind == JOB_NONE)
+        self->reader = reader_new(read, &outline_projection, error);
+    else if (search->job_kind == JOB_ASSERTIONS
+                 ? assertions_init(&self->assertions, &search->job, search->assertion_parts)
+                 : results_init(&self->results, search))
+        self->engine = engine_new(search->compiled, read, error);
+    else
+        error_memory(error);
+    if (!error->failed)
+        return self;
+    document_search_free(self);
+    return NULL;
+}
+
+void document_search_free(DocumentSearch *self) {
+    if (self == NULL)
+        return;
+    engine_free(self->engine);
+    results_free(&self->results);
+    assertions_free(&self->assertions);
+    engine_free(self->loader);
+    arena_free(&self->loader_arena);
+    if (self->reader != NULL)
+        reader_free(self->reader);
+    outline_free(&self->outline);
+    free(self);
+}
+
+static bool run_job(DocumentSearch *self, Sink *sink, Error *error) {
+    return document_input_search(self->source, self->engine, self->options.threads, sink,
+                                 self->search->job.stop_early, error);
+}
+
+// Queues `lines` as a message, and frees them.
+static bool send_lines(DocumentSearch *self, MessageKind kind, Buffer *lines, Error *error) {
+    if (lines->failed)
+        error_memory(error);
+    if (!error->failed && lines->length > 0)
+        messages_add(
+            &self->channel->messages,
+            (Message){.kind = kind, .text = buffer_text(lines), .file = self->source->name});
+    buffer_free(lines);
+    return !error->failed;
+}
+
+static bool load_document(DocumentSearch *self, Error *error) {
+    if (self->loader == NULL) {
+        const CompiledJob *job = why_compile(&self->search->job, &self->loader_arena, error);
+        self->loader = job != NULL ? engine_new(job, self->read, error) : NULL;
+    }
+    Sink sink = why_sink();
+    self->is_loaded = self->loader != NULL && document_input_rewind(self->source, error) &&
+                      document_input_search(self->source, self->loader, self->options.threads,
+                                            &sink, false, error);
+    return self->is_loaded;
+}
+
+// Says why one of the user's queries does not match.
+static bool explain_query(DocumentSearch *self, size_t query, Error *error) {
+    const Search *search = self->search;
+    if (!self->is_loaded && !load_document(self, error))
+        return false;
+    WhyOptions options = {
+        .is_test = search->job_kind != JOB_RESULTS,
+        .language =
+            search->options->queries.items[query].is_selector ? NULL : &search->query_options,
+        .lacks_implied_tags =
+            self->source->total.read.parser == PARSER_HTML && !search->options->implied_tags,
+    };
+    Buffer lines = {0};
+    why_explain(self->loader, &search->queries[query], options, &lines, error);
+    return send_lines(self, MESSAGE_WHY, &lines, error);
+}
+
+static bool explain_queries(DocumentSearch *self, Error *error) {
+    for (size_t i = 0; i < self->search->options->queries.count; i++)
+        if (!explain_query(self, i, error))
+            return false;
+    return true;
+}
+
+static bool explain_no_match(DocumentSearch *self, Error *error) {
+    Str advice = STR("no match; --why would say which step came up empty\n");
+    switch (self->options.why) {
+    case WHY_NEVER:
+        return true;
+    case WHY_IF_CHEAP:
+        // Nobody asked, so a failure goes unmentioned.
+        if (self->source->total.read.bytes <= CHEAP_TO_EXPLAIN)
+            (void)explain_queries(self, &(Error){0});
+        else
+            messages_add(&self->channel->messages, (Message){.kind = MESSAGE_WHY, .text = advice});
+        return true;
+    case WHY_ALWAYS:
+        return explain_queries(self, error);
+    }
+    UNREACHABLE();
+}
+
+static bool check_assertions(DocumentSearch *self, bool *succeeded, Error *error) {
+    const Search *search = self->search;
+    DocumentInput *source = self->source;
+    bool explains = self->options.why == WHY_ALWAYS;
+    if (!document_input_begin(source, explains, error))
+        return false;
+    if (source->inputs.input == NULL)
+        return error_set(error, source->slurp != NULL
+                                    ? "found no XML document to check"
+                                    : "the input is empty, so there is nothing to check");
+    if (!run_job(self, assertions_begin(&self->assertions, source->name, error), error))
+        return false;
+    *succeeded = true;
+    for (size_t part = 0, query = 0; part < search->job.query_count; part++) {
+        if (search->assertion_parts[part] != ASSERTION_VERDICT)
+            continue;
+        if (!assertion_held(&self->assertions, part)) {
+            Buffer lines = {0};
+            *succeeded = false;
+            if (!search->options->quiet)
+                assertion_report(&self->assertions, part, &lines);
+            if (!send_lines(self, MESSAGE_ASSERTION, &lines, error) ||
+                (explains && !explain_query(self, query, error)))
+                return false;
+        }
+        query++;
+    }
+    return true;
+}
+
+static bool make_outline(DocumentSearch *self, bool *succeeded, Error *error) {
+    DocumentInput *source = self->source;
+    OutlineBuilder builder;
+    Consumer *consumer = outline_begin(&builder, &self->outline, error);
+    for (document_input_begin(source, false, error); source->inputs.input != NULL;) {
+        ReadReport report = {0};
+        (void)reader_read(self->reader, source->inputs.input, self->options.threads, consumer,
+                          &report, error);
+        document_input_advance(source, &report, error);
+    }
+    *succeeded = outline_size(&self->outline) > 0;
+    return !error->failed;
+}
+
+static bool find_results(DocumentSearch *self, bool *succeeded, Error *error) {
+    const Search *search = self->search;
+    DocumentInput *source = self->source;
+    ResultSink *results = &self->results;
+    if (!document_input_begin(source, self->options.why != WHY_NEVER || search->ranks_first, error))
+        return false;
+    bool has_document = source->inputs.input != NULL;
+    Sink *sink =
+        results_begin(results, source, &self->channel->output, self->options.names_file, error);
+    if (has_document && run_job(self, sink, error) && search->ranks_first &&
+        results_use_ranks(results) && document_input_rewind(source, error))
+        run_job(self, sink, error);
+    if (!results_end(results))
+        return false;
+    *succeeded = results->matched != (search->options->mode == MODE_FILES_WITHOUT);
+    return !has_document || results->matched || explain_no_match(self, error);
+}
+
+bool document_search_run(DocumentSearch *self, DocumentInput *source, DocumentOptions options,
+                         bool *succeeded, Error *error) {
+    self->source = source;
+    self->options = options;
+    self->is_loaded = false;
+    switch (self->search->job_kind) {
+    case JOB_RESULTS:
+    case JOB_COUNTS:
+    case JOB_FIRST_RESULTS:
+    case JOB_ANY_MATCH:
+        return find_results(self, succeeded, error);
+    case JOB_ASSERTIONS:
+        return check_assertions(self, succeeded, error);
+    case JOB_NONE:
+        return make_outline(self, succeeded, error);
+    }
+    UNREACHABLE();
+}
+
+const Outline *document_search_outline(const DocumentSearch *self) {
+    return &self->outline;
+}

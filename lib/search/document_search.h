@@ -1,0 +1,29 @@
+// Searches one document at a time: runs the engine on it, prints its results, and says what went
+// wrong.
+#pragma once
+
+#include "print/outline.h"
+#include "search/document_input.h"
+#include "search/search.h"
+
+// One thread's engine, sinks and buffers, reused from one document to the next.
+typedef struct DocumentSearch DocumentSearch;
+
+// Output and messages go to `channel`. All is borrowed.
+DocumentSearch *document_search_new(const Search *search, const ReadOptions *read, Channel *channel,
+                                    Error *error);
+void document_search_free(DocumentSearch *self);
+
+// What differs from one document to the next.
+typedef struct {
+    bool names_file;  // before each result
+    unsigned threads; // in all
+    WhyChoice why;
+} DocumentOptions;
+
+// Sets *succeeded if there was a match, the file was listed, or every assertion held. False after a
+// failure, though some results may have been printed.
+bool document_search_run(DocumentSearch *self, DocumentInput *source, DocumentOptions options,
+                         bool *succeeded, Error *error);
+// After a run for MODE_OUTLINE, the outline of its document.
+const Outline *document_search_outline(const DocumentSearch *self);

@@ -1,0 +1,48 @@
+// The documents that one file holds: the file itself, or the members of an archive.
+#pragma once
+
+#include "input/open.h"
+#include "search/messages.h"
+#include "search/walk.h"
+
+// A document to search, or a failure in its place. It lasts until the next call.
+typedef struct {
+    Str name;     // the file's path, or ARCHIVE!MEMBER
+    Input *input; // NULL after a failure
+    Error error;
+} FoundDocument;
+
+// With -z an archive may lie within another. Some are made to hold themselves, hence a limit.
+enum { DEEPEST_ARCHIVE = 8 };
+
+typedef struct {
+    Input *input;
+    Members *members;
+    size_t name_length; // how much of Documents.name is the archive's
+} OpenArchive;
+
+typedef struct {
+    const SearchOptions *options;
+    const ReadOptions *read;
+    MessageQueue *warnings; // or NULL
+    Str path;
+    Input *input;    // of the file; NULL after a failure, or if its content is not wanted
+    bool is_archive; // whether or not its members can be read
+    bool has_begun;  // the file itself has been given, or entered
+    Error failure;   // of the file itself
+    OpenArchive archives[DEEPEST_ARCHIVE]; // those being read, each a member of the one before
+    size_t depth;
+    Buffer name; // of the current member
+} Documents;
+
+// Opens it and reads nothing yet. Unpacking it may take `threads` threads.
+Input *found_file_open(const FoundFile *file, const ReadOptions *read, unsigned threads,
+                       Error *error);
+
+// Reads enough of the file's input to tell what it is; a failure waits for documents_next. All is
+// borrowed. A zeroed Documents may be closed too.
+void documents_begin(Documents *documents, const FoundFile *file, Input *input,
+                     const SearchOptions *options, const ReadOptions *read, MessageQueue *warnings);
+// False at the end.
+bool documents_next(Documents *documents, FoundDocument *found);
+void documents_close(Documents *documents);

@@ -1,0 +1,22 @@
+// --slurp: every document of a search, one after another on one thread, and again if need be.
+#pragma once
+
+#include "search/documents.h"
+#include "search/turns.h"
+
+typedef struct Slurp Slurp;
+
+// See walk_init for `prints_as_it_reads`. Warnings go to `channel`. All is borrowed. NULL when
+// memory runs out.
+Slurp *slurp_new(const SearchOptions *options, const ReadOptions *read, bool prints_as_it_reads,
+                 Channel *channel);
+void slurp_free(Slurp *slurp);
+
+// As documents_next.
+bool slurp_next(Slurp *slurp, FoundDocument *found);
+
+// Call it before the first document, to make slurp_restart possible.
+void slurp_keep(Slurp *slurp);
+void slurp_stop_keeping(Slurp *slurp);
+// Goes back to the first document. If the files are no longer the same, one of them will fail.
+void slurp_restart(Slurp *slurp);

@@ -1,0 +1,32 @@
+// For --why: what a step or a comparison that matched nothing was probably meant to be.
+#pragma once
+
+#include "value/value.h"
+
+// Lines that are safe to show on a terminal.
+typedef struct {
+    Buffer *out;
+} Notes;
+
+// Adds a line. In `format`, each % stands for the next of `texts`, cut short if it is long.
+void note_texts(const Notes *notes, const char *format, const Str *texts);
+#define NOTE(notes, format, ...) note_texts(notes, format, (const Str[]){__VA_ARGS__})
+
+// What lies around the nodes from which a step found nothing.
+typedef struct {
+    NodeSet on_axis; // all that its axis leads to
+    NodeSet attributes, children;
+    NodeSet below; // what it would find after //
+    bool is_first; // the step begins a relative path
+} Surroundings;
+
+// For a step that matched nothing in HTML read as written. Gives whether it had anything to say.
+bool hint_implied_tag(const Notes *notes, const Step *step);
+// For a step whose node test matched nothing: another axis, spelling or prefix, or the names there.
+void hint_name(const Notes *notes, const Document *document, const Step *step,
+               const Surroundings *around);
+// `nodes` is not empty, and no value among them stands in the relation `op` to `constant`.
+void hint_values(const Notes *notes, const Document *document, Str path, NodeSet nodes, Operator op,
+                 const Expr *constant);
+// Names the first value among `nodes` that is no number, if there is one.
+void hint_not_number(const Notes *notes, const Document *document, Str path, NodeSet nodes);

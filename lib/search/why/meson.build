@@ -1,0 +1,5 @@
+lib_sources += files(
+  'hints.c',
+  'inquiry.c',
+  'why.c',
+)

@@ -1,0 +1,15 @@
+lib_sources += files(
+  'aggregate.c',
+  'compare.c',
+  'context.c',
+  'deep_equal.c',
+  'environment.c',
+  'item_set.c',
+  'node_sets.c',
+  'operations.c',
+  'patterns.c',
+  'sequences.c',
+  'texts.c',
+  'value.c',
+)
+subdir('text')

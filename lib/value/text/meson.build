@@ -1,0 +1,8 @@
+lib_sources += files(
+  'decimals.c',
+  'strings.c',
+  'uri.c',
+)
+lib_sources += files(config.has('XPQ_PCRE2') ? 'regex.c' : 'regex_absent.c')
+configure_file(output: 'case_table.inc', input: 'case_table.py', capture: true,
+  command: [python, '@INPUT@'])

@@ -1,0 +1,84 @@
+#include "xml/declaration.h"
+
+#include "base/ascii.h"
+#include "base/invariant.h"
+
+static const char *skip_spaces(const char *at, const char *end) {
+    while (at < end && is_space(*at))
+        at++;
+    return at;
+}
+
+// Reads ` name="value"` if it comes next.
+static bool pseudo_attribute(Str *rest, Str name, Str *value) {
+    const char *end = rest->data + rest->length, *at = skip_spaces(rest->data, end);
+    if (at == rest->data || !str_starts_with(str_between(at, end), name))
+        return false;
+    at = skip_spaces(at + name.length, end);
+    if (at == end || *at != '=')
+        return false;
+    at = skip_spaces(at + 1, end);
+    if (at == end || (*at != '"' && *at != '\''))
+        return false;
+    const char *close = memchr(at + 1, *at, (size_t)(end - at - 1));
+    if (close == NULL)
+        return false;
+    *value = str_between(at + 1, close);
+    *rest = str_between(close + 1, end);
+    return true;
+}
+
+static bool is_version(Str text) {
+    for (size_t i = 2; i < text.length; i++)
+        if (!is_digit(text.data[i]))
+            return false;
+    return text.length > 2 && str_starts_with(text, STR("1."));
+}
+
+static bool is_encoding_name(Str text) {
+    for (size_t i = 0; i < text.length; i++) {
+        char c = text.data[i];
+        if (!is_ascii_letter(c) && (i == 0 || !(is_digit(c) || c == '.' || c == '_' || c == '-')))
+            return false;
+    }
+    return text.length > 0;
+}
+
+const char *xml_declaration_fault(Str text, Str *encoding, bool *standalone) {
+    assert(str_starts_with(text, STR("<?xml")) && text.length > strlen("<?xml"));
+    if (!str_equal(str_after(text, text.length - 2), STR("?>")))
+        return "it must end in ?>";
+    Str rest = str_between(text.data + strlen("<?xml"), text.data + text.length - 2);
+    Str version, answer = STR("no");
+    if (!pseudo_attribute(&rest, STR("version"), &version) || !is_version(version))
+        return "it must begin with version=\"1.0\"";
+    if (pseudo_attribute(&rest, STR("encoding"), encoding) && !is_encoding_name(*encoding))
+        return "its encoding is not a valid name";
+    (void)pseudo_attribute(&rest, STR("standalone"), &answer);
+    *standalone = str_equal(answer, STR("yes"));
+    if (!*standalone && !str_equal(answer, STR("no")))
+        return "standalone must be yes or no";
+    return str_trim(rest).length > 0
+               ? "only version, encoding and standalone belong in it, in that order"
+               : NULL;
+}
+
+bool begins_other_encoding(Str text) {
+    return text.length > 0 && (text.data[0] == '\0' || (unsigned char)text.data[0] >= 0x80);
+}
+
+static bool skip_word_in_any_case(Str *text, Str word) {
+    if (!str_starts_in_any_case(*text, word))
+        return false;
+    *text = str_after(*text, word.length);
+    return true;
+}
+
+bool looks_like_html(Str text) {
+    if (skip_word_in_any_case(&text, STR("<!doctype")))
+        text = str_trim(text);
+    else if (!skip_word_in_any_case(&text, STR("<")))
+        return false;
+    return skip_word_in_any_case(&text, STR("html")) &&
+           (text.length == 0 || text.data[0] == '>' || is_space(text.data[0]));
+}

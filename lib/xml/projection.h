@@ -1,0 +1,37 @@
+// The part of a document that a query can touch. For //item/@id that is each item and its id, so a
+// parser need make no event of anything else. Delivering more than that is always right.
+//
+// The rules go by a node's name and not by its path, so that a thread can apply them in the middle
+// of a document without knowing the elements around it.
+#pragma once
+
+#include "base/str.h"
+
+typedef enum {
+    KEEP_ELEMENT,   // its start and its end
+    KEEP_SUBTREE,   // the element with all its attributes and descendants
+    KEEP_ATTRIBUTE, // one attribute, and the element if it has that attribute
+} KeepKind;
+
+// Its names are local names; NULL data stands for any name.
+typedef struct {
+    Str element;
+    Str attribute; // only for KEEP_ATTRIBUTE
+    KeepKind keep;
+} ProjectionRule;
+
+typedef struct {
+    bool everything;   // every node is kept, whatever the rules
+    bool ancestors;    // the elements around a kept node are kept too
+    bool declarations; // so are xmlns attributes, with their elements
+    bool lines;        // the consumer wants EVENT_LINE
+    const ProjectionRule *rules;
+    size_t rule_count;
+} Projection;
+
+// These take names as written, with their prefixes.
+bool projection_keeps_element(const Projection *projection, Str name);
+bool projection_keeps_subtree(const Projection *projection, Str name);
+bool projection_keeps_attribute(const Projection *projection, Str element, Str name);
+// Whether that could be true of any attribute of this element.
+bool projection_keeps_some_attribute(const Projection *projection, Str element);

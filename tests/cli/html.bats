@@ -1,0 +1,46 @@
+# Reading HTML, as a user meets it. The rules for the tree are tested in unit/html_test.c.
+
+load common
+
+@test "a path copied from a browser needs --implied-tags" {
+    echo '<table><tr><td>1</table>' >page.html
+    prints 1 xpq -s /html/body/table/tr/td page.html
+    prints 1 xpq --implied-tags -s /html/body/table/tbody/tr/td page.html
+}
+
+@test "rows that xpq has printed can be searched again" {
+    xpq --html --as-html //tr <<<'<table><tr><td>1<tr><td id=k>2</table>' >rows.html
+    prints "$(lines 1:1 2:2)" xpq -n -s //tr/td rows.html
+    prints 2 xpq -s 'id("k")' rows.html
+}
+
+@test "a page that cannot be read to its end is an error with a position" {
+    (echo '<h1>first</h1>' && seq -f '<p>%g' 20000) | gzip | head -c 20000 >cut.html.gz
+    capture xpq -s //h1 cut.html.gz
+    same "$status $output" '2 first'
+    like "$stderr" '^xpq: cut.html.gz:[0-9]+:[0-9]+: '
+}
+
+@test "a result is printed while the rest of the page is awaited" {
+    mkfifo page results
+    xpq --html -s //li <page >results &
+    exec 5>page 6<results
+    printf '<ul><li>one<li>' >&5
+    read -r -t 20 -u 6 first
+    exec 5>&-
+    wait "$!"
+    same "$first" one
+}
+
+@test "scripts, comments and names that the query does not read take no memory" {
+    skip_if_sanitized
+    {
+        echo '<script>' && repeat 700000 'if (a < b) write("<p>" + c--);' && echo '</script><!--'
+        repeat 700000 '<p>a paragraph -- left out</p>' && echo '-->'
+        seq 400000 | sed 's|.*|<x-&></x-&>|' && echo '<p>'
+    } >page.html
+    capture xpq --stats -c //p page.html
+    same "$output" 1
+    like "$stderr" 'parser: html'
+    (($(sed -n 's/^peak-memory: \([0-9]*\).*/\1/p' <<<"$stderr") < 16000000))
+}

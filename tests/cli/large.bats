@@ -1,0 +1,35 @@
+# Output that is too large to hold: one huge result, and the results of later queries.
+
+load common
+
+# records COUNT: the start of a document, with about 100 bytes a record.
+records() {
+    echo '<r>' && repeat "$1" " <a k=\"1\">  <b>$(printf '%070d' 0)</b>,</a>"
+}
+
+@test "one huge result takes little memory, in every format, and is what loading gives" {
+    skip_if_sanitized
+    { records 200000 && echo '</r>'; } >huge.xml
+    for flags in '' --pretty '-s -1' '--json -x' '--csv -F . -F name()' '--format {.}'; do
+        # shellcheck disable=SC2086 # several words
+        same "$(xpq --stats $flags /r huge.xml 2>stats | cksum)" "$(xpq --engine=top-down $flags /r huge.xml | cksum)"
+        (($(sed -n 's/peak-memory: //p' stats) < 24000000))
+    done
+}
+
+@test "before a fault, only a result of over 8 MB is printed in part" {
+    records 70000 >cut.xml
+    refuses 'cut.xml:.*ends before' xpq /r cut.xml
+    records 100000 >cut.xml
+    same "$(xpq /r cut.xml 2>errors | sed -n 1p)" '<r>'
+    like "$(<errors)" 'ends before'
+}
+
+@test "later queries wait in a temporary file, or in memory without one, and a full disk is an error" {
+    { records 50000 && echo '</r>'; } >many.xml
+    wanted=$({ xpq //@k many.xml && xpq //a many.xml; } | cksum)
+    same "$(xpq -e //@k -e //a many.xml | cksum)" "$wanted"
+    same "$(TMPDIR=missing xpq -e //@k -e //a many.xml | cksum)" "$wanted"
+    capture bash -c 'ulimit -f 1000; xpq -e //@k -e //a many.xml >/dev/null'
+    like "$status $stderr" '^2 xpq: many.xml: .*temporary file'
+}

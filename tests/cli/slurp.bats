@@ -1,0 +1,72 @@
+# --slurp
+
+load common
+
+@test "files, directories, archives and pipes make one document" {
+    gzip -k reports/money.xml
+    tar -cf both.tar reports/*.xml
+    prints 16 xpq --slurp 'count(/testsuite/testcase)' reports both.tar - <reports/money.xml
+    prints 8 xpq --slurp -c //testcase reports
+    prints '' xpq --slurp --assert 'count(/*) = 3' reports
+}
+
+@test "a node keeps its file, line and path, and names are printed only with -H" {
+    printf '<r><a>1</a></r>' >1.xml
+    printf '\n\n<r><a k="v">2</a></r>' >2.xml
+    prints "$(lines 1 2)" xpq --slurp -s //a 1.xml 2.xml
+    prints "$(lines '1.xml:1:/r[1]/a[1]' '2.xml:3:/r[1]/a[1]')" xpq --slurp -Hnp //a 1.xml 2.xml
+    prints 2.xml:v xpq --slurp -H //@k 1.xml 2.xml
+    prints "$(lines file,. 2.xml,2 1.xml,1)" xpq --slurp -H //a -F . --csv --sort-desc . 1.xml 2.xml
+    same "$(xpq --slurp --json //a 1.xml 2.xml | jq -r .file)" "$(lines 1.xml 2.xml)"
+    capture xpq --slurp --assert 'not(//@k)' 1.xml 2.xml
+    like "$stderr" $'^\\(all inputs\\): assertion failed.*\n2.xml:3: /r\\[1]/a\\[1]/@k$'
+}
+
+@test "one file's nodes can be looked up from another's" {
+    echo '<ids><id>empty</id></ids>' >ids.xml
+    for engine in auto top-down bottom-up; do
+        prints '<b id="empty"/>' xpq --slurp --engine=$engine '//b[@id = /ids/id]' example.xml ids.xml
+    done
+}
+
+@test "any input's error fails the whole, and names that input" {
+    echo '<a>' >cut.xml
+    refuses '^xpq: cut.xml:2' xpq --slurp 'count(//a)' example.xml cut.xml example.xml
+    refuses '^xpq: missing.xml: No such' xpq --slurp -c //a example.xml missing.xml
+}
+
+@test "each input has its own warnings, encoding and parser" {
+    echo '<a>x & y</a>' >bare.xml
+    echo '<a>é</a>' | iconv -t UTF-16 >wide.xml
+    echo '<a>one<br>' >page.html
+    capture xpq --slurp --recover 'string-join(//a, "|")' wide.xml bare.xml page.html
+    like "$output" '^é\|x & y\|one'
+    like "$stderr" $'^xpq: bare.xml:1: warning: [^\n]*$'
+}
+
+@test "without a document there is no match" {
+    mkdir nothing
+    gives 1 '' xpq --slurp 'count(/)' nothing - </dev/null
+    refuses 'no XML' xpq --slurp --assert 'true()' nothing
+    prints 2 xpq --slurp -c //a - example.xml </dev/null
+}
+
+@test "it reads everything again where it must, pipes too" {
+    capture xpq --slurp --why //shelf/bok example.xml - < <(cat library.xml)
+    like "$status $stderr" "^1 xpq: \\(all inputs\\): .*did you mean 'book'"
+    capture xpq --slurp --why -q 'not(//a)' example.xml - < <(cat library.xml)
+    like "$status $stderr" '^1 .*the result is false'
+    prints "$(lines 2:accounts 4:money)" xpq --slurp '/*' --sort @name --format '{2 * position()}:{@name}' \
+        <(cat reports/money.xml) - < <(tar -c reports/accounts.xml)
+}
+
+@test "it makes one outline, and lists no files" {
+    same "$(xpq --slurp --outline reports)" "$(xpq --outline reports)"
+    refuses 'cannot be used together' xpq --slurp -l //a reports
+}
+
+@test "out of memory, it gives the whole answer or an error" {
+    skip_if_sanitized
+    withstands_any_allocation --slurp -Hn //failure reports example.xml
+    withstands_any_allocation --slurp --why //missing reports
+}

@@ -1,0 +1,169 @@
+#include "support/pages.h"
+
+#include "base/arena.h"
+#include "base/array.h"
+#include "input/input.h"
+#include "read/html/elements.h"
+#include "read/html/html.h"
+#include "support/transcript.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static void read_into(Str page, const PageSetup *setup, Consumer *consumer, Transcript *transcript,
+                      Buffer *out) {
+    ReadOptions options = setup->options;
+    options.html = true;
+    Error error = {0};
+    Reading reading = {.input = input_from_memory(page, 0, &options, &error),
+                       .options = &options,
+                       .consumer = consumer,
+                       .report = &(ReadReport){0},
+                       .error = &error,
+                       .projection = &setup->projection};
+    if (reading.input != NULL && html_read(&reading) && transcript->depth != 0)
+        abort();
+    buffer_add(out, buffer_text(&transcript->text));
+    if (error.failed)
+        buffer_format(out, "!%" PRIu64 ":%" PRIu64 " %s", error.position.line,
+                      error.position.column, error.message);
+    buffer_free(&transcript->text);
+    input_close(reading.input);
+}
+
+void page_read(Str page, const PageSetup *setup, Buffer *out) {
+    Transcript transcript = transcript_new();
+    read_into(page, setup, &transcript.consumer, &transcript, out);
+}
+
+typedef struct {
+    Str name;
+    bool passed_on, keeps_content;
+} FilteredElement;
+
+// A consumer that applies a projection in the plainest way, and passes on what is left.
+typedef struct {
+    Consumer consumer;
+    const Projection *projection;
+    Transcript transcript;
+    ARRAY(FilteredElement) open; // the first stands for the document
+    ARRAY(Event) tag;
+    Arena names;
+} Filter;
+
+static void pass_on(Filter *filter, const Event *events, size_t count) {
+    filter->transcript.consumer.take(&filter->transcript.consumer, events, count, 0);
+}
+
+static void filter_start(Filter *filter, const Event *event, const Event *end) {
+    const Projection *projection = filter->projection;
+    Str name = event_text(*event);
+    FilteredElement element = {{arena_copy(&filter->names, name), name.length},
+                               false,
+                               ARRAY_LAST(filter->open).keeps_content ||
+                                   projection_keeps_subtree(projection, name)};
+    filter->tag.count = 0;
+    bool fine = element.name.data != NULL && ARRAY_PUSH(filter->tag, *event);
+    for (event++; event < end && event_is_attribute(*event); event += 2)
+        if (element.keeps_content ||
+            projection_keeps_attribute(projection, name, event_text(*event)))
+            fine = fine && ARRAY_PUSH(filter->tag, event[0]) && ARRAY_PUSH(filter->tag, event[1]);
+    element.passed_on = element.keeps_content || projection_keeps_element(projection, name) ||
+                        filter->tag.count > 1;
+    for (size_t i = 1; element.passed_on && projection->ancestors && i < filter->open.count; i++) {
+        Event start = event_make(EVENT_START, filter->open.items[i].name);
+        if (!filter->open.items[i].passed_on)
+            pass_on(filter, &start, 1);
+        filter->open.items[i].passed_on = true;
+    }
+    if (!fine || !ARRAY_PUSH(filter->open, element))
+        abort();
+    if (element.passed_on)
+        pass_on(filter, filter->tag.items, filter->tag.count);
+}
+
+static bool filter_take(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
+    (void)line_base;
+    Filter *filter = (Filter *)self;
+    for (const Event *event = events; event < events + count; event++) {
+        EventKind kind = event_kind(*event);
+        if (kind == EVENT_START)
+            filter_start(filter, event, events + count);
+        else if (kind == EVENT_LINE ||
+                 (kind == EVENT_END && filter->open.items[--filter->open.count].passed_on) ||
+                 ((kind == EVENT_TEXT || kind == EVENT_COMMENT) &&
+                  ARRAY_LAST(filter->open).keeps_content))
+            pass_on(filter, event, 1);
+    }
+    return true;
+}
+
+static void read_filtered(Str page, const PageSetup *setup, Buffer *out) {
+    Filter filter = {.projection = &setup->projection, .transcript = transcript_new()};
+    filter.consumer = (Consumer){.take = filter_take, .pause = filter.transcript.consumer.pause};
+    if (!ARRAY_PUSH(filter.open, (FilteredElement){.keeps_content = setup->projection.everything}))
+        abort();
+    PageSetup whole = {
+        setup->options,
+        {.everything = true, .declarations = true, .lines = setup->projection.lines}};
+    read_into(page, &whole, &filter.consumer, &filter.transcript, out);
+    free(filter.open.items);
+    free(filter.tag.items);
+    arena_free(&filter.names);
+}
+
+static const char *const common_names[] = {
+    "a",  "b",  "p",    "div",  "li",  "table",  "tr",     "td",    "tbody",    "form", "x-y",
+    "ul", "h1", "body", "head", "svg", "script", "select", "title", "template", "html", "desc"};
+
+void page_random(Random *random, size_t parts, Buffer *page) {
+    static const char *const attributes[] = {
+        " id=x",    " K='&amp;\r\n'", " k=\"2>\"", " href=?a&copy=1",     "/",
+        " xmlns=u", " xmlns:p",       " =",        " a b c d e f g h i k"};
+    static const char *const others[] = {
+        "text", " ",     "\n",  "\r\n", "\r", "é€👍",       "&amp;", "&notit;",        "&#10;",
+        "&#x",  "&#146", "&",   "<",    "</", "<!--",      "-->",   "<!--c-->",       "--!>",
+        "<?p>", "-",     "]]>", ">",    "\f", "<![CDATA[", "'",     "<!doctype html>"};
+    for (; parts > 0; parts--) {
+        if (random_chance(random, 35)) {
+            const char *other = RANDOM_ITEM(random, others);
+            buffer_add(page, random_chance(random, 3) ? STR("\0") : str_from(other));
+            continue;
+        }
+        NameId rare = (NameId)random_below(random, KNOWN_ELEMENTS);
+        const char *name = random_chance(random, 70) ? RANDOM_ITEM(random, common_names)
+                                                     : html_elements[rare].name;
+        buffer_format(page, "<%s%s", random_chance(random, 40) ? "/" : "", name);
+        while (random_chance(random, 30))
+            buffer_add(page, str_from(RANDOM_ITEM(random, attributes)));
+        buffer_add_char(page, '>');
+        // Else most of most pages would be the text of a script or title.
+        if (html_properties(html_find_element(str_from(name))) & RAW_TEXT &&
+            random_chance(random, 80))
+            buffer_format(page, "%s</%s>", RANDOM_ITEM(random, others), name);
+    }
+}
+
+void page_read_both_ways(Random *random, Str page, Libraries *libraries, Buffer *plain,
+                         Buffer *fast) {
+    static const KeepKind kinds[] = {KEEP_ELEMENT, KEEP_SUBTREE, KEEP_ATTRIBUTE};
+    static const char *const attributes[] = {"id", "k", "href"};
+    ProjectionRule rules[3];
+    for (size_t i = 0; i < COUNT_OF(rules); i++) {
+        rules[i] = (ProjectionRule){.keep = RANDOM_ITEM(random, kinds)};
+        if (random_chance(random, 90))
+            rules[i].element = str_from(RANDOM_ITEM(random, common_names));
+        if (random_chance(random, 80))
+            rules[i].attribute = str_from(RANDOM_ITEM(random, attributes));
+    }
+    PageSetup setup = {.options = {.libraries = libraries}, .projection = {.rules = rules}};
+    setup.options.implied_tags = random_chance(random, 50);
+    setup.projection.everything = random_chance(random, 40);
+    setup.projection.ancestors = random_chance(random, 50);
+    setup.projection.declarations = setup.projection.everything || random_chance(random, 30);
+    setup.projection.lines = random_chance(random, 50);
+    setup.projection.rule_count = random_below(random, COUNT_OF(rules) + 1);
+    read_filtered(page, &setup, plain);
+    setup.options.block_size = 1 + random_below(random, random_chance(random, 50) ? 3 : 100);
+    page_read(page, &setup, fast);
+}
