@@ -1,4 +1,5 @@
 lib_sources += files(
+  'declares_xml.c',
   'dtd_file.c',
   'filename.c',
   'input.c',

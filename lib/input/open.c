@@ -9,8 +9,6 @@
 
 enum {
     MOST_COMPRESSIONS = 4,
-    // How much of a packed file that is not XML must be sound for that verdict to stand.
-    EXAMINED_SIZE = 32000,
     // What a reader puts back at most: see input_unread.
     UNREAD_SIZE = 2 << 20,
     UNREAD_SIZE_PER_THREAD = 512 << 10,
@@ -156,35 +154,6 @@ InputKind input_kind(Input *input, Error *error) {
         return INPUT_ARCHIVE;
     bool has_nothing = input->stage == STAGE_UNPACKED && source_is_drained(input->top);
     return has_nothing && !source_is_sound(input->top, error) ? INPUT_FAILED : INPUT_DOCUMENT;
-}
-
-// Whether the bytes that came before a fault prove that no XML declaration begins the input. They
-// do if a log file was merely cut short, for instance.
-static bool is_known_despite_fault(const Input *input) {
-    const Source *unpacked = input->unpacked;
-    Str head = str_trim(source_ahead(input_source(input)));
-    return !unpacked->fault.from_system && !unpacked->gave_wrong_bytes && !input->has_checksum &&
-           head.length > 3 && !str_starts_with(STR("<?xml"), head);
-}
-
-bool input_declares_xml(Input *input, bool *declared, Error *error) {
-    *declared = false;
-    if (input->is_named_as_dtd || input->links_to_other_format)
-        return true;
-    if (!input_unpack(input, error))
-        return false;
-    if (input->is_archive)
-        return true;
-    input_decode(input, &(Error){0});
-    *declared = input->encoding.has_declaration;
-    if (*declared)
-        return true;
-    if (input->fault.from_system)
-        return is_sound(input, error);
-    if (input->is_compressed || input->has_checksum)
-        source_peek(input_source(input), EXAMINED_SIZE);
-    return !input->unpacked->fault.failed || is_known_despite_fault(input) ||
-           source_is_sound(input->unpacked, error);
 }
 
 bool input_passed_trailing_bytes(const Input *input) {

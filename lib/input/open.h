@@ -30,8 +30,8 @@ bool input_passed_trailing_bytes(const Input *input);
 // With --html, the extensions of HTML count too.
 bool name_suggests_xml(const char *path, const ReadOptions *options);
 // Sets *declared to whether the content begins with an XML declaration, once decompressed and in
-// whatever encoding. The input can still be read from its start. Fails if that cannot be told,
-// because it cannot be read or unpacked. A file named as a DTD counts as having none.
+// whatever encoding. If so, the input can still be read from its start. Fails if that cannot be
+// told, because it cannot be read or unpacked. A file named as a DTD counts as having none.
 bool input_declares_xml(Input *input, bool *declared, Error *error);
 
 // The files in an archive, in the order in which they are stored. One that cannot be read, such as

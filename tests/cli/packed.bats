@@ -135,6 +135,17 @@ with zipfile.ZipFile('a.zip', 'w', zipfile.ZIP_DEFLATED) as z:
     done
 }
 
+@test "a 7z file whose writer was interrupted is an error, and an empty one is not" {
+    echo '<a/>' >a.xml
+    7z a whole.7z a.xml >/dev/null
+    { head -c 8 whole.7z && head -c 24 /dev/zero && tail -c +33 whole.7z; } >unfinished.7z
+    refuses '^xpq: unfinished.7z: damaged or truncated 7z' xpq /a unfinished.7z
+    head -c 20 whole.7z >cut.7z
+    refuses '^xpq: cut.7z: truncated 7z' xpq /a cut.7z
+    7z d whole.7z a.xml >/dev/null
+    gives 1 '' xpq /a whole.7z
+}
+
 @test "a member that cannot be read is named, and the others are searched" {
     zip_with 'add("a.xml", "<a>1</a>").compress_type = 9; add("b", "").flag_bits = 1; add("c.xml", "<a>3</a>")'
     capture xpq -hs /a a.zip
@@ -182,6 +193,7 @@ with zipfile.ZipFile('a.zip', 'w', zipfile.ZIP_DEFLATED) as z:
 @test "a compressed file in a directory is an error only if it cannot be examined" {
     mkdir tree
     seq 100000 | gzip | head -c 3000 >tree/log.gz
+    seq -f 'sent <id>%g</id>' 100000 | gzip | head -c 100000 >tree/markup.log.gz
     gives 1 '' xpq /a tree
     echo '<?xml version="1.0"?><a/>' | bzip2 | head -c 50 >tree/cut.bz2
     refuses '^xpq: tree/cut.bz2: truncated bzip2 data$' xpq /a tree

@@ -15,6 +15,9 @@ static const PackedFile files[] = {
 static const char documents[] =
     "<a>first, first, first</a><?xml version='1.0'?><a>second</a><a>last</a>";
 
+static const Compression compressions[] = {COMPRESSION_GZIP, COMPRESSION_BZIP2, COMPRESSION_XZ,
+                                           COMPRESSION_ZSTD};
+
 static void append_text(Input *input, Buffer *out, Error *error) {
     enum { SIZE = 1000 };
     for (ptrdiff_t count; buffer_reserve(out, SIZE) &&
@@ -100,8 +103,6 @@ static void a_damaged_tar_file_loses_nothing_in_silence(void) {
 }
 
 static void a_damaged_compressed_tar_file_loses_nothing_in_silence(void) {
-    static const Compression compressions[] = {COMPRESSION_GZIP, COMPRESSION_BZIP2, COMPRESSION_XZ,
-                                               COMPRESSION_ZSTD};
     for (size_t i = 0; i < COUNT_OF(compressions); i++) {
         Buffer tar = {0}, packed = {0};
         if (pack_archive("pax", "", files, COUNT_OF(files), &tar) &&
@@ -112,12 +113,64 @@ static void a_damaged_compressed_tar_file_loses_nothing_in_silence(void) {
     }
 }
 
+// Whether the input, or the first member if it is an archive, is passed over without an error.
+static bool is_skipped(Str packed) {
+    const ReadOptions options = {.libraries = libraries};
+    Error error = {0};
+    Input *input = input_from_memory(packed, 0, &options, &error);
+    Members *members =
+        input_kind(input, &error) == INPUT_ARCHIVE ? members_open(input, &error) : NULL;
+    const char *name;
+    Input *document = members != NULL ? members_next(members, &name, &error) : input;
+    bool declared = false;
+    if (!error.failed && document != NULL)
+        input_declares_xml(document, &declared, &error);
+    members_close(members);
+    input_close(input);
+    return !declared && !error.failed;
+}
+
+// Damage to the magic number makes a file of another kind, so the flips begin after it.
+static void damage_start(Buffer *packed, const char *what) {
+    CHECK_THAT(!is_skipped(buffer_text(packed)), "%s", what);
+    Random random = random_seeded(packed->length);
+    for (size_t place = COMPRESSION_MAGIC_MAX; place < 200; place++) {
+        if (random_below(&random, 100) >= scaled(100))
+            continue;
+        char flip = (char)(1 << random_below(&random, 8));
+        packed->data[place] ^= flip;
+        CHECK_THAT(!is_skipped(buffer_text(packed)), "%s at %zu", what, place);
+        packed->data[place] ^= flip;
+    }
+    buffer_free(packed);
+}
+
+static void damage_to_the_declaration_of_a_long_document_is_noticed(void) {
+    Buffer text = {0}, packed = {0};
+    buffer_add(&text, STR("<?xml version='1.0'?><r>"));
+    for (int i = 0; i < 20000; i++)
+        buffer_format(&text, "<a>%d</a>", i);
+    buffer_format(&text, "</r>");
+    static const char *const formats[][2] = {{"zip", "zip:compression=store"},
+                                             {"zip", "zip:compression=deflate"},
+                                             {"7zip", "7zip:compression=copy"}};
+    for (size_t i = 0; i < COUNT_OF(formats); i++)
+        if (pack_archive(formats[i][0], formats[i][1], &(PackedFile){"declared", text.data}, 1,
+                         &packed))
+            damage_start(&packed, formats[i][1]);
+    for (size_t i = 0; i < COUNT_OF(compressions); i++)
+        if (pack(compressions[i], buffer_text(&text), false, &packed))
+            damage_start(&packed, "compressed");
+    buffer_free(&text);
+}
+
 int main(void) {
     static const Test tests[] = {
         TEST(a_damaged_zip_file_loses_nothing_in_silence),
         TEST(a_damaged_7z_file_loses_nothing_in_silence),
         TEST(a_damaged_tar_file_loses_nothing_in_silence),
         TEST(a_damaged_compressed_tar_file_loses_nothing_in_silence),
+        TEST(damage_to_the_declaration_of_a_long_document_is_noticed),
     };
     libraries = libraries_new();
     int status = run_tests(tests, COUNT_OF(tests));

@@ -9,6 +9,14 @@ enum { ZIP_PREFIX_MAX = 256 << 10 };
 #define ZIP_MEMBER_SIGNATURE STR("PK\3\4")
 #define ZIP_END_SIGNATURE STR("PK\5\6")
 
+// A number of `size` bytes, as zip and 7z store them.
+static inline uint64_t little_endian(const char *bytes, size_t size) {
+    uint64_t value = 0;
+    while (size > 0)
+        value = value << 8 | (unsigned char)bytes[--size];
+    return value;
+}
+
 // Whether the bytes hold what looks like the local header of a zip member.
 bool zip_has_member(Str bytes);
 

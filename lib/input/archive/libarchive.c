@@ -4,6 +4,7 @@
 #include "base/invariant.h"
 #include "input/archive/seekable.h"
 #include "input/source/memory.h"
+#include "input/unpack/crc32.h"
 
 #include <archive.h>
 #include <archive_entry.h>
@@ -389,11 +390,27 @@ Archive *tar_open(ArchiveInput input, Error *error) {
     return whole != NULL ? &whole->archive : NULL;
 }
 
+// libarchive 3.6 ignores this checksum, and takes a header of zeros, which an interrupted writer
+// leaves, for that of an empty archive.
+static bool check_7z_start(const Seekable *seekable, Libraries *libraries, Error *error) {
+    enum { CHECKSUM_AT = 8, CHECKED_FROM = 12, START_SIZE = 32 };
+    char start[START_SIZE];
+    uint32_t crc = 0;
+    if (seekable->size < START_SIZE)
+        return error_set(error, "truncated 7z data");
+    if (!seekable_read(seekable, 0, start, START_SIZE, error) ||
+        !crc32_add(libraries, &crc, (Str){start + CHECKED_FROM, START_SIZE - CHECKED_FROM}, error))
+        return false;
+    return crc == little_endian(start + CHECKSUM_AT, 4) ||
+           error_set(error, "damaged or truncated 7z data: wrong checksum of the header");
+}
+
 Archive *seven_zip_open(ArchiveInput input, Error *error) {
     WholeArchive *whole = open_whole(ARCHIVE_IS_7Z, NULL, input.options, error);
     if (whole == NULL)
         return NULL;
     if (seekable_open(&whole->unpacker.seekable, input, error) &&
+        check_7z_start(&whole->unpacker.seekable, input.options->libraries, error) &&
         unpacker_begin(&whole->unpacker, error))
         return &whole->archive;
     close_whole(&whole->archive);

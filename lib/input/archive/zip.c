@@ -143,8 +143,8 @@ static bool find_data(Zip *zip, const ZipMember *member, uint64_t *offset, Error
         !seekable_read(&zip->file, member->offset, header, sizeof header, error) ||
         !str_starts_with((Str){header, sizeof header}, ZIP_MEMBER_SIGNATURE))
         return error_set(error, "damaged zip data: the member is not where the directory says");
-    size_t name_length = (size_t)zip_number(header + 26, 2);
-    *offset = member->offset + sizeof header + name_length + zip_number(header + 28, 2);
+    size_t name_length = (size_t)little_endian(header + 26, 2);
+    *offset = member->offset + sizeof header + name_length + little_endian(header + 28, 2);
     if (*offset > size || size - *offset < member->packed_size)
         return error_set(error, "damaged zip data: the member goes past the end of the file");
     if (!buffer_reserve(&zip->local_name, name_length))

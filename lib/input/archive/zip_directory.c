@@ -41,27 +41,27 @@ static End read_end(const Seekable *file, uint64_t position, const char *record,
                     error)) {
         // The locator's offset is wrong if something was put in front of the archive.
         const uint64_t places[] = {position - LOCATOR_SIZE - END64_SIZE,
-                                   zip_number(locator + 8, 8)};
+                                   little_endian(locator + 8, 8)};
         for (size_t i = 0; i < COUNT_OF(places); i++)
             if (read_record(file, places[i], END64_SIGNATURE, wide, END64_SIZE, error))
                 return (End){.position = places[i],
-                             .is_split = zip_number(wide + 16, 4) != 0,
-                             .count = zip_number(wide + 32, 8),
-                             .size = zip_number(wide + 40, 8),
-                             .stated_offset = zip_number(wide + 48, 8)};
+                             .is_split = little_endian(wide + 16, 4) != 0,
+                             .count = little_endian(wide + 32, 8),
+                             .size = little_endian(wide + 40, 8),
+                             .stated_offset = little_endian(wide + 48, 8)};
     }
     return (End){.position = position,
-                 .is_split = zip_number(record + 4, 2) != 0,
-                 .count = zip_number(record + 10, 2),
-                 .size = zip_number(record + 12, 4),
-                 .stated_offset = zip_number(record + 16, 4)};
+                 .is_split = little_endian(record + 4, 2) != 0,
+                 .count = little_endian(record + 10, 2),
+                 .size = little_endian(record + 12, 4),
+                 .stated_offset = little_endian(record + 16, 4)};
 }
 
 static void read_extra_fields(ZipMember *member, Str fields) {
     enum { FIELD_HEAD = 4, ZIP64 = 0x0001, UNICODE_PATH = 0x7075, UNICODE_PATH_HEAD = 5 };
     while (fields.length >= FIELD_HEAD) {
-        uint64_t kind = zip_number(fields.data, 2);
-        Str field = {fields.data + FIELD_HEAD, (size_t)zip_number(fields.data + 2, 2)};
+        uint64_t kind = little_endian(fields.data, 2);
+        Str field = {fields.data + FIELD_HEAD, (size_t)little_endian(fields.data + 2, 2)};
         if (field.length > fields.length - FIELD_HEAD)
             return;
         fields = str_after(fields, FIELD_HEAD + field.length);
@@ -71,7 +71,7 @@ static void read_extra_fields(ZipMember *member, Str fields) {
         uint64_t *wide[] = {&member->size, &member->packed_size, &member->offset};
         for (size_t i = 0; kind == ZIP64 && i < COUNT_OF(wide) && field.length >= 8; i++) {
             if (*wide[i] == UINT32_MAX) {
-                *wide[i] = zip_number(field.data, 8);
+                *wide[i] = little_endian(field.data, 8);
                 field = str_after(field, 8);
             }
         }
@@ -84,21 +84,21 @@ static bool take_entry(Str *rest, ZipMember *member) {
     const char *entry = rest->data;
     if (rest->length < ENTRY_SIZE || !str_starts_with(*rest, ENTRY_SIGNATURE))
         return false;
-    Str name = {entry + ENTRY_SIZE, (size_t)zip_number(entry + 28, 2)};
-    size_t extra_length = (size_t)zip_number(entry + 30, 2);
-    size_t length = ENTRY_SIZE + name.length + extra_length + (size_t)zip_number(entry + 32, 2);
+    Str name = {entry + ENTRY_SIZE, (size_t)little_endian(entry + 28, 2)};
+    size_t extra_length = (size_t)little_endian(entry + 30, 2);
+    size_t length = ENTRY_SIZE + name.length + extra_length + (size_t)little_endian(entry + 32, 2);
     if (length > rest->length)
         return false;
     *member =
         (ZipMember){.name = name,
-                    .flags = (uint16_t)zip_number(entry + 8, 2),
-                    .method = (uint16_t)zip_number(entry + 10, 2),
-                    .crc = (uint32_t)zip_number(entry + 16, 4),
-                    .packed_size = zip_number(entry + 20, 4),
-                    .size = zip_number(entry + 24, 4),
-                    .offset = zip_number(entry + 42, 4),
+                    .flags = (uint16_t)little_endian(entry + 8, 2),
+                    .method = (uint16_t)little_endian(entry + 10, 2),
+                    .crc = (uint32_t)little_endian(entry + 16, 4),
+                    .packed_size = little_endian(entry + 20, 4),
+                    .size = little_endian(entry + 24, 4),
+                    .offset = little_endian(entry + 42, 4),
                     .has_symlink_mode = (entry[5] == MADE_ON_UNIX || entry[5] == MADE_ON_MACOS) &&
-                                        (zip_number(entry + 40, 2) & TYPE_BITS) == SYMLINK};
+                                        (little_endian(entry + 40, 2) & TYPE_BITS) == SYMLINK};
     read_extra_fields(member, (Str){name.data + name.length, extra_length});
     *rest = str_after(*rest, length);
     return true;
@@ -165,7 +165,7 @@ static bool search_tail(ZipDirectory *directory, const Seekable *file, Str tail,
         Str record = str_after(tail, tail.length - length);
         if (!str_starts_with(record, ZIP_END_SIGNATURE))
             continue;
-        size_t record_length = END_SIZE + (size_t)zip_number(record.data + 20, 2);
+        size_t record_length = END_SIZE + (size_t)little_endian(record.data + 20, 2);
         if (record_length < length && zip_has_member(str_after(record, record_length)))
             continue;
         End end = read_end(file, file->size - length, record.data, error);

@@ -26,11 +26,3 @@ typedef struct {
 // Fills a zeroed directory. Call zip_directory_free afterwards, even on failure.
 bool zip_directory_read(ZipDirectory *directory, const Seekable *file, Error *error);
 void zip_directory_free(ZipDirectory *directory);
-
-// A little-endian number of `size` bytes.
-static inline uint64_t zip_number(const char *bytes, size_t size) {
-    uint64_t value = 0;
-    while (size > 0)
-        value = value << 8 | (unsigned char)bytes[--size];
-    return value;
-}
