@@ -31,6 +31,9 @@ fails() {
     sides '"07" < //none' 07 '(no nodes)'
     sides 'string(//none) = true()' '(empty)' true
     sides '//book/@* = 0' '101, 1851, 102, 1862, 201, ...' 0
+    capture xpq --assert '"x" < //none' library.xml
+    same $status 1
+    like "$stderr" $'^xpq: warning: < compares numbers.*\n  left: x\n  right: \\(no nodes\\)$'
 }
 
 @test "a long or awkward side stays on one short line" {
