@@ -6,3 +6,5 @@ lib_sources += files(
   'page.c',
   'prescan.c',
 )
+# It is part of the C library, unless GNU libiconv's header comes first on the include path.
+lib_dependencies += dependency('iconv')
