@@ -124,11 +124,6 @@ static const char *name_start(const char *query, const char *end) {
     return end;
 }
 
-static bool ends_with(Str text, Str suffix) {
-    return text.length >= suffix.length &&
-           str_equal(str_after(text, text.length - suffix.length), suffix);
-}
-
 typedef struct {
     Str typed;
     bool attribute;
@@ -140,11 +135,11 @@ static NameWanted name_wanted(const char *query) {
     const char *end = query + strlen(query), *start = name_start(query, end);
     Str head = str_between(query, start);
     NameWanted wanted = {.typed = str_between(start, end), .parent = STR("")};
-    Str axis = ends_with(head, STR("@")) ? STR("@") : STR("attribute::");
-    wanted.attribute = ends_with(head, axis);
+    Str axis = str_ends_with(head, STR("@")) ? STR("@") : STR("attribute::");
+    wanted.attribute = str_ends_with(head, axis);
     head.length -= wanted.attribute ? axis.length : 0;
     wanted.top_level = str_equal(head, STR("/"));
-    if (ends_with(head, STR("/")) || ends_with(head, STR("["))) {
+    if (str_ends_with(head, STR("/")) || str_ends_with(head, STR("["))) {
         const char *parent_end = query + head.length - 1;
         wanted.parent = str_between(name_start(query, parent_end), parent_end);
     }

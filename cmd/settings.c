@@ -81,8 +81,8 @@ static bool ends_in_let(Str text) {
         continue;
     Str before = str_trim((Str){text.data, dollar}), name = str_trim(str_after(text, dollar));
     return name.length > 1 && name.data[0] == '$' &&
-           xml_name_length(str_after(name, 1), true) == name.length - 1 && before.length >= 3 &&
-           str_equal(str_after(before, before.length - 3), STR("let"));
+           xml_name_length(str_after(name, 1), true) == name.length - 1 &&
+           str_ends_with(before, STR("let"));
 }
 
 // The ":=" after a field's name: the first outside string literals, unless it belongs to a `let`.

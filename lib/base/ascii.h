@@ -13,7 +13,20 @@ static inline bool is_html_space(char c) {
     return is_space(c) || c == '\f';
 }
 
-// In both of these, `lower` has no capitals.
+static inline void skip_html_spaces(Str *text) {
+    while (text->length > 0 && is_html_space(text->data[0]))
+        *text = str_after(*text, 1);
+}
+
+// -1 if it is no digit in the base, which is 10 or 16.
+static inline int digit_value(char c, uint32_t base) {
+    int letter = (c | 0x20) - 'a';
+    if (is_digit(c))
+        return c - '0';
+    return base == 16 && letter >= 0 && letter < 6 ? letter + 10 : -1;
+}
+
+// In the rest, `lower` has no capitals.
 
 static inline bool str_starts_in_any_case(Str text, Str lower) {
     for (size_t i = 0; i < lower.length; i++)
@@ -24,4 +37,12 @@ static inline bool str_starts_in_any_case(Str text, Str lower) {
 
 static inline bool str_equal_in_any_case(Str text, Str lower) {
     return text.length == lower.length && str_starts_in_any_case(text, lower);
+}
+
+// Takes the word off the front, if it is there.
+static inline bool str_skip_in_any_case(Str *text, Str lower) {
+    if (!str_starts_in_any_case(*text, lower))
+        return false;
+    *text = str_after(*text, lower.length);
+    return true;
 }

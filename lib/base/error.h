@@ -39,3 +39,10 @@ static inline bool error_memory(Error *error) {
     error_from_system(error, "out of memory");
     return false;
 }
+
+// Records the failure in `cause`, if it holds one, unless `error` has one already. Returns false.
+static inline bool error_copy(Error *error, const Error *cause) {
+    if (cause->failed && !error->failed)
+        *error = *cause;
+    return false;
+}

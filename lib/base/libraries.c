@@ -74,8 +74,8 @@ const void *library_load(Libraries *libraries, const Library *library, Error *er
         if (functions != NULL && library->prepare != NULL)
             library->prepare(functions);
     }
-    if (functions == NULL && !error->failed)
-        *error = *failure;
+    if (functions == NULL)
+        error_copy(error, failure);
     pthread_mutex_unlock(&libraries->lock);
     return functions;
 }

@@ -30,3 +30,7 @@ size_t utf8_whole_length(Str text);
 bool is_xml_char(uint32_t code);
 // The length of the Name, or of the NCName without `colons`, that begins `text`; 0 if none does.
 size_t xml_name_length(Str text, bool colons);
+
+// windows-1252 differs from ISO-8859-1 in the bytes from 0x80 to 0x9F. The five of those that it
+// leaves out stand for themselves here.
+uint32_t windows_1252_character(unsigned char byte);

@@ -134,9 +134,7 @@ static bool insist_on_stream(CompiledJob *compiled, const char *reason, Arena *a
     if (refused && has_computed_pattern(job) && stream_would_accept_but_for_errors(job, arena))
         return use_top_down(compiled, "a computed pattern must be tried only where it is reached",
                             arena, error);
-    if (!error->failed)
-        *error = failure;
-    return false;
+    return error_copy(error, &failure);
 }
 
 static bool compile_for_engine(CompiledJob *compiled, Arena *arena, Error *error) {

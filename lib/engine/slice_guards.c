@@ -167,15 +167,9 @@ static void observe_call(void *state, const Expr *call, const Place *argument) {
     ((Guards *)state)->never_safe |= function_has(call->function, FUNCTION_SEARCHES_DOCUMENT);
 }
 
-static bool reads_root(const Expr *expr) {
-    for (size_t i = 0; i < expr->operand_count; i++)
-        if (reads_root(expr->operands[i]))
-            return true;
-    for (size_t i = 0; i < expr->step_count; i++)
-        for (size_t j = 0; j < expr->steps[i].predicate_count; j++)
-            if (reads_root(expr->steps[i].predicates[j]))
-                return true;
-    return expr->kind == EXPR_ROOT;
+static bool is_not_root(void *state, const Expr *part) {
+    (void)state;
+    return part->kind != EXPR_ROOT;
 }
 
 static Reach reach_from(const Reached *nodes, const Expr *expr, bool content) {
@@ -195,7 +189,7 @@ static void guard_expression(Guards *guards, Reached *nodes, const Expr *expr, b
         Place place = {.kinds = nodes->kinds};
         if (nodes->kinds == KINDS_ELEMENT)
             place.name = nodes->test.local;
-        guards->never_safe |= reads_root(expr);
+        guards->never_safe |= !expr_all_parts(expr, is_not_root, NULL);
         expr_flow(expr, place, content,
                   &(Observer){.state = guards,
                               .step = observe_step,
@@ -209,19 +203,15 @@ static void guard_expression(Guards *guards, Reached *nodes, const Expr *expr, b
 
 // Predicates on the outermost path
 
-static bool is_literal(const Expr *expr) {
-    return expr->kind == EXPR_STRING || expr->kind == EXPR_NUMBER;
-}
-
 // The path of a test like [key] or [key/@k = 'Name'], which holds if some child makes it hold, by
 // that child's own subtree. NULL for any other test.
 static const Expr *path_to_witness(Guards *guards, const Expr *test) {
     const Expr *path = NULL;
     if (expr_is_call(test, FN_BOOLEAN) ||
-        (test->kind == EXPR_COMPARE && is_literal(test->operands[1])))
+        (test->kind == EXPR_COMPARE && expr_is_literal(test->operands[1])))
         path = test->operands[0];
-    if (path == NULL || path->kind != EXPR_PATH || path->operands[0]->kind != EXPR_CONTEXT ||
-        path->steps[0].axis != AXIS_CHILD || step_is_positional(&path->steps[0]) || test->can_fail)
+    if (path == NULL || !expr_is_relative_path(path) || path->steps[0].axis != AXIS_CHILD ||
+        step_is_positional(&path->steps[0]) || test->can_fail)
         return NULL;
     // The same path from the child, with self:: for child::.
     Step *steps = ARENA_NEW(guards->arena, Step, path->step_count);

@@ -6,10 +6,7 @@
 static const Expr *collected_nodes(const Collector *collector, Arena *arena) {
     if (collector->comparison == NULL)
         return collector->nodes;
-    const Expr *operands[] = {collector->nodes, collector->comparison};
-    return expr_make(
-        arena,
-        (Expr){.kind = EXPR_FILTER, .type = TYPE_NODES, .operands = operands, .operand_count = 2});
+    return expr_filter(arena, collector->nodes, collector->comparison);
 }
 
 static void add_guards(SliceJob *job, const Collector *collector, const Expr *nodes) {

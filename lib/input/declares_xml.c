@@ -27,18 +27,13 @@ static bool resembles_xml(Str head) {
     return has_tag && controls <= characters / 50;
 }
 
-static void pass_to_end(Source *source) {
-    for (Str bytes; (bytes = source_peek(source, 1)).length > 0;)
-        source_skip(source, bytes.length);
-}
-
 // Fails unless the lack of a declaration can be believed.
 static bool confirm_undeclared(Input *input, bool needs_checksum, Error *error) {
     Source *unpacked = input->unpacked;
     Str head = str_trim(source_peek(input_source(input), 1));
     bool rules_out_declaration = head.length > 3 && !str_starts_with(STR("<?xml"), head);
     if (needs_checksum)
-        pass_to_end(unpacked);
+        source_skip_to_end(unpacked);
     // A log file that was merely cut short has the right bytes up to the cut.
     bool is_head_right =
         !unpacked->fault.from_system && !unpacked->gave_wrong_bytes && !input->has_checksum;
@@ -62,9 +57,7 @@ bool input_declares_xml(Input *input, bool *declared, Error *error) {
     if (*declared)
         return true;
     // Of the faults in decoding, only the system's matter: the file need not be text at all.
-    if (fault.from_system) {
-        *error = fault;
-        return false;
-    }
+    if (fault.from_system)
+        return error_copy(error, &fault);
     return confirm_undeclared(input, needs_checksum, error);
 }

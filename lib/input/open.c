@@ -107,9 +107,7 @@ static void push_decompressors(Input *input) {
 }
 
 static bool is_sound(const Input *input, Error *error) {
-    if (input->fault.failed && !error->failed)
-        *error = input->fault;
-    return !input->fault.failed;
+    return !input->fault.failed || error_copy(error, &input->fault);
 }
 
 bool input_unpack(Input *input, Error *error) {

@@ -6,9 +6,8 @@
 
 // The step of a path that is only self::something, or NULL.
 static const Step *self_step(const Expr *expr) {
-    bool is_self = expr->kind == EXPR_PATH && expr->operands[0]->kind == EXPR_CONTEXT &&
-                   expr->step_count == 1 && expr->steps[0].axis == AXIS_SELF &&
-                   expr->steps[0].predicate_count == 0;
+    bool is_self = expr_is_relative_path(expr) && expr->step_count == 1 &&
+                   expr->steps[0].axis == AXIS_SELF && expr->steps[0].predicate_count == 0;
     return is_self ? expr->steps : NULL;
 }
 

@@ -59,8 +59,7 @@ static const Step *required_step(const Expr *predicate) {
         const Step *step = predicate->kind == EXPR_AND ? required_step(operand) : NULL;
         if (step != NULL)
             return step;
-        if (needs_nodes && operand->kind == EXPR_PATH &&
-            operand->operands[0]->kind == EXPR_CONTEXT && goes_inside(operand->steps[0].axis))
+        if (needs_nodes && expr_is_relative_path(operand) && goes_inside(operand->steps[0].axis))
             return &operand->steps[0];
     }
     return NULL;

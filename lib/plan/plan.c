@@ -107,9 +107,9 @@ bool operand_has_own_context(const Plan *plan, size_t index) {
 
 VariableSet plan_outer_variables(const Plan *plan, size_t index) {
     // Its own variable hides all that come after it.
-    bool hides = plan->binds && index + 1 == plan->operand_count && plan->variable <= 63;
+    bool hides = plan->binds && index + 1 == plan->operand_count;
     return plan->operands[index]->variables &
-           (hides ? variable_bit(plan->variable) - 1 : UINT64_MAX);
+           (hides ? variables_before(plan->variable) : UINT64_MAX);
 }
 
 void plan_update(Plan *plan) {

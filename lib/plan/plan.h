@@ -242,11 +242,6 @@ const PlanSet *plans_make(const PlanSource *sources, size_t count, unsigned skip
 // As an indented tree.
 void plan_explain(const Plan *plan, unsigned indent, Buffer *out);
 
-// Whether a double can hold its values, which then borrow nothing.
-static inline bool type_is_packed(Type type) {
-    return type == TYPE_NUMBER || type == TYPE_BOOLEAN;
-}
-
 // Whether it reads any part of its context. Variables do not count.
 static inline bool plan_reads_context(const Plan *plan) {
     return (plan->uses & ~(unsigned)USES_VARIABLES) != 0;

@@ -31,13 +31,6 @@ static const Expr *binary(Arena *arena, Operator op, const Expr *left, const Exp
                                    .operand_count = 2});
 }
 
-static const Expr *filtered(Arena *arena, const Expr *nodes, const Expr *predicate) {
-    return expr_make(arena, (Expr){.kind = EXPR_FILTER,
-                                   .type = TYPE_NODES,
-                                   .operands = (const Expr *[]){nodes, predicate},
-                                   .operand_count = 2});
-}
-
 // The number with which position() `op` some node of `nodes` can be compared instead; or `nodes`.
 static const Expr *bound_of_nodes(Operator op, const Expr *nodes, Arena *arena) {
     if (nodes->at_most_one && op != OP_NOT_EQUAL)
@@ -47,7 +40,7 @@ static const Expr *bound_of_nodes(Operator op, const Expr *nodes, Arena *arena) 
     // The greatest or the least of nodes[number(.) = number(.)], which leaves out NaN.
     const Expr *node = expr_make(arena, (Expr){.kind = EXPR_CONTEXT, .type = TYPE_NODES});
     const Expr *number = expr_convert(arena, node, TYPE_NUMBER);
-    const Expr *numbers = filtered(arena, nodes, binary(arena, OP_EQUAL, number, number));
+    const Expr *numbers = expr_filter(arena, nodes, binary(arena, OP_EQUAL, number, number));
     return expr_call(arena, op == OP_LESS || op == OP_LESS_EQUAL ? FN_MAX : FN_MIN, &numbers, 1);
 }
 
@@ -135,16 +128,6 @@ size_t split_range(Planner *planner, const Expr **predicate, const Expr **node_t
 
 // The functions below give NULL when memory runs out.
 
-static const Expr *path_of(Arena *arena, const Expr *source, const Step *steps, size_t count) {
-    Expr parts = {.kind = EXPR_PATH,
-                  .type = TYPE_NODES,
-                  .operands = &source,
-                  .operand_count = 1,
-                  .steps = steps,
-                  .step_count = count};
-    return count > 0 ? expr_make(arena, parts) : source;
-}
-
 // nodes[position() <= high], or nodes[position() > last() - high].
 static const Expr *end_of(Arena *arena, const Expr *nodes, EndRange range) {
     const Expr *position = expr_call(arena, FN_POSITION, NULL, 0);
@@ -152,15 +135,14 @@ static const Expr *end_of(Arena *arena, const Expr *nodes, EndRange range) {
         expr_make(arena, (Expr){.kind = EXPR_NUMBER, .type = TYPE_NUMBER, .number = range.high});
     if (range.from_end)
         bound = binary(arena, OP_SUBTRACT, expr_call(arena, FN_LAST, NULL, 0), bound);
-    return filtered(arena, nodes,
-                    binary(arena, range.from_end ? OP_GREATER : OP_LESS_EQUAL, position, bound));
+    return expr_filter(arena, nodes,
+                       binary(arena, range.from_end ? OP_GREATER : OP_LESS_EQUAL, position, bound));
 }
 
 // Whether the path takes one long step from the context node, and its other steps keep the order of
 // those nodes: they go to attributes, or down from siblings.
 static bool follows_its_first_step(const Expr *path) {
-    if (path->kind != EXPR_PATH || path->operands[0]->kind != EXPR_CONTEXT ||
-        path->step_count < 2 || axis_is_local(path->steps[0].axis))
+    if (!expr_is_relative_path(path) || path->step_count < 2 || axis_is_local(path->steps[0].axis))
         return false;
     Axis first = path->steps[0].axis;
     bool siblings = first == AXIS_PRECEDING_SIBLING || first == AXIS_FOLLOWING_SIBLING;
@@ -176,10 +158,11 @@ static const Expr *near_the_end(Arena *arena, const Expr *nodes, EndRange range)
     if (follows_its_first_step(nodes)) {
         // The last two of preceding::a/@k belong to the last two of preceding::a[@k].
         const Expr *context = nodes->operands[0];
-        const Expr *rest = path_of(arena, context, nodes->steps + 1, nodes->step_count - 1);
-        const Expr *first = filtered(arena, path_of(arena, context, nodes->steps, 1),
-                                     expr_convert(arena, rest, TYPE_BOOLEAN));
-        return path_of(arena, end_of(arena, first, range), nodes->steps + 1, nodes->step_count - 1);
+        const Expr *rest = expr_path(arena, context, nodes->steps + 1, nodes->step_count - 1);
+        const Expr *first = expr_filter(arena, expr_path(arena, context, nodes->steps, 1),
+                                        expr_convert(arena, rest, TYPE_BOOLEAN));
+        return expr_path(arena, end_of(arena, first, range), nodes->steps + 1,
+                         nodes->step_count - 1);
     }
     const Expr *all = nodes->kind == EXPR_PATH ? nodes->operands[0] : nodes;
     if (all->kind != EXPR_UNION)
@@ -195,8 +178,8 @@ static const Expr *near_the_end(Arena *arena, const Expr *nodes, EndRange range)
             return NULL;
         for (size_t j = 0; j < own + nodes->step_count; j++)
             steps[j] = j < own ? branch->steps[j] : nodes->steps[j - own];
-        branch =
-            path_of(arena, own > 0 ? branch->operands[0] : branch, steps, own + nodes->step_count);
+        branch = expr_path(arena, own > 0 ? branch->operands[0] : branch, steps,
+                           own + nodes->step_count);
         parts.operands[i] = end_of(arena, branch, range);
     }
     return parts.operands != NULL ? expr_make(arena, parts) : NULL;

@@ -70,7 +70,7 @@ static bool same_exprs(const Expr *const *a, const Expr *const *b, size_t count)
 }
 
 static bool is_literal(const Expr *expr) {
-    return expr->kind == EXPR_STRING || expr->kind == EXPR_NUMBER ||
+    return expr_is_literal(expr) ||
            (expr->kind == EXPR_NEGATE && expr->operands[0]->kind == EXPR_NUMBER);
 }
 

@@ -94,16 +94,11 @@ void sorter_clear(Sorter *sorter) {
                        .texts = {.budget = sorter->texts.budget}};
 }
 
-// No key is the beginning of a longer one, so their common length decides.
-static int compare_keys(Str a, Str b) {
-    return memcmp(a.data, b.data, a.length < b.length ? a.length : b.length);
-}
-
 static int compare_entries(const void *first, const void *second) {
     const SortEntry *a = first, *b = second;
     if (a->head != b->head)
         return a->head < b->head ? -1 : 1;
-    int order = compare_keys(a->record->key, b->record->key);
+    int order = str_order(a->record->key, b->record->key);
     if (order != 0)
         return order;
     return (a->record->index > b->record->index) - (a->record->index < b->record->index);
@@ -175,7 +170,7 @@ static bool prune(Sorter *sorter, Error *error) {
 
 bool sorter_offer(Sorter *sorter, Str key) {
     sorter->offered++;
-    return sorter->worst == NULL || compare_keys(key, sorter->worst->key) < 0;
+    return sorter->worst == NULL || str_order(key, sorter->worst->key) < 0;
 }
 
 bool sorter_add(Sorter *sorter, const SortItem *item, Error *error) {

@@ -1,25 +1,19 @@
 #include "print/template.h"
 
-// `at` is just after "(:". Gives the place after the comment, which may nest, or the text's end.
-static const char *skip_comment(const char *at) {
-    for (size_t depth = 1; depth > 0 && *at != '\0'; at++) {
-        if (at[0] == '(' && at[1] == ':')
-            depth++, at++;
-        else if (at[0] == ':' && at[1] == ')')
-            depth--, at++;
-    }
-    return at;
-}
+#include "query/parse/lexer.h"
 
 // The brace that ends the expression at `at`, or NULL. Those in its string literals and comments do
 // not count, nor do pairs, as in Q{uri}name.
-static const char *find_closing_brace(const char *at) {
+static const char *find_closing_brace(const char *at, const char *end) {
     for (size_t depth = 0; *at != '\0';) {
         const char *closing_quote = *at == '"' || *at == '\'' ? strchr(at + 1, *at) : NULL;
         if (closing_quote != NULL) {
             at = closing_quote + 1;
         } else if (at[0] == '(' && at[1] == ':') {
-            at = skip_comment(at + 2);
+            size_t length = comment_length(str_between(at, end));
+            if (length == 0)
+                return NULL;
+            at += length;
         } else if (*at == '}' && depth == 0) {
             return at;
         } else {
@@ -62,7 +56,7 @@ bool template_split(const char *text, Arena *arena, Template *template, Error *e
             return error_in_query(error, text, (Span){place, place + 1},
                                   "--format: this } closes no {; write }} for a brace");
         } else if (*at == '{') {
-            const char *closing = find_closing_brace(at + 1);
+            const char *closing = find_closing_brace(at + 1, text + length);
             if (closing == NULL)
                 return error_in_query(error, text, (Span){place, place + 1},
                                       "--format: this { is never closed; write {{ for a brace");

@@ -43,7 +43,7 @@ size_t expr_passed_arguments(const Expr *call) {
 
 // The variables around a binder all have smaller numbers than its own, so it hides every other.
 static VariableSet free_variables_of_binder(const Expr *binder) {
-    VariableSet outer = binder->variable <= 63 ? variable_bit(binder->variable) - 1 : UINT64_MAX;
+    VariableSet outer = variables_before(binder->variable);
     return binder->operands[0]->variables | (binder->operands[1]->variables & outer);
 }
 
@@ -269,6 +269,23 @@ const Expr *expr_call(Arena *arena, Function function, const Expr *const *argume
                                    .operand_count = count});
 }
 
+const Expr *expr_path(Arena *arena, const Expr *source, const Step *steps, size_t count) {
+    Expr parts = {.kind = EXPR_PATH,
+                  .type = TYPE_NODES,
+                  .operands = &source,
+                  .operand_count = 1,
+                  .steps = steps,
+                  .step_count = count};
+    return count > 0 ? expr_make(arena, parts) : source;
+}
+
+const Expr *expr_filter(Arena *arena, const Expr *nodes, const Expr *predicate) {
+    return expr_make(arena, (Expr){.kind = EXPR_FILTER,
+                                   .type = TYPE_NODES,
+                                   .operands = (const Expr *[]){nodes, predicate},
+                                   .operand_count = 2});
+}
+
 static Function conversion(const Expr *operand, Type type) {
     switch (type) {
     case TYPE_NODES:
@@ -321,4 +338,18 @@ unsigned expr_function_flags(const Expr *expr) {
     unsigned flags = 0;
     expr_all_parts(expr, add_flags, &flags);
     return flags;
+}
+
+bool expr_is_value_comparison(const Expr *expr, Operator *op) {
+    static const struct {
+        Function function;
+        Operator op;
+    } pairs[] = {{FN_EQ, OP_EQUAL},      {FN_NE, OP_NOT_EQUAL}, {FN_LT, OP_LESS},
+                 {FN_LE, OP_LESS_EQUAL}, {FN_GT, OP_GREATER},   {FN_GE, OP_GREATER_EQUAL}};
+    for (size_t i = 0; i < COUNT_OF(pairs); i++) {
+        *op = pairs[i].op;
+        if (expr_is_call(expr, pairs[i].function))
+            return true;
+    }
+    return false;
 }

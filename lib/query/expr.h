@@ -81,6 +81,11 @@ static inline VariableSet variable_bit(uint32_t variable) {
     return (VariableSet)1 << (variable < 63 ? variable : 63);
 }
 
+// Those with smaller numbers.
+static inline VariableSet variables_before(uint32_t variable) {
+    return variable <= 63 ? variable_bit(variable) - 1 : UINT64_MAX;
+}
+
 // A left operand taller than this makes a chain, so a tree's height is bounded by this plus a
 // small multiple of the nesting of brackets.
 enum { CHAIN_HEIGHT = 32 };
@@ -132,6 +137,9 @@ struct Expr {
 const Expr *expr_make(Arena *arena, Expr parts);
 // The same for a call. The arguments must have the parameters' types.
 const Expr *expr_call(Arena *arena, Function function, const Expr *const *arguments, size_t count);
+// `source` itself if there are no steps.
+const Expr *expr_path(Arena *arena, const Expr *source, const Step *steps, size_t count);
+const Expr *expr_filter(Arena *arena, const Expr *nodes, const Expr *predicate);
 // `operand` may be NULL, and comes back unchanged if it has the type. TYPE_BOOLEAN gives the
 // effective boolean value. Only a sequence converts to TYPE_NODES, which fails on a scalar item.
 const Expr *expr_convert(Arena *arena, const Expr *operand, Type type);
@@ -156,9 +164,17 @@ static inline bool expr_is_call(const Expr *expr, Function function) {
     return expr->kind == EXPR_CALL && expr->function == function;
 }
 
+// Whether it is a path from the context node.
+static inline bool expr_is_relative_path(const Expr *expr) {
+    return expr->kind == EXPR_PATH && expr->operands[0]->kind == EXPR_CONTEXT;
+}
+
 static inline bool expr_is_literal(const Expr *expr) {
     return expr->kind == EXPR_STRING || expr->kind == EXPR_NUMBER;
 }
+
+// Whether it is `eq` or one of its kin. If so, *op is the corresponding general comparison.
+bool expr_is_value_comparison(const Expr *expr, Operator *op);
 
 // Whether it is a literal that is a whole number.
 bool expr_is_whole_number(const Expr *expr);

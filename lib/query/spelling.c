@@ -1,12 +1,10 @@
 #include "query/spelling.h"
 
+#include "base/ascii.h"
+
 #include <stdint.h>
 
 enum { LONGEST_COMPARED = 64, MOST_EDITS = 3 };
-
-static char folded(char c) {
-    return c >= 'A' && c <= 'Z' ? (char)(c - 'A' + 'a') : c;
-}
 
 static size_t smaller(size_t a, size_t b) {
     return a < b ? a : b;
@@ -19,10 +17,11 @@ static size_t edits_between(Str a, Str b) {
         for (size_t j = 0; j <= b.length; j++) {
             size_t edits = i + j;
             if (i > 0 && j > 0) {
-                char x = folded(a.data[i - 1]), y = folded(b.data[j - 1]);
+                char x = ascii_lower(a.data[i - 1]), y = ascii_lower(b.data[j - 1]);
                 edits = smaller(table[i - 1][j], table[i][j - 1]) + 1;
                 edits = smaller(edits, table[i - 1][j - 1] + (size_t)(x != y));
-                if (i > 1 && j > 1 && x == folded(b.data[j - 2]) && y == folded(a.data[i - 2]))
+                if (i > 1 && j > 1 && x == ascii_lower(b.data[j - 2]) &&
+                    y == ascii_lower(a.data[i - 2]))
                     edits = smaller(edits, table[i - 2][j - 2] + 1U);
             }
             table[i][j] = (uint8_t)edits;

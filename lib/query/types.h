@@ -30,6 +30,11 @@ static inline bool type_is_scalar(Type type) {
     return ((1U << type) & ITEMS_SCALAR) != 0;
 }
 
+// Whether a double can hold its values, which then borrow nothing.
+static inline bool type_is_packed(Type type) {
+    return type == TYPE_NUMBER || type == TYPE_BOOLEAN;
+}
+
 // The most exact type for one item out of the set `items`.
 Type type_of_one(unsigned items);
 

@@ -305,8 +305,8 @@ static void run_pool(Pool *pool) {
     ReadReport *report = reading->report;
     if (pool->last_delivered != NULL)
         *report = pool->last_delivered->report;
-    else if (pool->fault.failed && !error->failed)
-        *error = pool->fault;
+    else
+        error_copy(error, &pool->fault);
     report->threads = threads > report->threads ? threads : report->threads;
     for (size_t i = 0; i < pool->worker_count; i++)
         report->serial_seconds += pool->workers[i].serial_seconds;

@@ -195,7 +195,7 @@ static void write_index(Writer *writer, Variable dot, Variable sequence, const S
     Axis axis = step != NULL ? step->axis : AXIS_FOLLOWING;
     if (axis == AXIS_SELF || axis == AXIS_PARENT) {
         TEXT("1");
-    } else if (axis == AXIS_CHILD || axis == AXIS_ANCESTOR || axis == AXIS_ANCESTOR_OR_SELF) {
+    } else if (axis == AXIS_CHILD || axis_is_ancestral(axis)) {
         TEXT("count(");
         write_move(writer, dot, axis == AXIS_CHILD ? AXIS_PRECEDING_SIBLING : AXIS_ANCESTOR_OR_SELF,
                    step);

@@ -23,14 +23,6 @@ static const Expr *as_typed(const Expr *expr) {
     return expr;
 }
 
-static bool is_value_comparison(const Expr *expr) {
-    static const Function functions[] = {FN_EQ, FN_NE, FN_LT, FN_LE, FN_GT, FN_GE};
-    for (size_t i = 0; i < COUNT_OF(functions); i++)
-        if (expr_is_call(expr, functions[i]))
-            return true;
-    return false;
-}
-
 // The normal form of `x = (1, 2)` is `x = 1 or x = 2`, where each part has the span of the whole.
 static bool is_comparison_with_list(const Expr *expr) {
     return expr->kind == EXPR_OR && expr->operands[0]->kind == EXPR_COMPARE &&
@@ -40,7 +32,7 @@ static bool is_comparison_with_list(const Expr *expr) {
 
 // Sets both sides if it is a comparison. False when memory runs out.
 static bool find_sides(const Expr *expr, Arena *arena, const Expr *sides[2]) {
-    if (expr->kind == EXPR_COMPARE || is_value_comparison(expr)) {
+    if (expr->kind == EXPR_COMPARE || expr_is_value_comparison(expr, &(Operator){0})) {
         sides[0] = as_typed(expr->operands[0]);
         sides[1] = as_typed(expr->operands[1]);
     } else if (is_comparison_with_list(expr)) {
@@ -82,10 +74,7 @@ size_t assertion_queries(const Query *assertion, bool with_evidence, Arena *aren
 }
 
 static void put_value(Buffer *out, Str value) {
-    Str shown = str_clip(value, VALUE_BYTES_SHOWN);
-    escape_for_message(out, value.length > 0 ? shown : STR("(empty)"));
-    if (shown.length < value.length)
-        buffer_add(out, STR("..."));
+    escape_clipped(out, value.length > 0 ? value : STR("(empty)"), VALUE_BYTES_SHOWN);
 }
 
 static void put_scalar(Buffer *out, Value value) {

@@ -68,7 +68,7 @@ static inline Value value_range(double first, size_t count) {
 
 // A number or a boolean as a number, and back.
 static inline double value_packed(Value value) {
-    assert(value.type == TYPE_NUMBER || value.type == TYPE_BOOLEAN);
+    assert(type_is_packed(value.type));
     return value.type == TYPE_NUMBER ? value.number : value.boolean;
 }
 

@@ -46,7 +46,7 @@ static bool is_encoding_name(Str text) {
 
 const char *xml_declaration_fault(Str text, Str *encoding, bool *standalone) {
     assert(str_starts_with(text, STR("<?xml")) && text.length > strlen("<?xml"));
-    if (!str_equal(str_after(text, text.length - 2), STR("?>")))
+    if (!str_ends_with(text, STR("?>")))
         return "it must end in ?>";
     Str rest = str_between(text.data + strlen("<?xml"), text.data + text.length - 2);
     Str version, answer = STR("no");
@@ -67,18 +67,11 @@ bool begins_other_encoding(Str text) {
     return text.length > 0 && (text.data[0] == '\0' || (unsigned char)text.data[0] >= 0x80);
 }
 
-static bool skip_word_in_any_case(Str *text, Str word) {
-    if (!str_starts_in_any_case(*text, word))
-        return false;
-    *text = str_after(*text, word.length);
-    return true;
-}
-
 bool looks_like_html(Str text) {
-    if (skip_word_in_any_case(&text, STR("<!doctype")))
+    if (str_skip_in_any_case(&text, STR("<!doctype")))
         text = str_trim(text);
-    else if (!skip_word_in_any_case(&text, STR("<")))
+    else if (!str_skip_in_any_case(&text, STR("<")))
         return false;
-    return skip_word_in_any_case(&text, STR("html")) &&
+    return str_skip_in_any_case(&text, STR("html")) &&
            (text.length == 0 || text.data[0] == '>' || is_space(text.data[0]));
 }

@@ -232,13 +232,8 @@ bool dtd_measure_entities(Dtd *dtd) {
     return fine;
 }
 
-static char *write_text(char *out, Str text) {
-    memcpy(out, text.data, text.length);
-    return out + text.length;
-}
-
 static char *write_literal(char *out, Str literal, ReferencePlace place) {
-    char *end = write_text(out, literal);
+    char *end = str_put(out, literal);
     for (; place == IN_ATTRIBUTE_VALUE && out < end; out++)
         if (is_space(*out))
             *out = ' ';
@@ -248,7 +243,7 @@ static char *write_literal(char *out, Str literal, ReferencePlace place) {
 char *dtd_expand(const Dtd *dtd, const DtdEntity *entity, ReferencePlace place, char *out) {
     assert(entity->kind[place] == ENTITY_TEXT || entity->kind[place] == ENTITY_FLAWED);
     if (entity->text[place].data != NULL)
-        return write_text(out, entity->text[place]);
+        return str_put(out, entity->text[place]);
     Part part;
     for (Str rest = entity->replacement; rest.length > 0;
          rest = str_after(rest, part.written.length)) {
@@ -259,7 +254,7 @@ char *dtd_expand(const Dtd *dtd, const DtdEntity *entity, ReferencePlace place, 
             out = write_literal(out, part.written, place);
             break;
         case PART_CHARACTERS:
-            out = write_text(out, part.meaning);
+            out = str_put(out, part.meaning);
             break;
         case PART_ENTITY:
             out = dtd_expand(dtd, &part.entity->entity, place, out);

@@ -1,5 +1,6 @@
 #include "xml/reference.h"
 
+#include "base/ascii.h"
 #include "base/invariant.h"
 
 enum {
@@ -8,13 +9,6 @@ enum {
     SURROGATE_COUNT = 0x400, // of each half
     PAST_UNICODE = 0x110000,
 };
-
-static int digit_value(char c, uint32_t base) {
-    int letter = (c | 0x20) - 'a';
-    if (is_digit(c))
-        return c - '0';
-    return base == 16 && letter >= 0 && letter < 6 ? letter + 10 : -1;
-}
 
 static size_t read_one_reference(Str text, uint32_t *code) {
     uint32_t base = text.length > 2 && text.data[2] == 'x' ? 16 : 10;

@@ -265,7 +265,7 @@ static const Expr *tested_path(const Expr *expr) {
     if (!compared && !expr_is_call(expr, FN_BOOLEAN))
         return NULL;
     const Expr *path = expr->operands[0];
-    if (path->kind != EXPR_PATH || path->operands[0]->kind != EXPR_CONTEXT)
+    if (!expr_is_relative_path(path))
         return NULL;
     for (size_t i = 0; i < path->step_count; i++)
         if (step_is_positional(&path->steps[i]))
@@ -350,7 +350,7 @@ static bool fill_column(BottomUp *tables, const Expr *expr, const NodeTest *doma
 
 // `domain` is a test that every context node passes; NULL if there is only one context.
 static bool fill(BottomUp *tables, const Expr *expr, const NodeTest *domain) {
-    bool packs = expr->type == TYPE_NUMBER || expr->type == TYPE_BOOLEAN;
+    bool packs = type_is_packed(expr->type);
     if (domain == NULL || expr->operand_count == 0 || expr->uses & USES_CARRY ||
         (expr->uses != 0 && !packs) || (expr_is_positional(expr) && expr->height < DEEP_HEIGHT))
         return true;

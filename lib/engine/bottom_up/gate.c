@@ -31,16 +31,16 @@ static bool is_known(const Expr *expr) {
     UNREACHABLE();
 }
 
+static bool check_part(void *unknown, const Expr *part) {
+    if (is_known(part))
+        return true;
+    *(Span *)unknown = part->span;
+    return false;
+}
+
 bool bottom_up_accepts(const Expr *expr, const char *text, Error *error) {
-    if (!is_known(expr))
-        return error_in_query(error, text, expr->span,
-                              "cannot evaluate bottom-up: this is beyond XPath 1.0; drop --engine");
-    for (size_t i = 0; i < expr->operand_count; i++)
-        if (!bottom_up_accepts(expr->operands[i], text, error))
-            return false;
-    for (size_t i = 0; i < expr->step_count; i++)
-        for (size_t j = 0; j < expr->steps[i].predicate_count; j++)
-            if (!bottom_up_accepts(expr->steps[i].predicates[j], text, error))
-                return false;
-    return true;
+    Span unknown = {0};
+    return expr_all_parts(expr, check_part, &unknown) ||
+           error_in_query(error, text, unknown,
+                          "cannot evaluate bottom-up: this is beyond XPath 1.0; drop --engine");
 }

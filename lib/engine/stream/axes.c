@@ -174,7 +174,7 @@ static void keep_kinds(const Document *document, unsigned kinds, Truth *truths) 
 // An undecided target may yet settle some context's answer. One on the parent or ancestor axes
 // needs no hold, since it stays as long as such a context does.
 static void hold_undecided(const Stream *stream, Axis axis, const Truth *operand) {
-    if (axis == AXIS_PARENT || axis == AXIS_ANCESTOR || axis == AXIS_ANCESTOR_OR_SELF)
+    if (axis == AXIS_PARENT || axis_is_ancestral(axis))
         return;
     uint8_t *holds = stream->holds.items;
     for (size_t node = 0, count = stream->document->count; node < count; node++)

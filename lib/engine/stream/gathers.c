@@ -58,10 +58,6 @@ static Node legator_of(const Document *document, Axis axis, Node node) {
     UNREACHABLE();
 }
 
-static bool goes_to_ancestors(Axis axis) {
-    return axis == AXIS_ANCESTOR || axis == AXIS_ANCESTOR_OR_SELF;
-}
-
 static bool start_new_nodes(Stream *stream, const Formula *gather, Column *column) {
     const Document *document = stream->document;
     Node count = document->count;
@@ -75,7 +71,7 @@ static bool start_new_nodes(Stream *stream, const Formula *gather, Column *colum
     for (Node node = (Node)column->totals.count; node < count; node++) {
         Node legator = gather->has_range ? NO_NODE : legator_of(document, gather->axis, node);
         totals[node] = legator != NO_NODE ? legacies[legator] : zero;
-        legacies[node] = goes_to_ancestors(gather->axis) ? totals[node] : zero;
+        legacies[node] = axis_is_ancestral(gather->axis) ? totals[node] : zero;
     }
     column->totals.count = column->legacies.count = count;
     return true;
@@ -86,7 +82,7 @@ static bool start_new_nodes(Stream *stream, const Formula *gather, Column *colum
 static void bequeath(const Stream *stream, const Formula *gather, Column *column, Node member,
                      double total) {
     Node heir = legator_of(stream->document, gather->axis, member);
-    if (gather->axis == AXIS_PARENT || goes_to_ancestors(gather->axis))
+    if (gather->axis == AXIS_PARENT || axis_is_ancestral(gather->axis))
         heir = member;
     else if (node_is_attached(stream->document, member))
         return;
@@ -121,7 +117,7 @@ static void add_members(Stream *stream, const Formula *gather, Column *column) {
     for (Node node = 0; node < count; node++)
         if (answers[node] == MAYBE)
             totals[node] = monoid_add(monoid, totals[node], gathered[node]);
-    for (Node node = 0; goes_to_ancestors(gather->axis) && node < count; node++)
+    for (Node node = 0; axis_is_ancestral(gather->axis) && node < count; node++)
         legacies[node] = monoid_add(monoid, legacies[node], gathered[node]);
 }
 

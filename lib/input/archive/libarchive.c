@@ -113,8 +113,8 @@ static bool fail(Unpacker *unpacker, int status, Error *error) {
         describe_failure(unpacker, &unpacker->fault);
     if (!unpacker->fault.failed)
         describe_failure(unpacker, error);
-    else if (!error->failed)
-        *error = unpacker->fault;
+    else
+        error_copy(error, &unpacker->fault);
     return false;
 }
 
@@ -337,8 +337,7 @@ static bool find_tar(WholeArchive *whole, Error *error) {
     if (archive_format_of(stream, &format) && format == ARCHIVE_IS_TAR)
         return true;
     bool has_trailing_bytes = source_ahead(stream).length > 0;
-    for (Str rest; (rest = source_peek(stream, 1)).length > 0;)
-        source_skip(stream, rest.length);
+    source_skip_to_end(stream);
     stream->passed_trailing_bytes |= has_trailing_bytes && whole->options->recover;
     if (source_is_sound(stream, error) && has_trailing_bytes && !whole->options->recover)
         error_set(error, "trailing bytes after the tar data; --recover ignores them");

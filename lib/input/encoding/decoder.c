@@ -146,13 +146,13 @@ static void fill_table_as_latin1(Decoder *decoder) {
 }
 
 static void fill_table_as_windows_1252(Decoder *decoder) {
-    // It differs from ISO-8859-1 in the bytes from 0x80 to 0x9F, five of which it leaves out.
-    static const char differing[32][4] = {"€", "",  "‚", "ƒ", "„", "…", "†", "‡", "ˆ", "‰", "Š",
-                                          "‹", "Œ", "",  "Ž", "",  "",  "‘", "’", "“", "”", "•",
-                                          "–", "—", "˜", "™", "š", "›", "œ", "",  "ž", "Ÿ"};
+    char utf8[UTF8_MAX];
     fill_table_as_latin1(decoder);
-    for (size_t i = 0; i < COUNT_OF(differing); i++)
-        decoder->table[0x80 + i] = code_of(str_from(differing[i]));
+    for (unsigned char byte = 0x80; byte <= 0x9F; byte++) {
+        uint32_t code = windows_1252_character(byte);
+        decoder->table[byte] =
+            code == byte ? NO_CHARACTER : code_of((Str){utf8, utf8_encode(code, utf8)});
+    }
 }
 
 // UTF-16.

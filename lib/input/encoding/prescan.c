@@ -10,24 +10,12 @@ enum {
 
 // Each function takes the rest of the page, and advances it. At the end of the bytes it is empty.
 
-static bool accept(Str *rest, Str word) {
-    bool is_there = str_starts_in_any_case(*rest, word);
-    if (is_there)
-        *rest = str_after(*rest, word.length);
-    return is_there;
-}
-
 // False if the word does not come.
 static bool skip_past(Str *rest, Str word) {
     for (; rest->length > 0; *rest = str_after(*rest, 1))
-        if (accept(rest, word))
+        if (str_skip_in_any_case(rest, word))
             return true;
     return false;
-}
-
-static void skip_spaces(Str *rest) {
-    while (rest->length > 0 && is_html_space(rest->data[0]))
-        *rest = str_after(*rest, 1);
 }
 
 // Takes the bytes up to whitespace or one of `stops`.
@@ -44,9 +32,9 @@ static Str take_word(Str *rest, const char *stops) {
 
 // Takes a value in quotes, or else up to whitespace or one of `stops`. An open quote gives none.
 static Str take_value(Str *rest, const char *stops) {
-    skip_spaces(rest);
+    skip_html_spaces(rest);
     Str quote = {rest->data, 1};
-    if (!accept(rest, STR("\"")) && !accept(rest, STR("'")))
+    if (!str_skip_in_any_case(rest, STR("\"")) && !str_skip_in_any_case(rest, STR("'")))
         return take_word(rest, stops);
     const char *start = rest->data;
     return skip_past(rest, quote) ? str_between(start, rest->data - 1) : STR("");
@@ -55,24 +43,24 @@ static Str take_value(Str *rest, const char *stops) {
 // The standard's "get an attribute". False at the ">" of the tag, or at the end of the bytes.
 static bool take_attribute(Str *rest, Str *name, Str *value) {
     do
-        skip_spaces(rest);
-    while (accept(rest, STR("/")));
+        skip_html_spaces(rest);
+    while (str_skip_in_any_case(rest, STR("/")));
     if (rest->length == 0 || rest->data[0] == '>')
         return false;
     const char *start = rest->data;
-    accept(rest, STR("=")); // which may begin a name
+    str_skip_in_any_case(rest, STR("=")); // which may begin a name
     take_word(rest, "/>=");
     *name = str_between(start, rest->data);
-    skip_spaces(rest);
-    *value = accept(rest, STR("=")) ? take_value(rest, ">") : STR("");
+    skip_html_spaces(rest);
+    *value = str_skip_in_any_case(rest, STR("=")) ? take_value(rest, ">") : STR("");
     return true;
 }
 
 // The encoding in a value such as "text/html; charset=utf-8", or NULL.
 static const char *encoding_in_content(Str content) {
     while (skip_past(&content, STR("charset"))) {
-        skip_spaces(&content);
-        if (accept(&content, STR("=")))
+        skip_html_spaces(&content);
+        if (str_skip_in_any_case(&content, STR("=")))
             return encoding_for_html(take_value(&content, ";"));
     }
     return NULL;
@@ -101,7 +89,7 @@ static void skip_raw_text(Str *rest, Str element) {
     const Str names[] = {STR("script"), STR("style"), STR("textarea"), STR("title")};
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (str_equal_in_any_case(element, names[i]))
-            while (skip_past(rest, STR("</")) && !accept(rest, names[i]))
+            while (skip_past(rest, STR("</")) && !str_skip_in_any_case(rest, names[i]))
                 continue;
 }
 
@@ -119,7 +107,7 @@ Prescan prescan(Str head) {
             rest = str_between(raw_text_end, head.data + head.length);
             continue;
         }
-        bool is_end_tag = accept(&rest, STR("/"));
+        bool is_end_tag = str_skip_in_any_case(&rest, STR("/"));
         if (!is_end_tag && str_starts_in_any_case(rest, STR("!--"))) {
             skip_past(&rest, STR("-->")); // whose dashes may be those of the "<!--"
         } else if (!is_end_tag && rest.length > 4 && str_starts_in_any_case(rest, STR("meta")) &&
@@ -138,7 +126,8 @@ Prescan prescan(Str head) {
                 raw_text_end = after.data;
                 is_in_body |= str_equal_in_any_case(element, STR("body"));
             }
-        } else if (is_end_tag || accept(&rest, STR("!")) || accept(&rest, STR("?"))) {
+        } else if (is_end_tag || str_skip_in_any_case(&rest, STR("!")) ||
+                   str_skip_in_any_case(&rest, STR("?"))) {
             skip_past(&rest, STR(">"));
         }
     }

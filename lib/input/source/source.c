@@ -92,10 +92,13 @@ bool source_unread(Source *source, Str bytes, Error *error) {
     return true;
 }
 
+void source_skip_to_end(Source *source) {
+    for (Str bytes; (bytes = source_peek(source, 1)).length > 0;)
+        source_skip(source, bytes.length);
+}
+
 bool source_is_sound(const Source *source, Error *error) {
-    if (source->fault.failed && !error->failed)
-        *error = source->fault;
-    return !source->fault.failed;
+    return !source->fault.failed || error_copy(error, &source->fault);
 }
 
 void source_end_like(Source *source, const Source *other) {

@@ -41,6 +41,8 @@ void source_skip(Source *source, size_t count);
 // Passes over whitespace and NULs, with which tools and tapes pad files, and adds their number to
 // *skipped. False if it stalled.
 bool source_skip_padding(Source *source, uint64_t *skipped, bool may_wait);
+// Reads and drops all that is left, so that a checksum at the end is checked.
+void source_skip_to_end(Source *source);
 // Puts bytes back, to be read before those that are buffered.
 bool source_unread(Source *source, Str bytes, Error *error);
 

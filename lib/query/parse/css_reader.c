@@ -76,22 +76,17 @@ bool css_name_is_next(const CssReader *reader) {
     return starts_name(c) || escape_is_at(reader, first) || (first == 1 && c == '-');
 }
 
-// -1 if it is no hexadecimal digit.
-static int hex_value(char c) {
-    c = ascii_lower(c);
-    return is_digit(c) ? c - '0' : c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
-}
-
 // As in \: or \31 , where one space after the digits belongs to the escape.
 static void read_escape(CssReader *reader, Buffer *text) {
     reader->at++;
-    if (hex_value(css_peek(reader, 0)) < 0) {
+    if (digit_value(css_peek(reader, 0), 16) < 0) {
         buffer_add_char(text, *reader->at++);
         return;
     }
     uint32_t code = 0;
-    for (int digits = 0; digits < MOST_HEX_DIGITS && hex_value(css_peek(reader, 0)) >= 0; digits++)
-        code = code * 16 + (uint32_t)hex_value(*reader->at++);
+    for (int digits = 0; digits < MOST_HEX_DIGITS && digit_value(css_peek(reader, 0), 16) >= 0;
+         digits++)
+        code = code * 16 + (uint32_t)digit_value(*reader->at++, 16);
     if (!css_take(reader, "\r\n") && is_html_space(css_peek(reader, 0)))
         reader->at++;
     if (code == 0 || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF))

@@ -77,8 +77,7 @@ static size_t literal_length(Str text, bool strict) {
     return 0;
 }
 
-// Comments nest. 0 if it is not closed.
-static size_t comment_length(Str text) {
+size_t comment_length(Str text) {
     size_t depth = 0;
     for (size_t i = 0; i < text.length; i++) {
         bool opens = str_starts_with(str_after(text, i), STR("(:"));

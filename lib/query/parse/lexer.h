@@ -40,6 +40,9 @@ typedef struct {
 // ends in a NUL.
 Token token_at(Str query, size_t offset, bool strict);
 
+// Of the comment that begins `text`. Comments nest. 0 if it is not closed.
+size_t comment_length(Str text);
+
 static inline bool token_is(Token token, const char *text) {
     return str_equal(token.text, str_from(text));
 }

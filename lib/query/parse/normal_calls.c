@@ -284,25 +284,10 @@ const Expr *normal_call(const Normalizer *normal, Token name, const Expr **argum
                : NULL;
 }
 
-// The general comparison that corresponds to `eq` or one of its kin.
-static bool is_value_comparison(const Expr *expr, Operator *op) {
-    static const struct {
-        Function function;
-        Operator op;
-    } pairs[] = {{FN_EQ, OP_EQUAL},      {FN_NE, OP_NOT_EQUAL}, {FN_LT, OP_LESS},
-                 {FN_LE, OP_LESS_EQUAL}, {FN_GT, OP_GREATER},   {FN_GE, OP_GREATER_EQUAL}};
-    for (size_t i = 0; i < COUNT_OF(pairs); i++) {
-        *op = pairs[i].op;
-        if (expr_is_call(expr, pairs[i].function))
-            return true;
-    }
-    return false;
-}
-
 // On single items `a eq b` is `a = b`, and so is `lt` with a number, unless one is a boolean.
 const Expr *normal_value_test(const Normalizer *normal, const Expr *comparison) {
     Operator op;
-    if (!is_value_comparison(comparison, &op))
+    if (!expr_is_value_comparison(comparison, &op))
         return NULL;
     const Expr *left = comparison->operands[0], *right = comparison->operands[1];
     bool has_number = left->items == ITEMS_NUMBER || right->items == ITEMS_NUMBER;
@@ -326,8 +311,7 @@ const Expr *normal_value_test(const Normalizer *normal, const Expr *comparison) 
 
 // The only step of a path from the context node, or NULL.
 static const Step *only_step(const Expr *nodes) {
-    bool is_one = nodes->kind == EXPR_PATH && nodes->operands[0]->kind == EXPR_CONTEXT &&
-                  nodes->step_count == 1;
+    bool is_one = expr_is_relative_path(nodes) && nodes->step_count == 1;
     return is_one ? nodes->steps : NULL;
 }
 

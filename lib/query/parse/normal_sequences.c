@@ -259,10 +259,6 @@ const Expr *normal_sequence_filter(const Normalizer *normal, const Expr *source,
                       span);
 }
 
-static bool is_relative_path(const Expr *expr) {
-    return expr->kind == EXPR_PATH && expr->operands[0]->kind == EXPR_CONTEXT;
-}
-
 // nodes/(a/b) is nodes/a/b.
 static const Expr *extend_path(const Normalizer *normal, const Expr *nodes, const Expr *more,
                                Span span) {
@@ -310,11 +306,13 @@ static const Expr *if_as_paths(const Normalizer *normal, const Expr *nodes, cons
 static const Expr *filter_as_path(const Normalizer *normal, const Expr *nodes, const Expr *body,
                                   Span span) {
     const Expr *path = body->operands[0];
-    if (!is_relative_path(path) || path->step_count > 1 || axis_info[path->steps[0].axis].reverse)
+    if (!expr_is_relative_path(path) || path->step_count > 1 ||
+        axis_info[path->steps[0].axis].reverse)
         return NULL;
     for (size_t i = 1; i < body->operand_count; i++)
         path = normal_with_predicate(normal, path, body->operands[i], body->span);
-    return path != NULL && is_relative_path(path) ? extend_path(normal, nodes, path, span) : NULL;
+    return path != NULL && expr_is_relative_path(path) ? extend_path(normal, nodes, path, span)
+                                                       : NULL;
 }
 
 // `nodes/body` as plain paths, which can stream in document order. NULL if it has another shape, or
@@ -323,7 +321,7 @@ static const Expr *as_paths(const Normalizer *normal, const Expr *nodes, const E
                             Span span) {
     if (nodes->type != TYPE_NODES || expr_is_positional(body))
         return NULL;
-    if (is_relative_path(body))
+    if (expr_is_relative_path(body))
         return extend_path(normal, nodes, body, span);
     if (nodes->size > LARGEST_REPEATED || body->size > LARGEST_REPEATED)
         return NULL;

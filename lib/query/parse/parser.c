@@ -527,8 +527,7 @@ const Expr *query_parse(Str text, const QueryOptions *options, Arena *arena, Err
     Parser parser = {.normal = {text, options, arena, &own, .next_variable = CURRENT_VARIABLE + 1},
                      .token = token_at(text, 0, options->strict)};
     const Expr *expr = parse_query(&parser);
-    if (own.failed && !error->failed)
-        *error = own;
+    error_copy(error, &own);
     free(parser.scope.items);
     free(parser.operands.items);
     free(parser.steps.items);

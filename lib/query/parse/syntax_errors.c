@@ -1,6 +1,6 @@
 #include "query/parse/syntax_errors.h"
 
-#include <strings.h>
+#include "base/ascii.h"
 
 #define FAIL(token, ...) error_in_query(error, query.data, (token).span, __VA_ARGS__)
 
@@ -169,8 +169,7 @@ static bool name_after_operand(Str query, Token previous, Token found, Error *er
     static const char *const words[] = {"and", "or", "div", "mod", "eq",
                                         "ne",  "lt", "le",  "gt",  "ge"};
     for (size_t i = 0; i < COUNT_OF(words); i++)
-        if (found.text.length == strlen(words[i]) &&
-            strncasecmp(found.text.data, words[i], found.text.length) == 0)
+        if (str_equal_in_any_case(found.text, str_from(words[i])))
             return FAIL(found, "operators are in lower case: write '%s'", words[i]);
     if (previous.kind == TOKEN_LITERAL && previous.span.end == found.span.start)
         return FAIL(found, "the string ended before this: put one that holds ' in \", and the "

@@ -17,13 +17,9 @@ static bool is_alphanumeric(char c) {
 
 // Pages write &#146; for what byte 146 is in windows-1252.
 static uint32_t character_for_number(uint32_t number) {
-    static const uint16_t windows_1252[32] = {
-        0x20AC, 0x0081, 0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021, 0x02C6, 0x2030, 0x0160,
-        0x2039, 0x0152, 0x008D, 0x017D, 0x008F, 0x0090, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022,
-        0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0x009D, 0x017E, 0x0178};
     if (number == 0 || number >= PAST_UNICODE || (number >= 0xD800 && number <= 0xDFFF))
         return REPLACEMENT_CHARACTER;
-    return number >= 0x80 && number <= 0x9F ? windows_1252[number - 0x80] : number;
+    return number <= 0xFF ? windows_1252_character((unsigned char)number) : number;
 }
 
 // Each of the next two leaves `decoded` alone if `text` does not begin with a reference.
@@ -31,13 +27,13 @@ static uint32_t character_for_number(uint32_t number) {
 static void read_numeric_reference(Str text, Decoded *decoded) {
     bool is_hex = text.length > 2 && ascii_lower(text.data[2]) == 'x';
     size_t first = is_hex ? 3 : 2, at = first;
-    uint32_t number = 0;
+    uint32_t base = is_hex ? 16 : 10, number = 0;
     for (; at < text.length; at++) {
-        char c = ascii_lower(text.data[at]);
-        if (!is_digit(c) && !(is_hex && c >= 'a' && c <= 'f'))
+        int digit = digit_value(text.data[at], base);
+        if (digit < 0)
             break;
         if (number < PAST_UNICODE)
-            number = number * (is_hex ? 16 : 10) + (uint32_t)(is_digit(c) ? c - '0' : c - 'a' + 10);
+            number = number * base + (uint32_t)digit;
     }
     if (at == first)
         return;

@@ -65,21 +65,13 @@ typedef struct {
     Str public_id, system_id; // NULL data if missing
 } Identifiers;
 
-static void skip_spaces(Str *text) {
-    while (text->length > 0 && is_html_space(text->data[0]))
-        *text = str_after(*text, 1);
-}
-
 static bool skip_word(Str *text, Str word) {
-    skip_spaces(text);
-    if (!str_starts_in_any_case(*text, word))
-        return false;
-    *text = str_after(*text, word.length);
-    return true;
+    skip_html_spaces(text);
+    return str_skip_in_any_case(text, word);
 }
 
 static bool read_quoted(Str *text, Str *value) {
-    skip_spaces(text);
+    skip_html_spaces(text);
     if (text->length == 0 || (text->data[0] != '"' && text->data[0] != '\''))
         return false;
     const char *close = memchr(text->data + 1, text->data[0], text->length - 1);
@@ -98,7 +90,7 @@ static bool read_identifiers(Str text, Identifiers *ids) {
         return text.length == 0;
     if (!read_quoted(&text, &ids->public_id))
         return false;
-    skip_spaces(&text);
+    skip_html_spaces(&text);
     return text.length == 0 || read_quoted(&text, &ids->system_id);
 }
 

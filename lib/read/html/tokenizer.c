@@ -211,8 +211,7 @@ static TokenizerStatus read_to_first_close(Tokenizer *tokenizer, const char *sta
 }
 
 static bool remove_ending(Str *text, Str ending) {
-    if (text->length < ending.length ||
-        !str_equal(str_after(*text, text->length - ending.length), ending))
+    if (!str_ends_with(*text, ending))
         return false;
     text->length -= ending.length;
     return true;

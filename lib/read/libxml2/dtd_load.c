@@ -227,7 +227,7 @@ DtdStatus dtd_load(const ReadOptions *options, const Doctype *doctype, const Dtd
         status = DTD_FAILED;
     }
     *dtd = status == DTD_LOADED ? load.dtd : NULL;
-    if (status != DTD_LOADED && !error->failed)
-        *error = load.error;
+    if (status != DTD_LOADED)
+        error_copy(error, &load.error);
     return status;
 }

@@ -96,8 +96,8 @@ bool parse_fail_with(Parse *parse, const Error *cause) {
     if (parse->in_tag && !parse->over)
         batch_roll_back(&parse->batch, parse->unfinished_tag);
     deliver_and_pause(parse, false);
-    if (!parse->over && !parse->reading->error->failed)
-        *parse->reading->error = *cause;
+    if (!parse->over)
+        error_copy(parse->reading->error, cause);
     parse->over = true;
     return false;
 }

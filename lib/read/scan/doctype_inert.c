@@ -70,8 +70,8 @@ static bool public_literal(Cursor *cursor) {
     if (!system_literal(cursor))
         return false;
     for (const char *at = start + 1; at < cursor->rest.data - 1; at++) {
-        bool is_letter = (*at | 0x20) >= 'a' && (*at | 0x20) <= 'z';
-        if (!is_letter && !is_digit(*at) && strchr(" \r\n-'()+,./:=?;!*#@$_%", *at) == NULL)
+        if (!is_ascii_letter(*at) && !is_digit(*at) &&
+            strchr(" \r\n-'()+,./:=?;!*#@$_%", *at) == NULL)
             return false;
     }
     return true;

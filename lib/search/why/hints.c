@@ -9,16 +9,11 @@
 
 enum { LONGEST_SHOWN = 200, LONGEST_VALUE = 40, MOST_LISTED = 8, DEEPEST_PATH = 12 };
 
-static void add_clipped(Buffer *out, Str text, size_t longest) {
-    escape_for_message(out, str_clip(text, longest));
-    buffer_add(out, text.length > longest ? STR("...") : STR(""));
-}
-
 // A line with no end yet.
 static void begin_note(const Notes *notes, const char *format, const Str *texts) {
     for (; *format != '\0'; format++) {
         if (*format == '%')
-            add_clipped(notes->out, *texts++, LONGEST_SHOWN);
+            escape_clipped(notes->out, *texts++, LONGEST_SHOWN);
         else
             buffer_add_char(notes->out, *format);
     }
@@ -51,7 +46,7 @@ static void end_with_sample(const Notes *notes, const Sample *sample, const char
                             const char *after) {
     for (size_t i = 0; i < sample->count; i++) {
         buffer_format(notes->out, "%s%s", i > 0 ? ", " : "", before);
-        add_clipped(notes->out, sample->items[i], LONGEST_VALUE);
+        escape_clipped(notes->out, sample->items[i], LONGEST_VALUE);
         buffer_add(notes->out, str_from(after));
     }
     buffer_add(notes->out, sample->overflowed ? STR(" and more\n") : STR("\n"));
@@ -67,7 +62,7 @@ static void end_with_path(const Notes *notes, const Document *document, Node nod
     while (count-- > 0) {
         buffer_add(notes->out,
                    node_kind(document, line[count]) == NODE_ATTRIBUTE ? STR("/@") : STR("/"));
-        add_clipped(notes->out, node_label(document, line[count])->name, LONGEST_SHOWN);
+        escape_clipped(notes->out, node_label(document, line[count])->name, LONGEST_SHOWN);
     }
     buffer_add_char(notes->out, '\n');
 }

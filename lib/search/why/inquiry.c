@@ -14,12 +14,7 @@ static void note_out_of_memory(Inquiry *inquiry) {
 const Expr *path_from(Inquiry *inquiry, const Expr *origin, const Step *steps, size_t count) {
     if (count == 0)
         return origin;
-    const Expr *path = expr_make(&inquiry->arena, (Expr){.kind = EXPR_PATH,
-                                                         .type = TYPE_NODES,
-                                                         .operands = &origin,
-                                                         .operand_count = 1,
-                                                         .steps = steps,
-                                                         .step_count = count});
+    const Expr *path = expr_path(&inquiry->arena, origin, steps, count);
     if (path == NULL)
         note_out_of_memory(inquiry);
     return path;

@@ -350,7 +350,7 @@ static bool reads_ancestors_content(const StreamPlan *plan, const Computation *c
             axis = step->axis != AXIS_SELF ? step->axis : axis;
         }
         if (computation->terms[i].kind == TERM_FIRST &&
-            (axis == AXIS_PARENT || axis == AXIS_ANCESTOR || axis == AXIS_ANCESTOR_OR_SELF))
+            (axis == AXIS_PARENT || axis_is_ancestral(axis)))
             return true;
     }
     return false;
