@@ -45,7 +45,7 @@ static int conclude(ConsoleFrontend *console, const SearchSummary *summary) {
     progress_stop(&console->progress);
     if (summary->failed)
         put_operand_hint(&lines, console->settings);
-    if (console->settings->stats)
+    if (console->settings->search.timed)
         put_stats(&lines, summary, seconds_now() - console->start);
     console_note(&lines);
     buffer_free(&lines);

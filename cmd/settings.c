@@ -466,7 +466,6 @@ static bool settle(Parse *parse) {
     settle_output(parse);
     settle_input(parse);
     settings->form = parse->values[OPT_REWRITE];
-    settings->stats = given[OPT_STATS];
     return true;
 }
 

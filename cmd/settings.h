@@ -10,7 +10,6 @@ typedef struct {
     SearchOptions search;
     const char *form; // for ACTION_REWRITE
     bool query_is_operand;
-    bool stats;
     bool wants_usage; // after a failure: show the synopsis as well
 } Settings;
 

@@ -146,7 +146,7 @@ void put_printable(Buffer *out, Str text);
 
 typedef struct {
     bool succeeded; // something matched, a file was listed, or every assertion held
-    bool failed;    // there was a MESSAGE_ERROR
+    bool failed;    // there was a MESSAGE_ERROR, and no quiet match settled the search
     const char *engine, *parser, *kernel;
     unsigned threads;      // the most at work
     uint64_t bytes;        // read, as UTF-8

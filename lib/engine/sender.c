@@ -34,7 +34,7 @@ static inline bool number_row(Sender *sender, Node node, Context *row) {
     Sink *sink = sender->sink;
     *row = (Context){.node = node, .position = (double)++sender->count, .size = sender->size};
     return sink->renumber == NULL ||
-           sink->renumber(sink, sender->query, sender->count, &row->position, &row->size);
+           sink->renumber(sink, sender->query, sender->count, &row->position);
 }
 
 // Fills `columns` with values that last until the scratch arena is rolled back.

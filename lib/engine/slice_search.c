@@ -172,7 +172,6 @@ SliceReport slice_search_end(SliceSearch *search) {
 
 static bool build(SliceWorker *worker, const Event *events, size_t count, uint64_t line_base) {
     evaluator_reset(worker->guard_evaluator);
-    environment_reset(&worker->environment);
     return builder_take(&worker->builder, events, count, line_base, &worker->error);
 }
 

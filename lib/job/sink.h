@@ -16,7 +16,6 @@ typedef struct {
     Node open;
     Node next;        // the first node not yet sent whole; may be the document's count
     size_t skipped;   // if `next` is text: how many bytes of its present value were sent before
-    bool continues;   // `next` is text that goes on from the part before
     bool first, last; // the last part may bring no new node
     // How many results of its query were in parts when it began: 0 unless it lies inside another.
     // They end innermost first.
@@ -67,9 +66,8 @@ struct Sink {
                  const Value *fields);
 
     // Asked before the fields of a query's `index`th result (from 1) are evaluated. It may replace
-    // their context's position and size, as sorting must. False skips the result, and is no
-    // failure.
-    bool (*renumber)(Sink *self, size_t query, uint64_t index, double *position, double *size);
+    // their context's position, as sorting must. False skips the result, and is no failure.
+    bool (*renumber)(Sink *self, size_t query, uint64_t index, double *position);
 
     // Printing on several threads; a sink has all three of these or none, and none with `renumber`.
     //

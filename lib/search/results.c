@@ -131,8 +131,7 @@ static bool ignore_finish(Sink *self, size_t query) {
     return true;
 }
 
-static bool renumber(Sink *self, size_t query, uint64_t index, double *position, double *size) {
-    (void)size;
+static bool renumber(Sink *self, size_t query, uint64_t index, double *position) {
     return sorting_renumber(((ResultSink *)self)->sorting, query, index, position);
 }
 

@@ -105,8 +105,8 @@ const DtdAttribute *dtd_attribute(const DtdElement *element, Str name);
 // have come from character references, stay. `out` has room for the value, and may be its data.
 Str dtd_collapse_spaces(Str value, char *out);
 
-// The limit on expansion. A parser adds up, in ReadReport.expanded, the cost of each DTD, of each
-// reference to one of its entities, and of each default that it supplies.
+// The limit on expansion. A parser adds up the cost of each DTD, of each reference to one of its
+// entities, and of each default that it supplies.
 
 // `input_size` is that of the file if it is known, else the number of bytes before the reference.
 static inline uint64_t expansion_limit(uint64_t input_size) {

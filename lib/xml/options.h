@@ -55,7 +55,6 @@ typedef struct {
     unsigned threads;
     double serial_seconds; // the CPU time of what only one thread at a time can do, if `timed`
     uint64_t bytes;        // that were read, counted as UTF-8
-    uint64_t expanded;     // bytes that entities and attribute defaults have added
     Repair repairs[REPAIR_KINDS];
 } ReadReport;
 

@@ -173,10 +173,10 @@ static bool run(const CompiledJob *compiled, Str document, const Setup *setup, B
                      setup,
                      out};
     EngineReport report = {0};
-    Input *input = input_from_memory(document, setup->most_per_read, &options, error);
+    Input *input = input_from_memory(document, 0, &options, error);
     TwoInputs two = {{.input = input, .name = STR("first")}, NULL};
     if (setup->second_input != NULL) {
-        two.second = input_from_memory(*setup->second_input, setup->most_per_read, &options, error);
+        two.second = input_from_memory(*setup->second_input, 0, &options, error);
         two.inputs.next = next_input;
     }
     Engine *engine =

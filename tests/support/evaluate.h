@@ -15,11 +15,10 @@ typedef struct {
     bool strict;
     size_t block_size; // of the reader, which gives the stream engine a round for each
     unsigned threads;
-    uint64_t limit;       // 0 for none
-    const char *field;    // or NULL
-    bool lines;           // write each node's line too
-    bool namespaces;      // and its namespace URI
-    size_t most_per_read; // 0 for no limit
+    uint64_t limit;    // 0 for none
+    const char *field; // or NULL
+    bool lines;        // write each node's line too
+    bool namespaces;   // and its namespace URI
     // If not NULL, a second input that is read with the first as one document.
     const Str *second_input;
     EngineReport *report; // is filled, unless NULL

@@ -29,7 +29,6 @@ typedef enum {
 
 struct Lookahead {
     Stream *stream;
-    size_t budget;
     bool can_read_again;
     ReadingKind reading;
     bool wants_reading;
@@ -77,8 +76,8 @@ Lookahead *lookahead_new(Stream *stream, size_t budget) {
     if (lookahead == NULL)
         return NULL;
     lookahead->stream = stream;
-    lookahead->budget = stream->budget = budget > 0 ? budget : STREAM_BUDGET;
-    lookahead->backlog.spool.budget = lookahead->budget / 16 + 1;
+    stream->budget = budget > 0 ? budget : STREAM_BUDGET;
+    lookahead->backlog.spool.budget = stream->budget / 16 + 1;
     return lookahead;
 }
 
@@ -93,7 +92,7 @@ void lookahead_begin(Lookahead *lookahead, Sink *sink, bool can_read_again) {
     drop_backlog(lookahead);
     lookahead->can_read_again = can_read_again;
     lookahead->wants_reading = lookahead->has_ended = false;
-    lookahead->next_attempt = lookahead->budget;
+    lookahead->next_attempt = lookahead->stream->budget;
     stream_begin(lookahead->stream, sink);
 }
 
@@ -180,7 +179,7 @@ static bool send_scout(Lookahead *lookahead) {
     if (!stream_copy(copy, stream) || !advance_scout(copy, true))
         return false;
     // It has given up what it must. All else that is undecided is watched at once.
-    copy->unchecked = lookahead->budget;
+    copy->unchecked = stream->budget;
     copy->checkpoint_serial = stream->first_new_serial;
     if (!advance_scout(copy, true))
         return false;
@@ -204,7 +203,7 @@ static bool wants_scout(const Lookahead *lookahead) {
     const Stream *stream = lookahead->stream;
     size_t size = window_size(stream);
     if (stream->first_new != stream->document->count || !stream->is_piecemeal ||
-        size > 4 * lookahead->budget + SMALL_SIZE || end_of_looking_ahead(stream) == 0 ||
+        size > 4 * stream->budget + SMALL_SIZE || end_of_looking_ahead(stream) == 0 ||
         !may_lag(lookahead))
         return false;
     if (stream->builder->depth * stream->node_size > most_for_scout(stream))
@@ -221,8 +220,8 @@ static bool check_budget(Lookahead *lookahead, bool *must_wait) {
     Stream *stream = lookahead->stream;
     size_t held = stream->first_new * stream->node_size + stream->old_bytes;
     *must_wait = false;
-    if (held <= lookahead->budget) {
-        lookahead->next_attempt = lookahead->budget;
+    if (held <= stream->budget) {
+        lookahead->next_attempt = stream->budget;
         return true;
     }
     if (!stream->awaits_scout && wants_scout(lookahead)) {
@@ -231,10 +230,10 @@ static bool check_budget(Lookahead *lookahead, bool *must_wait) {
             lookahead->former_limit = lookahead->scout->stream->formula_limit;
         if (!send_scout(lookahead) || !stream_advance(stream, true))
             return false;
-        if (!stream->awaits_scout && window_size(stream) > lookahead->budget)
+        if (!stream->awaits_scout && window_size(stream) > stream->budget)
             lookahead->next_attempt = 4 * held; // it was of no use
     }
-    *must_wait = stream->awaits_scout && window_size(stream) > lookahead->budget;
+    *must_wait = stream->awaits_scout && window_size(stream) > stream->budget;
     return true;
 }
 
@@ -287,7 +286,7 @@ static bool add_to_backlog(Lookahead *lookahead, const EventRun *run) {
         return backlog_append(backlog, run, error_of(lookahead));
     Error ignored = {0};
     if (backlog_append(backlog, run, &ignored) && backlog->spool.place != SPOOL_WITHOUT_FILE &&
-        backlog_end(backlog) <= (uint64_t)LONGEST_BACKLOG * lookahead->budget)
+        backlog_end(backlog) <= (uint64_t)LONGEST_BACKLOG * lookahead->stream->budget)
         return true;
     lookahead->wants_reading = true;
     lookahead->next_reading = READING_TO_SCOUT;

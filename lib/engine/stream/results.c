@@ -7,8 +7,8 @@ static bool compute_fields(Stream *stream, size_t index, Node node, bool *is_ski
     uint64_t count = stream->collectors[index].count;
     Sink *sink = stream->sink;
     Context row = {.node = node, .position = (double)count};
-    *is_skipped = sink->renumber != NULL &&
-                  !sink->renumber(sink, collector->query, count, &row.position, &row.size);
+    *is_skipped =
+        sink->renumber != NULL && !sink->renumber(sink, collector->query, count, &row.position);
     for (size_t i = 0; i < collector->computation_count && !*is_skipped; i++)
         if (!compute(stream, form_for(stream, &collector->computations[i], node), &row,
                      &stream->fields[i]))
@@ -108,9 +108,8 @@ bool continue_parts(Stream *stream, size_t collector) {
     // Whatever was open in the last round is still here, and all that has come since.
     ResultPart part = {.open = stream->old_current,
                        .next = stream->first_new - stream->old_text_open,
-                       .continues = stream->old_text_open,
                        .row = NO_NODE};
-    if (part.continues)
+    if (stream->old_text_open)
         part.skipped = stream->old_text - stream->document->offsets[part.next];
     for (size_t level = state->large_count; level-- > 0;) {
         part.node = state->large[level].node;

@@ -21,14 +21,14 @@ static uint64_t limit_on_expansion(const Parse *parse) {
 }
 
 static bool can_afford(Parse *parse, uint64_t bytes) {
-    return parse->reading->report->expanded + bytes <= limit_on_expansion(parse) ||
+    return parse->expanded + bytes <= limit_on_expansion(parse) ||
            parse_refuse(parse, parse_offset(parse), EXPANSION_LIMIT_MESSAGE);
 }
 
 bool parse_charge(Parse *parse, uint64_t bytes) {
     if (!can_afford(parse, bytes))
         return false;
-    parse->reading->report->expanded += bytes;
+    parse->expanded += bytes;
     return true;
 }
 
@@ -255,7 +255,7 @@ static void begin_dtd(void *context, const xmlChar *name, const xmlChar *public_
     if (!parse_is_live(parse))
         return;
     parse->invocation.in_dtd = true;
-    parse->invocation.expanded_before_dtd = parse->reading->report->expanded;
+    parse->invocation.expanded_before_dtd = parse->expanded;
     if ((parse->dtd = dtd_new(parse->sources.base, parse->reading->options->strict)) == NULL)
         parse_fail_for_memory(parse);
 }
@@ -302,7 +302,7 @@ static void end_dtd(void *context, const xmlChar *name, const xmlChar *public_id
     if (!parse_is_live(parse))
         return;
     invocation->in_dtd = false;
-    if (!dtd_finish(parse->dtd, parse->reading->report->expanded - invocation->expanded_before_dtd))
+    if (!dtd_finish(parse->dtd, parse->expanded - invocation->expanded_before_dtd))
         parse_fail_for_memory(parse);
     else if (invocation->kind == ITEM_DOCTYPE)
         parse_complete_item(parse, context);

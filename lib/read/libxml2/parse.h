@@ -57,6 +57,7 @@ typedef struct {
     bool malformed;     // the fault lies in the document, so --recover could get past it
     bool looks_like_html;
 
+    uint64_t expanded; // bytes that entities and attribute defaults have added
     DtdSources sources;
     Dtd *dtd; // the tables of the latest item; NULL if it has no DTD
     bool has_parameter_entities;
