@@ -69,6 +69,17 @@ repeat() {
     awk -v count="$1" 'BEGIN { while (count-- > 0) print ARGV[1]; exit }' "$2"
 }
 
+# Results and messages, interleaved, and the status.
+transcript() {
+    { xpq "$@" 2>&1 || echo "status $?"; } | cksum
+}
+
+needs_pcre2() {
+    if xpq 'matches("", "")' <<<'<r/>' 2>&1 | grep -q 'built without'; then
+        skip 'built without PCRE2'
+    fi
+}
+
 # For tests of memory, address space and system calls, which a sanitizer's runtime disturbs.
 skip_if_sanitized() {
     if grep -aq '__[at]san_init' "$BUILD/xpq"; then

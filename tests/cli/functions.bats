@@ -11,12 +11,6 @@ is() {
     done
 }
 
-needs_pcre2() {
-    if xpq 'matches("", "")' library.xml 2>&1 | grep -q 'built without'; then
-        skip 'built without PCRE2'
-    fi
-}
-
 @test "strings count code points" {
     is 3 'string-length("a😀é")'
     is 😀 'substring("a😀é", 2, 1)'

@@ -148,7 +148,7 @@ END
 }
 
 @test "tokenize() and extract() with patterns" {
-    xpq 'matches("", "")' example.xml >/dev/null || skip 'built without PCRE2'
+    needs_pcre2
     answers <<'END'
 string-join(tokenize(',a,,B', ','), '|'), tokenize('1.2', '.', 'q'), replace('a.', '.', '$', 'q') ==> |a||B;1;2;a$
 extract('v1.20', '(\d+)\.(\d+)'), extract('v1.20', '(\d+)\.(\d+)', 2), extract('Ab', 'a', 0, 'i') ==> 1.20;20;A
@@ -159,7 +159,7 @@ END
 }
 
 @test "a search is bounded as a whole, and a long text is no obstacle" {
-    xpq 'matches("", "")' example.xml >/dev/null || skip 'built without PCRE2'
+    needs_pcre2
     { echo '<r><runs>' && repeat 300 'aaaaaaaaaaaaaaaaaaaaa!' && echo '</runs><long>' &&
         repeat 100000 'some text' && echo 'end</long></r>'; } >long.xml
     refuses 'match limit' xpq 'matches(//runs, "(a+)+$")' long.xml

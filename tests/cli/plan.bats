@@ -102,7 +102,7 @@ FIELDS
 }
 
 @test "an error shows only where the query reaches it, on every engine" {
-    xpq 'matches("a", "a")' <<<'<r/>' >/dev/null 2>&1 || skip 'no regular expressions'
+    needs_pcre2
     echo '<r><g on=""><a p="x">x</a></g><g><a p="(">y</a></g></r>' >t.xml
     local engine query
     for engine in auto top-down bottom-up 'top-down --no-optimize'; do

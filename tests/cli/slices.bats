@@ -18,11 +18,6 @@ setup() {
     }' >shop.xml
 }
 
-# Results and messages, interleaved, and the status.
-transcript() {
-    { xpq "$@" 2>&1 || echo "status $?"; } | cksum
-}
-
 same_on_threads() {
     local wanted
     wanted=$(transcript -j 1 "$@")

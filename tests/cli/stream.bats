@@ -100,7 +100,7 @@ CASES
 }
 
 @test "a predicate raises its error only on the nodes that the query reaches" {
-    xpq 'matches("", "")' <<<'<r/>' >/dev/null 2>&1 || skip 'no regular expressions'
+    needs_pcre2
     echo '<r><g><a p="x">x</a><on/></g><g><a p="(">y</a><off/></g></r>' >g.xml
     local query
     for query in '//g[on and a[matches(., @p)]]' '//g[on]/a[matches(., @p)][1]' \
@@ -119,7 +119,7 @@ CASES
 }
 
 @test "the results before a predicate's error are printed, and no others" {
-    xpq 'matches("", "")' <<<'<r/>' >/dev/null 2>&1 || skip 'no regular expressions'
+    needs_pcre2
     { echo '<r>' && repeat 5000 '<a p="x">x</a>' && echo '<a p="(">y</a><a p="z">z</a></r>'; } >a.xml
     capture xpq --engine=stream -s '//a[matches(., @p)]' a.xml
     same "$status $(uniq -c <<<"$output" | tr -s ' ')" '2  5000 x'

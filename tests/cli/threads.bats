@@ -15,11 +15,6 @@ for i in range(700):
 END
 }
 
-# Results and messages, interleaved, and the status.
-transcript() {
-    { xpq "$@" 2>&1 || echo "status $?"; } | cksum
-}
-
 @test "output and errors come in the same order on any number of threads" {
     for mode in '//a' '-c //a' '-L //a' '//a -F @k --csv' --outline '--assert count(//a)=1' '-q //n12'; do
         read -ra arguments <<<"$mode"
