@@ -10,7 +10,7 @@ typedef enum {
     FAMILY_CORE,      // absolute paths over all axes; paths, and, or, not and comparisons with
                       // constants in predicates
     FAMILY_POSITIONS, // positional predicates, and (path)[k]
-    FAMILY_FULL,      // every operator and function, joins, and scalar results
+    FAMILY_FULL,      // XPath 1.0's operators and functions, joins, and scalar results
 } QueryFamily;
 
 // One well-formed document of about `nodes` nodes besides attributes. With `namespaces`, it
