@@ -59,6 +59,11 @@ load common
         xpq /r --csv -F 'let $n := 2 return $n' -F 'x:=let $n := 3 return $n' example.xml
 }
 
+@test "one who writes lt is not told to write lt" {
+    capture xpq -c '/r[count(b) lt "x"]' example.xml
+    same "$status $stderr" '1 '
+}
+
 @test "--pretty indents the elements among other items" {
     prints "$(lines 1 '<a>' '  <b/>' '</a>' '<c><b/></c>')" \
         xpq --pretty '1, //a, //c' <<<'<r><a><b/></a><s xml:space="preserve"><c><b/></c></s></r>'

@@ -134,8 +134,8 @@ static const Expr *comparable(const Normalizer *normal, Operator op, const Expr 
     return ordered ? normal_convert(normal, operand, TYPE_NUMBER) : operand;
 }
 
-static const Expr *make_comparison(const Normalizer *normal, Operator op, const Expr *left,
-                                   const Expr *right, Span span) {
+const Expr *normal_plain_comparison(const Normalizer *normal, Operator op, const Expr *left,
+                                    const Expr *right, Span span) {
     const Expr *operands[] = {comparable(normal, op, left, right->type),
                               comparable(normal, op, right, left->type)};
     return normal_make(normal, (Expr){.kind = EXPR_COMPARE,
@@ -160,7 +160,7 @@ static const Expr *compare_with_each(const Normalizer *normal, Operator op, cons
     if (tests == NULL)
         return checked(normal, NULL);
     for (size_t i = 0; i < list->operand_count; i++)
-        tests[i] = make_comparison(normal, op, left, list->operands[i], span);
+        tests[i] = normal_plain_comparison(normal, op, left, list->operands[i], span);
     return normal_join(normal, EXPR_OR, TYPE_BOOLEAN, span, tests, list->operand_count);
 }
 
@@ -203,11 +203,11 @@ static const Expr *normal_comparison(const Normalizer *normal, Operator op, cons
     if (op == OP_EQUAL && expr_is_call(left, FN_POSITION) && expr_is_call(right, FN_RANGE) &&
         is_whole_bound(right->operands[0]) && is_whole_bound(right->operands[1])) {
         const Expr *ends[] = {
-            make_comparison(normal, OP_GREATER_EQUAL, left, right->operands[0], span),
-            make_comparison(normal, OP_LESS_EQUAL, left, right->operands[1], span)};
+            normal_plain_comparison(normal, OP_GREATER_EQUAL, left, right->operands[0], span),
+            normal_plain_comparison(normal, OP_LESS_EQUAL, left, right->operands[1], span)};
         return normal_join(normal, EXPR_AND, TYPE_BOOLEAN, span, ends, 2);
     }
-    return make_comparison(normal, op, left, right, span);
+    return normal_plain_comparison(normal, op, left, right, span);
 }
 
 const Expr *normal_binary(const Normalizer *normal, Operator op, const Expr *left,

@@ -57,6 +57,9 @@ const Expr *normal_not(const Normalizer *normal, const Expr *operand);
 const Expr *normal_nodes(const Normalizer *normal, const Expr *operand, const char *user);
 const Expr *normal_binary(const Normalizer *normal, Operator op, const Expr *left,
                           const Expr *right, Span span);
+// A comparison as it stands, with no rewrite and no warning. Neither operand may be NULL.
+const Expr *normal_plain_comparison(const Normalizer *normal, Operator op, const Expr *left,
+                                    const Expr *right, Span span);
 const Expr *normal_predicate(const Normalizer *normal, const Expr *operand);
 const Expr *normal_constant(const Normalizer *normal, double number, Span span);
 const Expr *normal_text(const Normalizer *normal, Str text, Span span);

@@ -304,7 +304,7 @@ const Expr *normal_value_test(const Normalizer *normal, const Expr *comparison) 
         const Expr *length = normal_apply(normal, FN_COUNT, side->span, &side, 1);
         terms[count++] = normal_apply(normal, FN_AT_MOST_ONE, side->span, &length, 1);
     }
-    terms[count++] = normal_binary(normal, op, left, right, comparison->span);
+    terms[count++] = normal_plain_comparison(normal, op, left, right, comparison->span);
     return count == 1 ? terms[0]
                       : normal_join(normal, EXPR_AND, TYPE_BOOLEAN, comparison->span, terms, count);
 }
