@@ -21,6 +21,7 @@ typedef struct {
     // the field's `.` is ROW_VARIABLE.
     unsigned context_items;
     bool context_is_root; // as for a query and unlike a field; it only makes css() faster
+    bool many_documents;  // the root has the root element of each input as a child, as with --slurp
     // If set, it is told of what is valid but surely not meant, such as @date > '2025-01-01'.
     void (*warn)(void *context, const Error *warning);
     void *warn_context;

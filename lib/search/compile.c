@@ -55,6 +55,7 @@ static bool parse_queries(Search *search, Frontend *frontend, Arena *arena, Erro
                                .variables = bindings_of(options->variables, arena),
                                .variable_count = options->variables.count,
                                .context_is_root = true,
+                               .many_documents = options->slurp,
                                .warn = frontend != NULL ? warn : NULL,
                                .warn_context = frontend};
     Query *queries = ARENA_NEW(arena, Query, options->queries.count + 1);

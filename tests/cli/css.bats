@@ -75,6 +75,16 @@ selects() {
     selects '3 8' 'b:is(:first-of-type > *, li > *)'
 }
 
+@test "with --slurp the root elements are siblings" {
+    echo '<r id="1"><a id="2"/><a id="3"/></r>' >1.xml
+    echo '<s id="4"/>' >2.xml
+    echo '<r id="5"><a id="6"/></r>' >3.xml
+    prints "$(lines 1 2 4 6)" xpq --slurp --css :first-of-type -F @id ./[123].xml
+    prints "$(lines 3 5)" xpq --slurp --css ':nth-of-type(even)' -F @id ./[123].xml
+    prints "$(lines 4 6)" xpq --slurp --css :only-of-type -F @id ./[123].xml
+    prints 5 xpq --slurp --css 'r:nth-of-type(2)' -F @id ./[123].xml
+}
+
 @test "other pseudo-classes" {
     selects '0' :root
     selects '1 4 8 9 10' :empty

@@ -257,7 +257,7 @@ static const Expr *counting_test(const CssParser *parser, const Counting *counti
     siblings.axis = AXIS_PRECEDING_SIBLING;
     if (counting->from_start)
         tests[count++] = counting->of_type && type == NULL
-                             ? css_type_position_test(normal, positions, span)
+                             ? css_type_position_test(normal, &siblings, positions, span)
                              : css_position_test(normal, &siblings, positions, span);
     siblings.axis = AXIS_FOLLOWING_SIBLING;
     if (counting->from_end)

@@ -285,7 +285,8 @@ const Expr *css_position_predicate(const Normalizer *normal, Progression progres
 
 // path() ends in that position, as in /a[1]/b[3], so it is what follows the parent's path and the
 // name, less the brackets. Counting the siblings with the same name() would be quadratic.
-const Expr *css_type_position_test(const Normalizer *normal, Progression progression, Span span) {
+static const Expr *position_in_path_test(const Normalizer *normal, Progression progression,
+                                         Span span) {
     Step up = step_any(AXIS_PARENT, span);
     const Expr *node = context_node(normal, span),
                *parent = normal_path(normal, node, &up, 1, span);
@@ -302,4 +303,18 @@ const Expr *css_type_position_test(const Normalizer *normal, Progression progres
     const Expr *position =
         normal_convert(normal, normal_apply(normal, FN_TRANSLATE, span, digits, 3), TYPE_NUMBER);
     return in_progression(normal, position, 1, progression.offset, progression.step, span);
+}
+
+// A path starts afresh in each input, so the root elements of many documents have to be counted.
+const Expr *css_type_position_test(const Normalizer *normal, const Step *earlier,
+                                   Progression progression, Span span) {
+    const Expr *by_path = position_in_path_test(normal, progression, span);
+    if (!normal->options->many_documents)
+        return by_path;
+    Step up = css_any_element(AXIS_PARENT, span);
+    const Expr *is_nested = css_path_test(normal, &up, 1, span);
+    return both(normal, EXPR_OR, both(normal, EXPR_AND, is_nested, by_path, span),
+                both(normal, EXPR_AND, normal_not(normal, is_nested),
+                     css_position_test(normal, earlier, progression, span), span),
+                span);
 }

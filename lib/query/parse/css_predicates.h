@@ -52,5 +52,7 @@ const Expr *css_position_test(const Normalizer *normal, const Step *earlier,
 bool css_needs_counting(Progression progression);
 // The same by position(), for a step along the child axis, which does.
 const Expr *css_position_predicate(const Normalizer *normal, Progression progression, Span span);
-// The same among the siblings that have the element's own name, whatever that is.
-const Expr *css_type_position_test(const Normalizer *normal, Progression progression, Span span);
+// The same among the siblings that have the element's own name, whatever that is. `earlier` leads
+// to those before it.
+const Expr *css_type_position_test(const Normalizer *normal, const Step *earlier,
+                                   Progression progression, Span span);
