@@ -6,6 +6,8 @@
 #include "read/scan/cache.h"
 #include "read/scan/kernel/kernel.h"
 
+#include <stdio.h>
+
 typedef struct {
     ReadOptions options;
     Projection projection;
@@ -213,6 +215,49 @@ static void references_are_read_alike(void) {
     buffer_free(&text);
 }
 
+// Whatever a kernel's tables hold, each ASCII character must come out as itself.
+static void every_short_reference_is_decoded(void) {
+    const Way way = {.projection.everything = true};
+    Buffer text = {0};
+    bool agreed = true, passed;
+    for (int code = 1; agreed && code < 128; code++) {
+        for (size_t i = 0; agreed && i < 24; i++) {
+            char written[16];
+            (void)snprintf(written, sizeof written,
+                           i % 3 == 0   ? "&#%d;"
+                           : i % 3 == 1 ? "&#x%X;"
+                                        : "&#x%x;",
+                           code);
+            text.length = 0;
+            buffer_format(&text, "<r>%*s%s&gt;&apos;\r\n<a k='%*s%s&quot;\t'/></r>%*s",
+                          (int)(57 + i / 3), "", written, (int)(57 + i / 3), "", written,
+                          SCAN_PADDING, "");
+            agreed = kernels_agree(&way, (Str){text.data, text.length - SCAN_PADDING}, &passed) &&
+                     CHECK(passed);
+        }
+    }
+    buffer_free(&text);
+}
+
+// Each pair of bytes past ASCII, with each kind of third and fourth, about the edge of a block.
+static void utf8_is_checked_alike(void) {
+    static const char *const rests[] = {"", "\x80", "\xBE", "\xBD\xBF", "\x80\x80\x80", "\xC2\x80"};
+    const Way way = {.projection.everything = true};
+    Buffer text = {0};
+    bool agreed = true, passed;
+    for (int first = 0x80; agreed && first <= 0xFF; first++) {
+        for (int second = 0x70; agreed && second <= 0xFF; second += second % 16 == 0 ? 15 : 1) {
+            for (size_t i = 0; agreed && i < COUNT_OF(rests); i++) {
+                text.length = 0;
+                buffer_format(&text, "<r>%*s%c%c%s<a/></r>%*s", 123 + (first + second) % 7, "",
+                              first, second, rests[i], SCAN_PADDING, "");
+                agreed = kernels_agree(&way, (Str){text.data, text.length - SCAN_PADDING}, &passed);
+            }
+        }
+    }
+    buffer_free(&text);
+}
+
 static void check_built(const Way *way, Buffer *text, bool valid) {
     buffer_format(text, "</r>%*s", SCAN_PADDING, "");
     bool passed;
@@ -282,6 +327,8 @@ int main(void) {
         TEST(tokens_may_straddle_any_boundary),
         TEST(a_tag_given_up_delivers_no_ancestor),
         TEST(references_are_read_alike),
+        TEST(every_short_reference_is_decoded),
+        TEST(utf8_is_checked_alike),
         TEST(the_cache_may_fill_up),
         TEST(a_repeated_attribute_is_found_among_many),
         TEST(strict_prefixes_are_checked_each_time),

@@ -20,6 +20,9 @@ struct Kernel {
     const char *name;
     bool (*supported)(void); // by this processor; NULL if by all
 
+    // Sifting references while indexing pays if there is one in every so many bytes.
+    size_t most_bytes_per_sifted_reference;
+
     // The fast path for short tokens. Both are NULL for plain_kernel.
 
     // Fills in a window from its start and end, which it moves back to before any byte that is not

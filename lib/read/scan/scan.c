@@ -152,13 +152,14 @@ static ScanStatus plain_token(Scan *scan) {
 }
 
 // The next window is likely to be like the last.
-static Tactics tactics_after(const Window *last) {
+static Tactics tactics_after(const Window *last, const Kernel *kernel) {
     // One that a bad character cuts short has been indexed in vain from there on. So that a text
     // full of them stays cheap under --recover, the next is small, and sizes then double again.
     size_t length = (size_t)(last->end - last->start), doubled = 2 * length + SMALL_WINDOW;
     size_t most = last->delimiter_count < length / 64 ? LARGE_WINDOW : WINDOW_SIZE;
     Tactics tactics = {.window_size = doubled < most ? doubled : most,
-                       .sifts_references = last->reference_count > length / 512};
+                       .sifts_references = last->reference_count >
+                                           length / kernel->most_bytes_per_sifted_reference};
     if (last->wrong_successors > last->delimiter_count / 64)
         tactics.irregular_for = 16;
     else if (last->tactics.irregular_for > 0)
@@ -169,7 +170,7 @@ static Tactics tactics_after(const Window *last) {
 static void open_window(Scan *scan) {
     Window *window = &scan->window;
     if (window->start != NULL && window->end < scan->end)
-        window->tactics = tactics_after(window);
+        window->tactics = tactics_after(window, scan->kernel);
     uint64_t line_ends = scan_line_ends_before(scan, scan->cursor);
     size_t rest = scan_rest(scan, scan->cursor).length, size = window->tactics.window_size;
     window->start = scan->cursor;

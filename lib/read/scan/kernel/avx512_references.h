@@ -5,35 +5,10 @@
 // it means. Decoding puts each meaning in the place of its &, and compresses the rest away.
 #pragma once
 
-// The bytes after the &, with 0 for none, and the meaning. No two have the same SPELLING_HASH.
-#define COMMON_REFERENCES(ROW)                                                                     \
-    ROW('l', 't', ';', 0, 0, '<')                                                                  \
-    ROW('g', 't', ';', 0, 0, '>')                                                                  \
-    ROW('a', 'm', 'p', ';', 0, '&')                                                                \
-    ROW('q', 'u', 'o', 't', ';', '"')                                                              \
-    ROW('a', 'p', 'o', 's', ';', '\'')                                                             \
-    ROW('#', 'x', '9', ';', 0, '\t')                                                               \
-    ROW('#', 'x', 'A', ';', 0, '\n')                                                               \
-    ROW('#', 'x', 'a', ';', 0, '\n')                                                               \
-    ROW('#', 'x', 'D', ';', 0, '\r')                                                               \
-    ROW('#', 'x', 'd', ';', 0, '\r')                                                               \
-    ROW('#', '1', '0', ';', 0, '\n')                                                               \
-    ROW('#', '1', '3', ';', 0, '\r')                                                               \
-    ROW('#', '3', '4', ';', 0, '"')                                                                \
-    ROW('#', '3', '8', ';', 0, '&')                                                                \
-    ROW('#', '3', '9', ';', 0, '\'')                                                               \
-    ROW('#', '6', '0', ';', 0, '<')                                                                \
-    ROW('#', '6', '2', ';', 0, '>')
+#include "read/scan/kernel/spellings.h"
 
+// No two of COMMON_REFERENCES have the same.
 #define SPELLING_HASH(a, b, c) (((a) + (b) + (c)) % 64)
-#define SPELLING_CELLS(a, b, c, d, e, meaning)                                                     \
-    [0][SPELLING_HASH(a, b, c)] = a, [1][SPELLING_HASH(a, b, c)] = b,                              \
-                            [2][SPELLING_HASH(a, b, c)] = c, [3][SPELLING_HASH(a, b, c)] = d,      \
-                            [4][SPELLING_HASH(a, b, c)] = e,                                       \
-                            [MEANINGS][SPELLING_HASH(a, b, c)] = meaning,
-
-// A row for each byte after the &, and one of meanings.
-enum { MEANINGS = 5 };
 static const char SPELLINGS[MEANINGS + 1][64] = {COMMON_REFERENCES(SPELLING_CELLS)};
 
 KERNEL_INLINE Block spelling_hashes(const char *bytes) {
@@ -83,11 +58,7 @@ KERNEL_INLINE bool decode_block(const char *bytes, uint64_t within, Content cont
     Block fourths = spelling_row(hashes, 3), fifths = spelling_row(hashes, 4);
     uint64_t with_four = _mm512_mask_test_epi8_mask(references, fourths, fourths);
     uint64_t with_five = _mm512_mask_test_epi8_mask(references, fifths, fifths);
-    uint64_t dropped = (references | pairs) << 1 | references << 2 | references << 3 |
-                       with_four << 4 | with_five << 5;
-    *overhang = (size_t)__builtin_popcountll((references | pairs) >> 63 | references >> 62 |
-                                             references >> 61 | with_four >> 60 | with_five >> 59);
-    uint64_t kept = within & ~dropped;
+    uint64_t kept = within & ~dropped_bytes(pairs, references, with_four, with_five, overhang);
     _mm512_storeu_si512(*out, _mm512_mask_compress_epi8(block, kept, block));
     *out += __builtin_popcountll(kept);
     return true;

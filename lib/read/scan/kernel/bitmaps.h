@@ -18,9 +18,11 @@ KERNEL_INLINE size_t first_set(uint64_t bits) {
     return (size_t)__builtin_ctzll(bits);
 }
 
+#ifndef HAS_NON_ASCII
 KERNEL_INLINE uint64_t non_ascii(Block block) {
     return block_less(block, 0);
 }
+#endif
 
 // For a `byte` past ASCII: the bytes from 0x80 up to it, exclusive.
 KERNEL_INLINE uint64_t non_ascii_below(Block block, unsigned byte) {

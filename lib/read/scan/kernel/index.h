@@ -38,6 +38,15 @@ KERNEL_INLINE void cut_window(Window *window, const char *end) {
 
 // This has a loop of its own, since which blocks hold more than ASCII is hard to predict.
 KERNEL_INLINE void check_utf8(Window *window, const uint16_t *blocks, size_t count) {
+#ifdef HAS_IS_GOOD_UTF8
+    // The quicker test looks back, so it cannot take the window's first block.
+    bool has_first = count > 0 && blocks[0] == 0;
+    size_t good = has_first;
+    while (good < count && is_good_utf8(window->start + blocks[good]))
+        good++;
+    if (good == count)
+        count = has_first;
+#endif
     uint64_t owed = 0;
     for (size_t i = 0; i < count; i++) {
         const char *bytes = window->start + blocks[i];
@@ -60,6 +69,9 @@ KERNEL_TARGET static void kernel_index(Window *window, bool strict) {
     uint64_t line_ends = 0, after_non_ascii = 0, after_return = 0, all_returns = 0;
     size_t references = 0;
     const bool sifts_references = window->tactics.sifts_references;
+    // A large window is for text with few delimiters, where it is easy to predict a block with
+    // none.
+    const bool is_sparse = window->tactics.window_size > WINDOW_SIZE;
     for (unsigned offset = 0; offset < length; offset += BLOCK) {
         Block block = block_load(start + offset);
         uint64_t delimiters = block_delimiters(block), ends = block_equal(block, '\n');
@@ -86,7 +98,8 @@ KERNEL_TARGET static void kernel_index(Window *window, bool strict) {
             }
         }
         line_ends += (uint64_t)__builtin_popcountll(ends);
-        out = write_delimiters(out, delimiters, offset);
+        if (!is_sparse || delimiters != 0)
+            out = write_delimiters(out, delimiters, offset);
     }
     window->end = start + length;
     window->delimiter_count = (size_t)(out - window->delimiters);

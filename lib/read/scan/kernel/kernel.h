@@ -15,7 +15,8 @@
 //     block_less(block, byte)       a bit for each that is less, both taken as signed
 //     COMPARED, common_length(a, b) how many of the first COMPARED bytes agree; at most 32
 //
-// It may also replace a function that those headers have under an #ifndef, if it can do better.
+// It may also replace what those headers have under an #ifndef, and supply what they use under an
+// #ifdef, if it can do better.
 #pragma once
 
 #include "read/scan/kernel_interface.h"

@@ -4,6 +4,10 @@
 
 #include "read/scan/kernel/bitmaps.h"
 
+#ifndef MOST_BYTES_PER_SIFTED_REFERENCE
+#define MOST_BYTES_PER_SIFTED_REFERENCE 512
+#endif
+
 #ifndef HAS_COMMON_REFERENCES
 // Those of the `ampersands` that begin one of the commonest references.
 KERNEL_INLINE uint64_t common_references(const char *bytes, uint64_t ampersands) {

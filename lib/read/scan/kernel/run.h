@@ -399,5 +399,6 @@ KERNEL_TARGET static bool kernel_run(Scan *scan) {
 }
 
 #define KERNEL_FUNCTIONS                                                                           \
-    kernel_index, kernel_run, kernel_clean_length, kernel_is_verbatim, kernel_decode, kernel_find, \
-        kernel_find_last, kernel_count_line_ends, kernel_count_characters
+    MOST_BYTES_PER_SIFTED_REFERENCE, kernel_index, kernel_run, kernel_clean_length,                \
+        kernel_is_verbatim, kernel_decode, kernel_find, kernel_find_last, kernel_count_line_ends,  \
+        kernel_count_characters
