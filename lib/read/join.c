@@ -124,9 +124,7 @@ static ScanStatus adopt_events(Reader *reader, const Scan *guess, size_t skipped
         return SCAN_FAILED;
     if (!adopt_open_tags(scan, guess))
         return out_of_memory(reader);
-    Position extent = guess->position; // counted from 1:1
-    scan->position.line = start.line + extent.line - 1;
-    scan->position.column = extent.line > 1 ? extent.column : start.column + extent.column - 1;
+    scan->position = position_after_extent(start, guess->position);
     scan_pass_over(scan, guess, *at, guess->cursor);
     *at = guess->cursor;
     return SCAN_OK;
@@ -162,12 +160,25 @@ static ScanStatus use_guess(Reader *reader, const Scan *guess, const char **at) 
     return adopt_events(reader, guess, skipped, start, at);
 }
 
+// Scans from *at up to the run, and moves *at to there, or past the run if it proves right.
+static ScanStatus use_run(Reader *reader, const CheckedRun *run, const char **at) {
+    if (!add_pending(reader, str_between(*at, run->text.data)))
+        return out_of_memory(reader);
+    ScanStatus status = scan_pending(reader, false);
+    *at = run->text.data;
+    if (status == SCAN_OK && reader->pending.length == 0 && scan_skip_run(&reader->scan, run))
+        *at += run->text.length;
+    return status;
+}
+
 static ScanStatus join(Reader *reader, Block *block) {
     const char *at = block->bytes, *end = at + block->length;
-    const char *tag = block->has_guess ? block->guess.start : memchr(at, '<', block->length);
     ScanStatus status = SCAN_OK;
+    if (block->has_run && reader->retry_size == 0)
+        status = use_run(reader, &block->guess.run, &at);
+    const char *tag = block->has_guess ? block->guess.start : memchr(at, '<', (size_t)(end - at));
     // The "<" itself is scanned too: it is all that is left over just if it begins a token.
-    if (tag != NULL && reader->retry_size == 0 &&
+    if (status == SCAN_OK && tag != NULL && reader->retry_size == 0 &&
         (reader->pending.length > 0 || block->has_guess)) {
         if (!add_pending(reader, str_between(at, tag + 1)))
             return out_of_memory(reader);

@@ -86,7 +86,7 @@ Block *reader_block(Reader *reader, size_t index, size_t size) {
 void block_set_length(Block *block, size_t length) {
     assert(length <= block->capacity);
     block->length = length;
-    block->has_guess = false;
+    block->has_guess = block->has_run = false;
     memset(block->bytes + length, 0, SCAN_PADDING);
 }
 

@@ -11,7 +11,7 @@ typedef struct {
     char *bytes; // followed by SCAN_PADDING zeros
     size_t length, capacity;
     Scan guess;
-    bool has_guess;
+    bool has_guess, has_run; // what scan_guess and scan_check_run have said
     CutBlock cut;
 } Block;
 

@@ -22,6 +22,8 @@
 enum { MOST_THREADS_ON_STREAM = 16 };
 // A new thread's first touch of its buffers costs as much as scanning several blocks.
 enum { BLOCKS_TO_REPAY_THREAD = 8 };
+// A checked run is worth its cost in turn once it is as long as the block's size over this.
+enum { LEAST_RUN_DIVISOR = 64 };
 
 typedef struct Worker Worker;
 
@@ -159,6 +161,7 @@ static bool guess_block(Worker *worker) {
     Block *block = worker->block;
     Str bytes = {block->bytes, block->length};
     bool keep_everything = atomic_load_explicit(&reader->inside_subtree, memory_order_relaxed);
+    block->has_run = scan_check_run(&block->guess, bytes, reader->block_size / LEAST_RUN_DIVISOR);
     block->has_guess = scan_guess(&block->guess, bytes, keep_everything);
     return block->has_guess && worker->pool->slices != NULL &&
            cut_block(&block->cut, bytes, &block->guess, reader->block_size);

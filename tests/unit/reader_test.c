@@ -14,14 +14,14 @@
 static const Projection EVERYTHING = {.everything = true, .declarations = true, .lines = true};
 
 // From memory, which threads read in turn, or from `path`, which they read side by side.
-static bool transcribe(Str text, const char *path, const ReadOptions *options, unsigned threads,
-                       Buffer *out) {
+static bool transcribe_part(const Projection *projection, Str text, const char *path,
+                            const ReadOptions *options, unsigned threads, Buffer *out) {
     Error error = {0};
     ReadReport report = {0};
     Transcript transcript = transcript_new();
     Input *input = path != NULL ? input_open(path, options, &error)
                                 : input_from_memory(text, 0, options, &error);
-    Reader *reader = reader_new(options, &EVERYTHING, &error);
+    Reader *reader = reader_new(options, projection, &error);
     bool fine = CHECK(input != NULL && reader != NULL) &&
                 reader_read(reader, input, threads, &transcript.consumer, &report, &error);
     buffer_free(out);
@@ -35,6 +35,11 @@ static bool transcribe(Str text, const char *path, const ReadOptions *options, u
     if (input != NULL)
         input_close(input);
     return fine;
+}
+
+static bool transcribe(Str text, const char *path, const ReadOptions *options, unsigned threads,
+                       Buffer *out) {
+    return transcribe_part(&EVERYTHING, text, path, options, threads, out);
 }
 
 static bool check_same(Str text, const Buffer *got, const Buffer *wanted, size_t block_size) {
@@ -71,6 +76,52 @@ static void threads_and_cuts_change_no_event_or_fault(void) {
     }
     CHECK(close(file) == 0 && unlink(path) == 0);
     libraries_free(libraries);
+    buffer_free(&text);
+    buffer_free(&wanted);
+    buffer_free(&got);
+}
+
+// Tokens of many blocks each. Now and then one holds a piece that may end it or be a fault.
+static void long_tokens(Random *random, Buffer *text) {
+    static const char *const ends[][2] = {
+        {"<t>", "</t>"},   {"<![CDATA[", "]]>"}, {"<!--", "-->"},        {"<?p ", "?>"},
+        {"<t v='", "'/>"}, {"<t v=\"", "\"/>"},  {"<z k='", "' v=''/>"}, {"<t xmlns:p='", "'/>"}};
+    static const char *const common[] = {"some words ", "base64+/", "\n",           "\r\n",
+                                         "\r",          "\xC3\xA9", "\xE2\x82\xAC", "&lt;",
+                                         "&#233;",      "]x",       "-x",           "?x"};
+    static const char *const rare[] = {"]]>", "--",   "-->",      "?>", "'",    "\"",       "<",
+                                       "&",   "&no;", "&#55357;", "\1", "\xFF", "<z k=''/>"};
+    text->length = 0;
+    buffer_add(text, STR("<r>"));
+    for (int i = 0; i < 4; i++) {
+        const char *const *end = RANDOM_ITEM(random, ends);
+        buffer_add(text, str_from(end[0]));
+        for (size_t pieces = random_below(random, 400); pieces > 0; pieces--)
+            buffer_add(text,
+                       str_from(random_below(random, 700) == 0 ? RANDOM_ITEM(random, rare)
+                                                               : RANDOM_ITEM(random, common)));
+        buffer_format(text, "%s<z k='%d'/>", end[1], i);
+    }
+    // The fault shows the column.
+    buffer_add(text, random_chance(random, 50) ? STR("</r>") : STR("</wrong>"));
+}
+
+static void threads_share_the_checking_of_long_tokens(void) {
+    static const ProjectionRule rule = {{0}, {"k", 1}, KEEP_ATTRIBUTE};
+    const Projection projection = {.lines = true, .rules = &rule, .rule_count = 1};
+    Random random = random_seeded(4);
+    Buffer text = {0}, wanted = {0}, got = {0};
+    bool agreed = true;
+    for (size_t i = 0; agreed && i < scaled(1500); i++) {
+        ReadOptions options = {.recover = random_chance(&random, 25)};
+        options.strict = !options.recover && random_chance(&random, 10);
+        long_tokens(&random, &text);
+        transcribe_part(&projection, buffer_text(&text), NULL, &options, 1, &wanted);
+        options.block_size = 40 + random_below(&random, 160);
+        transcribe_part(&projection, buffer_text(&text), NULL, &options,
+                        2 + (unsigned)random_below(&random, 2), &got);
+        agreed = check_same(buffer_text(&text), &got, &wanted, options.block_size);
+    }
     buffer_free(&text);
     buffer_free(&wanted);
     buffer_free(&got);
@@ -123,6 +174,7 @@ static void the_scanner_agrees_with_libxml2(void) {
 int main(void) {
     const Test tests[] = {
         TEST(threads_and_cuts_change_no_event_or_fault),
+        TEST(threads_share_the_checking_of_long_tokens),
         TEST(guesses_keep_what_a_projection_asks_for),
         TEST(the_scanner_agrees_with_libxml2),
     };

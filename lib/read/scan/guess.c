@@ -7,8 +7,10 @@
 
 #include <stdio.h>
 
-// A token that has run this long is likely to fill the next blocks too.
-enum { HUGE_TOKEN = 512 << 10 };
+// A token that has run for two blocks is likely to fill the next ones too. Tests make blocks tiny.
+static size_t huge_token_length(const Scan *scan) {
+    return scan->options->block_size > 0 ? 2 * scan->options->block_size : 512 << 10;
+}
 
 // Between two elements nothing new is known. If that is always so, they are all empty.
 static void expect_opener(Briefing *briefing, const Scan *real) {
@@ -31,8 +33,9 @@ void scan_brief_guess(Scan *guess, const Scan *real) {
     assert(guess->guessing && !real->guessing);
     Briefing *briefing = &guess->briefing;
     (void)scan_use_dtd(guess, real->dtd);
-    briefing->in_huge_token =
-        scan_is_inside_token(real) && real->offset - real->long_token.offset > HUGE_TOKEN;
+    briefing->in_huge_token = scan_is_inside_token(real) &&
+                              real->offset - real->long_token.offset > huge_token_length(real);
+    checked_run_expect(guess, real);
     expect_opener(briefing, real);
     briefing->prolog = (Prolog){.phase = PHASE_EPILOG, .had_root = true};
     memcpy(briefing->prolog.encoding, real->prolog.encoding, sizeof real->prolog.encoding);

@@ -16,18 +16,23 @@ static Str saved_name(const LongTag *tag, const SavedAttribute *attribute) {
                  attribute->value_start - attribute->name_start};
 }
 
-// Adds to the value of the last attribute saved. That of a namespace declaration has to be checked,
-// and so is saved even if it is not kept. False when memory runs out.
+// That of a namespace declaration has to be checked, and so is saved even if it is not kept.
+bool long_tag_saves_value(const Scan *scan) {
+    const LongTag *tag = &scan->long_token.tag;
+    Str element = {tag->bytes.data, tag->name_length}, prefix;
+    Str name = saved_name(tag, &ARRAY_LAST(tag->attributes));
+    return name_declares(name, &prefix) || scan_keeps_attribute(scan, element, name);
+}
+
+// Adds to the value of the last attribute saved. False when memory runs out.
 static bool save_value(Scan *scan, Attribute piece) {
     LongTag *tag = &scan->long_token.tag;
-    SavedAttribute *last = &ARRAY_LAST(tag->attributes);
-    Str element = {tag->bytes.data, tag->name_length}, name = saved_name(tag, last), prefix;
-    if (!name_declares(name, &prefix) && !scan_keeps_attribute(scan, element, name))
+    if (!long_tag_saves_value(scan))
         return true;
     if (!scan_decode_attribute(scan, &piece))
         return false;
     buffer_add(&tag->bytes, piece.value);
-    last->value_end = tag->bytes.length;
+    ARRAY_LAST(tag->attributes).value_end = tag->bytes.length;
     return !tag->bytes.failed;
 }
 

@@ -26,6 +26,10 @@ static Syntax syntax_of(Inside kind) {
     UNREACHABLE();
 }
 
+Str markup_closer(Inside kind) {
+    return syntax_of(kind).closer;
+}
+
 // A "--" may have its second dash just after the body. It is a fault once a byte follows it.
 static const char *find_dashes(const Scan *scan, Str body) {
     Str rest = scan_rest(scan, body.data);
@@ -103,7 +107,7 @@ static ScanStatus take_cdata(Scan *scan, Str body, bool is_closed) {
 
 // The body, or what is left of it, begins at `start`.
 static ScanStatus read_body(Scan *scan, Inside kind, Str target, const char *start) {
-    Str closer = syntax_of(kind).closer, body = scan_rest(scan, start);
+    Str closer = markup_closer(kind), body = scan_rest(scan, start);
     const char *close = scan->kernel->find(body, closer);
     bool is_closed = close != NULL, goes_on = !is_closed && !scan->final;
     if (is_closed)

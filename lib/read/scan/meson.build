@@ -3,6 +3,7 @@ subdir('kernel')
 lib_sources += files(
   'attributes.c',
   'cache.c',
+  'checked_run.c',
   'decode.c',
   'doctype_inert.c',
   'doctype_length.c',

@@ -33,6 +33,11 @@ static Position moved_over(const Kernel *kernel, Position position, Str text, ui
     return position;
 }
 
+Position scan_extent_of(const Scan *scan, Str text) {
+    return moved_over(scan->kernel, (Position){1, 1}, text,
+                      scan->kernel->count_line_ends(text, false));
+}
+
 static bool points_into(const char *at, const Buffer *buffer) {
     return buffer->data != NULL && (uintptr_t)at - (uintptr_t)buffer->data < buffer->length;
 }

@@ -74,6 +74,7 @@ typedef struct Scan {
     ARRAY(UnmatchedEnd) unmatched_ends;
     uint64_t expanded; // bytes that entities and attribute defaults have added to the input
     Prolog prolog;
+    CheckedRun run; // of a guess
 
     // Only the scanner's own files use the rest.
     const Dtd *dtd;                  // of the current document, or NULL; retained
@@ -135,3 +136,9 @@ bool scan_may_adopt(const Scan *real, const Scan *guess);
 // Accounts for a stretch that is adopted rather than scanned. Each of `from` and `to` is
 // guess->start, an edge of an unmatched end tag, or guess->cursor.
 void scan_pass_over(Scan *real, const Scan *guess, const char *from, const char *to);
+
+// Sets guess->run, if the block begins with more than `least_length` bytes of one. They end before
+// any "<" at which scan_guess begins.
+bool scan_check_run(Scan *guess, Str block, size_t least_length);
+// The real scan stands at the run's start. If the run is what it would meet there, accounts for it.
+bool scan_skip_run(Scan *real, const CheckedRun *run);

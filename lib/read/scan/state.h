@@ -106,6 +106,16 @@ typedef struct {
     LongTag tag;
 } LongToken;
 
+// Characters at the start of a block that a guess has found right, if they stand inside the token
+// that it expects; see checked_run.c.
+typedef struct {
+    bool is_expected;
+    Inside inside; // BETWEEN_TOKENS for text
+    char quote;    // of a value
+    Str text;
+    Position extent; // where it would end if it began at 1:1
+} CheckedRun;
+
 // A window and its index should stay in a core's first cache together. But the token that its end
 // cuts is indexed again, so where delimiters are few and tokens long, a large one is better.
 enum { SMALL_WINDOW = 256, WINDOW_SIZE = 16 << 10, LARGE_WINDOW = 63 << 10 };

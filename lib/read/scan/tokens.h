@@ -21,6 +21,13 @@ bool scan_use_dtd(Scan *scan, const Dtd *dtd);
 uint64_t scan_line_ends_before(Scan *scan, const char *at);
 // `at` may also be the `place` of a saved attribute, or the name of a long tag.
 Position scan_position_of(Scan *scan, const char *at);
+// Where a text would end if it began at 1:1.
+Position scan_extent_of(const Scan *scan, Str text);
+
+// checked_run.c
+
+// Tells the guess which token its next block is likely to begin in.
+void checked_run_expect(Scan *guess, const Scan *real);
 
 // faults.c
 
@@ -90,6 +97,8 @@ ScanStatus scan_close_value(Scan *scan, char quote, Str value, const char **at);
 // For a tag whose last attribute so far is only the start of its value: gives SCAN_INCOMPLETE, or
 // saves the tag and goes INSIDE_VALUE.
 ScanStatus long_tag_suspend(Scan *scan, const StartTag *tag, char quote);
+// Whether the value of the last attribute saved is saved too.
+bool long_tag_saves_value(const Scan *scan);
 // Goes on INSIDE_VALUE.
 ScanStatus long_tag_continue_value(Scan *scan);
 // Puts the saved attributes before the others. False when memory runs out.
@@ -119,6 +128,8 @@ ScanStatus scan_close_elements(Scan *scan, size_t depth, const char *next);
 
 // What is wrong with the name of a processing instruction, which may be empty; or NULL.
 const char *instruction_target_fault(const Scan *scan, Str target);
+// What ends a CDATA section, a comment or an instruction.
+Str markup_closer(Inside kind);
 // At "<!" or "<?".
 ScanStatus scan_markup(Scan *scan);
 // Goes on INSIDE_CDATA, INSIDE_COMMENT or INSIDE_INSTRUCTION.
