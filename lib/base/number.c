@@ -74,7 +74,24 @@ static bool read_exponent(Str *text, Decimal *decimal) {
     return i > 0;
 }
 
+// Most numbers are a few digits and nothing else. False for any other text.
+static bool read_short_integer(Str text, double *value) {
+    if (text.length == 0 || text.length > EXACT_DIGITS)
+        return false;
+    int64_t whole = 0;
+    for (size_t i = 0; i < text.length; i++) {
+        if (!is_digit(text.data[i]))
+            return false;
+        whole = whole * 10 + (text.data[i] - '0');
+    }
+    *value = (double)whole;
+    return true;
+}
+
 double number_parse(Str text, bool strict) {
+    double value;
+    if (read_short_integer(text, &value))
+        return value;
     Decimal decimal;
     decimal.count = 0;
     decimal.exponent = 0;
@@ -89,7 +106,7 @@ double number_parse(Str text, bool strict) {
         return NAN;
     if (digits == 0 || text.length > 0)
         return NAN;
-    double value = decimal_value(&decimal);
+    value = decimal_value(&decimal);
     return negative ? -value : value;
 }
 

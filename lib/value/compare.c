@@ -136,15 +136,6 @@ static bool is_one_boolean(const Value *value) {
     return value_count(value) == 1 && value_item(value, 0).type == TYPE_BOOLEAN;
 }
 
-static bool any_node(const Environment *environment, Operator op, NodeSet nodes, Value scalar) {
-    for (size_t i = 0; i < nodes.count; i++) {
-        Value value = converted(environment, item_node(nodes.items[i]), scalar.type);
-        if (scalars_compare(op, &value, &scalar))
-            return true;
-    }
-    return false;
-}
-
 bool values_compare(Environment *environment, Operator op, Value left, Value right, bool *holds) {
     // The shapes that predicates mostly have.
     if (type_is_scalar(left.type) && type_is_scalar(right.type)) {
@@ -152,7 +143,7 @@ bool values_compare(Environment *environment, Operator op, Value left, Value rig
         return true;
     }
     if (left.type == TYPE_NODES && type_is_scalar(right.type)) {
-        *holds = any_node(environment, op, left.nodes, right);
+        *holds = nodes_compare(environment, op, left.nodes, &right);
         return true;
     }
     // Against a single boolean, a node-set counts by whether it is empty.

@@ -18,6 +18,20 @@ static bool evaluate_column(Evaluator *evaluator, const Plan *plan, const Contex
     return column->values != NULL && evaluate(evaluator, plan, contexts, count, column->values);
 }
 
+// The commonest operation, a comparison with a scalar, gets loops of its own.
+static void compare_columns(const Evaluator *evaluator, const Plan *plan, Column left, Column right,
+                            size_t count, Value *values) {
+    Operator op = plan->operation.op;
+    const Value *a = left.values, *b = right.values;
+    if (plan->operands[0]->type == TYPE_NODES) {
+        for (size_t row = 0; row < count; row++, a += left.stride, b += right.stride)
+            values[row] = value_boolean(nodes_compare(evaluator->environment, op, a->nodes, b));
+    } else {
+        for (size_t row = 0; row < count; row++, a += left.stride, b += right.stride)
+            values[row] = value_boolean(scalars_compare(op, a, b));
+    }
+}
+
 static bool apply_to_vector(Evaluator *evaluator, const Plan *plan, const Context *contexts,
                             size_t count, Value *values) {
     size_t width = plan->operand_count;
@@ -27,13 +41,9 @@ static bool apply_to_vector(Evaluator *evaluator, const Plan *plan, const Contex
     for (size_t i = 0; i < width; i++)
         if (!evaluate_column(evaluator, plan->operands[i], contexts, count, &columns[i]))
             return false;
-    // The commonest operation gets a loop of its own.
-    if (plan->operation.kind == EXPR_COMPARE && type_is_scalar(plan->operands[0]->type) &&
-        type_is_scalar(plan->operands[1]->type)) {
-        for (size_t row = 0; row < count; row++)
-            values[row] = value_boolean(
-                scalars_compare(plan->operation.op, &columns[0].values[row * columns[0].stride],
-                                &columns[1].values[row * columns[1].stride]));
+    if (plan->operation.kind == EXPR_COMPARE && type_is_scalar(plan->operands[1]->type) &&
+        plan->operands[0]->type != TYPE_SEQUENCE) {
+        compare_columns(evaluator, plan, columns[0], columns[1], count, values);
         return true;
     }
     Value *arguments = (Value *)(columns + width);

@@ -273,6 +273,19 @@ static bool find_totals(Evaluator *evaluator, const Plan *fold, const Context *c
     return true;
 }
 
+// @k as a value or as a test. A direct path has at most one node, so there is nothing to add up.
+static bool find_directly(Evaluator *evaluator, const Plan *fold, const Context *contexts,
+                          Node *nodes, size_t count, Value *values) {
+    for (size_t i = 0; i < count; i++)
+        nodes[i] = contexts[i].node;
+    if (!follow_direct_path(evaluator, fold->operands[0], nodes, count))
+        return false;
+    for (size_t i = 0; i < count; i++)
+        values[i] = fold->fold == FOLD_EXISTS ? value_boolean(nodes[i] != NO_NODE)
+                                              : value_nodes(&nodes[i], nodes[i] != NO_NODE);
+    return true;
+}
+
 bool evaluate_fold(Evaluator *evaluator, const Plan *fold, const Context *contexts, size_t count,
                    Value *values) {
     ArenaMark mark = arena_mark(&evaluator->environment->scratch);
@@ -280,10 +293,15 @@ bool evaluate_fold(Evaluator *evaluator, const Plan *fold, const Context *contex
     if (totals == NULL)
         return false;
     Node *nodes = (Node *)(totals + count);
-    if (!find_totals(evaluator, fold, contexts, nodes, count, totals))
-        return false;
-    for (size_t i = 0; i < count; i++)
-        values[i] = fold_result(fold, totals[i], &nodes[i]);
+    if (fold->method == FOLD_DIRECTLY && (fold->fold == FOLD_FIRST || fold->fold == FOLD_EXISTS)) {
+        if (!find_directly(evaluator, fold, contexts, nodes, count, values))
+            return false;
+    } else {
+        if (!find_totals(evaluator, fold, contexts, nodes, count, totals))
+            return false;
+        for (size_t i = 0; i < count; i++)
+            values[i] = fold_result(fold, totals[i], &nodes[i]);
+    }
     if (fold->type != TYPE_NODES)
         arena_rollback(&evaluator->environment->scratch, mark);
     return true;
