@@ -10,12 +10,6 @@
 
 enum { FIRST_DELAY = 1000, INTERVAL = 200 }; // in milliseconds
 
-double seconds_now(void) {
-    struct timespec now = {0};
-    (void)clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
 static void put_size(Buffer *line, double bytes) {
     static const char *const units[] = {"kB", "MB", "GB", "TB"};
     size_t unit = 0;

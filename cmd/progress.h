@@ -18,6 +18,3 @@ typedef struct {
 void progress_start(ProgressLine *progress);
 // Clears the line.
 void progress_stop(ProgressLine *progress);
-
-// On a clock that is never set back.
-double seconds_now(void);

@@ -1,5 +1,6 @@
 #include "search.h"
 
+#include "base/thread.h"
 #include "console.h"
 #include "heap.h"
 #include "hints.h"

@@ -42,9 +42,18 @@ static inline bool thread_start(pthread_t *thread, void *(*body)(void *), void *
     return started;
 }
 
+static inline double clock_seconds(clockid_t clock) {
+    struct timespec time = {0};
+    (void)clock_gettime(clock, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+}
+
 // The CPU time that the calling thread has used. It costs a system call.
 static inline double thread_cpu_seconds(void) {
-    struct timespec time = {0};
-    (void)clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+    return clock_seconds(CLOCK_THREAD_CPUTIME_ID);
+}
+
+// Since some fixed time.
+static inline double seconds_now(void) {
+    return clock_seconds(CLOCK_MONOTONIC);
 }

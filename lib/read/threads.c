@@ -16,6 +16,7 @@
 #include "read/ticket_line.h"
 
 #include <errno.h>
+#include <math.h>
 #include <unistd.h>
 
 // One thread at a time reads a pipe or unpacked bytes, and cannot keep more than these busy.
@@ -59,6 +60,8 @@ struct Worker {
     Error failure;     // of the input, after the block's bytes
     ReadReport report; // as it stood once the block had been joined
     double serial_seconds;
+    double busy_since;       // when it took its block, moved on by the time that it has waited
+    double seconds_per_byte; // of its recent blocks; 0 before the first. take_lock guards it
 };
 
 // Reading the clock is a system call, so that is done only on request.
@@ -72,6 +75,13 @@ static void begin_serial_work(Worker *worker) {
 
 static void end_serial_work(Worker *worker) {
     worker->serial_seconds += cpu_clock(worker->pool);
+}
+
+static bool await_turn(Worker *worker, TicketLine *line) {
+    double start = seconds_now();
+    bool going = ticket_line_await(line, worker->ticket);
+    worker->busy_since += seconds_now() - start;
+    return going;
 }
 
 static void end_join(Pool *pool, ScanStatus status) {
@@ -113,7 +123,7 @@ static bool read_stream(Worker *worker) {
     const Reading *reading = &pool->reader->reading;
     if (input_would_block(reading->input)) {
         end_serial_work(worker);
-        bool going = ticket_line_await(&pool->deliveries, worker->ticket);
+        bool going = await_turn(worker, &pool->deliveries);
         begin_serial_work(worker);
         if (!going)
             return false;
@@ -131,12 +141,32 @@ static bool read_stream(Worker *worker) {
     return got != 0;
 }
 
+// The threads take turns, so with equal blocks all would go at the pace of the slowest, such as one
+// on a small core or a shared one. So a slower thread takes a smaller block, down to a half.
+static size_t fair_block_size(Worker *worker) {
+    const Pool *pool = worker->pool;
+    size_t most = pool->reader->block_size;
+    double now = seconds_now(), *own = &worker->seconds_per_byte;
+    if (worker->busy_since > 0) {
+        double latest = (now - worker->busy_since) / (double)worker->block->length;
+        *own = *own > 0 ? (3 * *own + fmin(latest, 2 * *own)) / 4 : latest;
+    }
+    worker->busy_since = now;
+    if (*own <= 0 || pool->reader->reading.options->block_size > 0) // tests choose their own cuts
+        return most;
+    double best = *own;
+    for (size_t i = 0; i < pool->worker_count; i++)
+        if (pool->workers[i].seconds_per_byte > 0)
+            best = fmin(best, pool->workers[i].seconds_per_byte);
+    return most / 32 * (size_t)(32 * fmax(best / *own, 0.5) + 0.5);
+}
+
 static bool take_block(Worker *worker) {
     Pool *pool = worker->pool;
     pthread_mutex_lock(&pool->take_lock);
     bool taken = !pool->exhausted && !pool->joins.stopped;
     uint64_t offset = pool->range.offset;
-    size_t size = pool->reader->block_size;
+    size_t size = taken && pool->is_file ? fair_block_size(worker) : 0;
     if (taken)
         worker->ticket = pool->next_ticket++;
     if (taken && pool->is_file) {
@@ -185,7 +215,7 @@ static ScanStatus join_block(Worker *worker) {
 // This and the next begin in the block's turn to be joined.
 static void pass_whole(Worker *worker) {
     Pool *pool = worker->pool;
-    if (!ticket_line_await(&pool->deliveries, worker->ticket))
+    if (!await_turn(worker, &pool->deliveries))
         return;
     begin_serial_work(worker);
     ScanStatus status = join_block(worker);
@@ -210,7 +240,7 @@ static void pass_in_slices(Worker *worker) {
 
     pool->slices->search(pool->slices, thread, cut->slices.items, cut->slices.count);
 
-    if (!ticket_line_await(&pool->deliveries, worker->ticket))
+    if (!await_turn(worker, &pool->deliveries))
         return;
     begin_serial_work(worker);
     if (!slicer_deliver(cut, slicer->target, pool->slices, thread)) {
@@ -227,7 +257,7 @@ static void *work(void *argument) {
     const Reader *reader = pool->reader;
     while (take_block(worker)) {
         bool has_slices = guess_block(worker);
-        if (!ticket_line_await(&pool->joins, worker->ticket))
+        if (!await_turn(worker, &pool->joins))
             break;
         // Holding the events of a long token back would mean a copy of it.
         if (has_slices && reader->pending.length <= reader->block_size)
