@@ -80,6 +80,14 @@ static inline Node node_dmax(const Document *document, Node node) {
     return dmax < document->count ? dmax : document->count - 1;
 }
 
+// For a node that is reached by a jump: the waits for its columns then overlap.
+static inline void node_prefetch(const Document *document, Node node) {
+    __builtin_prefetch(&document->tags[node]);
+    __builtin_prefetch(&document->parents[node]);
+    __builtin_prefetch(&document->dmaxes[node]);
+    __builtin_prefetch(&document->offsets[node]);
+}
+
 // The string-value, in constant time. It lasts until the document changes.
 Str node_value(const Document *document, Node node);
 

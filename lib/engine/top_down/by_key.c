@@ -157,6 +157,8 @@ bool evaluate_by_key(Evaluator *evaluator, const Plan *plan, const Context *cont
         return give_items_found(&search, context, value);
     if (!finish(&search, document_of(evaluator)->count))
         return false;
+    if (search.run.count > 0)
+        node_prefetch(document_of(evaluator), search.run.items[0]);
     *value = value_nodes(search.run.items, search.run.count);
     return true;
 }
