@@ -51,6 +51,17 @@ static void find_in_comparison(Scope scope, const Plan *comparison, KeyTests *te
     }
 }
 
+// `a is b` needs their numbers in document order to be equal, as long as neither is several nodes.
+static void find_in_identity(Planner *planner, Scope scope, const Plan *is, KeyTests *tests) {
+    if (is->can_fail)
+        return;
+    const Plan *comparison =
+        plan_binary(planner, OP_EQUAL, plan_call(planner, FN_NODE_NUMBER, is->operands[0]),
+                    plan_call(planner, FN_NODE_NUMBER, is->operands[1]));
+    if (comparison != NULL)
+        find_in_comparison(scope, comparison, tests);
+}
+
 static Plan *sequence_of(Planner *planner, Plan **parts, size_t count) {
     return plan_make(planner, (Plan){.kind = PLAN_APPLY,
                                      .type = TYPE_SEQUENCE,
@@ -171,6 +182,8 @@ static void find_to_hold(Planner *planner, Scope scope, const Plan *plan, KeyTes
         return;
     if (plan_applies(plan, EXPR_COMPARE))
         find_in_comparison(scope, plan, tests);
+    else if (plan_calls(plan, FN_TRUTH) && plan_calls(plan->operands[0], FN_IS))
+        find_in_identity(planner, scope, plan->operands[0], tests);
     else if (plan->kind == PLAN_AND)
         find_in_conjunction(planner, scope, plan, tests);
     else if (plan->kind == PLAN_OR)

@@ -145,7 +145,7 @@
     ROW(FN_IS, "is", TYPE_SEQUENCE, 2, 2, "N", "", NODE_USE_ALL, NODE_COMPARISON_FLAGS) \
     ROW(FN_PRECEDES, "<<", TYPE_SEQUENCE, 2, 2, "N", "", NODE_USE_ALL, NODE_COMPARISON_FLAGS) \
     ROW(FN_FOLLOWS, ">>", TYPE_SEQUENCE, 2, 2, "N", "", NODE_USE_ALL, NODE_COMPARISON_FLAGS) \
-    /* What only the normal form calls. value/operations.c says what each does */ \
+    /* What only the normal form or a pass calls. value/operations.c says what each does */ \
     ROW(FN_NODES, "as-nodes", TYPE_NODES, 1, 1, "S", "", NODE_USE_ALL, \
         FUNCTION_INTERNAL | FUNCTION_PASSES_ITEMS | FUNCTION_CAN_FAIL) \
     ROW(FN_STEP_RESULT, "step-result", TYPE_SEQUENCE, 1, 1, "S", "", NODE_USE_ALL, \
@@ -156,6 +156,8 @@
         FUNCTION_INTERNAL | FUNCTION_WANTS_ONE) \
     ROW(FN_AT_MOST_ONE, "at-most-one", TYPE_BOOLEAN, 1, 1, "n", "", NODE_USE_NONE, \
         FUNCTION_INTERNAL | FUNCTION_CAN_FAIL) \
+    ROW(FN_NODE_NUMBER, "node-number", TYPE_NUMBER, 1, 1, "N", "", NODE_USE_FIRST, \
+        FUNCTION_INTERNAL) \
     ROW(FN_ITEM_AT, "item-at", TYPE_SEQUENCE, 2, 2, "Sn", "", NODE_USE_ALL, \
         FUNCTION_INTERNAL | FUNCTION_PASSES_ITEMS | FUNCTION_GIVES_ONE) \
     ROW(FN_ROUND_TO, "round", TYPE_NUMBER, 2, 2, "n", "number, digits?", NODE_USE_NONE, \

@@ -403,6 +403,10 @@ static bool call_function(const Call *call, Function function) {
     case FN_AT_MOST_ONE: // given the count of an operand of eq, it is true or it fails
         return operand_is_single((size_t)number_at(call, 0), environment->error) &&
                give_boolean(call, true);
+    case FN_NODE_NUMBER: // in document order; NaN for no node
+        return give_number(call, call->arguments[0].nodes.count > 0
+                                     ? (double)call->arguments[0].nodes.items[0]
+                                     : NAN);
     case FN_IS:
         return values_compare_nodes(environment, OP_EQUAL, arguments, result);
     case FN_PRECEDES:

@@ -76,6 +76,7 @@ GROWTH = [
     ("shop", "'for $c in distinct-values(//@customer) return sum(//order[@customer = $c]/qty)'"),
     ("shop", "-c '//order[some $c in //customer satisfies $c/@id = @customer]'"),
     ("shop", "//order --sort-desc total --sort @id -F @id"),
+    ("book", "//h1 -F 'count(following-sibling::p[preceding-sibling::h1[1] is current()])'"),
     ("sheet", "//c -F '/worksheet/sheetData/row[current()/v mod 100 + 1]/@r'"),
 ]
 

@@ -93,6 +93,8 @@ sum(v | preceding-sibling::g/v)
 preceding::g[@k = current()/@k][1]/@id
 //g[@id mod 2 = current()/@id mod 2 and @k = current()/@k]/@id
 sum(../g[@id mod 3 = current()/@id mod 3]/v)
+count(following-sibling::g[preceding-sibling::g[1] is current()])
+//v[.. is current()]
 //g[current()/@k + 1]/@id
 (//v)[current()/@k + 1]
 some $n in //v/string() satisfies $n = @k

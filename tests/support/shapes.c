@@ -89,7 +89,7 @@ static const char *const SEQUENCE_FORMS['Z' - 'A' + 1] = {
                   "$L/$T[$D];$C[$D][$D];$C[*[$D]];#[$D];$C[$D][$R]",
     ['D' - 'A'] = "@k = $H;@k = $H;$H = $V;@v = $H and $B;$B and @k = $H;@k = $H or @v = $H;"
                   "@k eq $H;*/@k eq $H;. = $H;count(*) = $H;@k != $H;@k = $H and @v = $H;@k > "
-                  "$H;$E and @k = $H;$H = //*/@v",
+                  "$H;$E and @k = $H;$H = //*/@v;.. is (#)[1];(#)[1] is $X::*[1];$X::$T is #",
     ['H' - 'A'] = "#/@k;#/@k;#/@v;string(#/@k);number(#/@v);#/*/@k;#;(#/@k, 1);#/$L/@k",
     ['B' - 'A'] =
         "$D;$D;$J;not($J);(some ? in $P satisfies ~^/@k = @v);(every ? in $P satisfies ~$B);"
