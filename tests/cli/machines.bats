@@ -25,11 +25,12 @@ start_sshd() {
     ssh-keygen -q -t ed25519 -N '' -f host_key
     ssh-keygen -q -t ed25519 -N '' -f user_key
     ((EUID != 0)) || mkdir -p /run/sshd # where a server run by root confines its children
-    local port
+    local port environment=("PATH=$BATS_TEST_TMPDIR/bin:/usr/bin:/bin" "HOME=$BATS_TEST_TMPDIR"
+        "LD_LIBRARY_PATH=${LD_LIBRARY_PATH:-}")
     port=$(python3 -c 'import socket; print(socket.create_server(("127.0.0.1", 0)).getsockname()[1])')
     lines "ListenAddress 127.0.0.1:$port" "HostKey $PWD/host_key" "PidFile $PWD/sshd.pid" \
         "AuthorizedKeysFile $PWD/user_key.pub" 'AuthenticationMethods publickey' 'StrictModes no' \
-        "SetEnv PATH=$BATS_TEST_TMPDIR/bin:/usr/bin:/bin HOME=$BATS_TEST_TMPDIR" >sshd_config
+        "SetEnv ${environment[*]}" >sshd_config
     "$SSHD" -f sshd_config -E "$PWD/sshd.log" 3>&-
     echo "[127.0.0.1]:$port $(<host_key.pub)" >known_hosts
     lines 'Host worker' 'HostName 127.0.0.1' "Port $port" "IdentityFile $PWD/user_key" \

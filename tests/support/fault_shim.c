@@ -54,6 +54,17 @@ void *dlopen(const char *file, int mode) {
     return handle;
 }
 
+// The loader allocates a library's thread-local data at its first use. libxml2 has some from 2.12.
+void *find_thread_local(void *index) __asm__("__tls_get_addr");
+
+void *find_thread_local(void *index) {
+    bool was_loading = is_loading;
+    is_loading = true;
+    void *address = ((__typeof__(find_thread_local) *)dlsym(RTLD_NEXT, "__tls_get_addr"))(index);
+    is_loading = was_loading;
+    return address;
+}
+
 static bool lacks_memory(size_t size) {
     if (is_loading || (!strikes("memory:", ONLY_NTH) && !strikes("memory-from:", FROM_NTH) &&
                        !(size >= 1 << 16 && strikes("large:", ONLY_NTH))))
