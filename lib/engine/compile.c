@@ -37,6 +37,7 @@ static void find_needs(CompiledJob *compiled) {
                                         .lines = job->lines,
                                         .ordinals = job->paths};
     needs->projection.lines = job->lines;
+    needs->projection.ignores_values = !needs->attribute_values;
     needs->projection.declarations = job->namespaces;
     needs->projection.everything |=
         compiled->options.whole_document || compiled->options.skipped_passes == ALL_PASSES;

@@ -34,8 +34,10 @@ static void keep_subtrees(Needs *needs, Str element) {
         add_rule(needs, (ProjectionRule){element, ANY, KEEP_SUBTREE});
 }
 
-static void observe_content(void *needs, const Expr *nodes, const Place *place) {
+static void observe_content(void *state, const Expr *nodes, const Place *place) {
     (void)nodes;
+    Needs *needs = state;
+    needs->attribute_values |= (place->kinds & KINDS_ATTRIBUTE) != 0;
     if (place->kinds & KINDS_PARENT)
         keep_subtrees(needs, place->kinds & KINDS_ROOT ? ANY : place_nearest_name(place));
 }

@@ -13,6 +13,7 @@ typedef struct {
     ProjectionRule rules[MAX_PROJECTION_RULES];
     bool namespaces; // URIs
     bool namespace_nodes;
+    bool attribute_values;
     bool lines; // Document.lines
     bool paths; // Document.ordinals
 } Needs;

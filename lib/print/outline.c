@@ -3,8 +3,10 @@
 #include "xml/scope.h"
 
 static const ProjectionRule all_names[] = {{.keep = KEEP_ELEMENT}, {.keep = KEEP_ATTRIBUTE}};
-const Projection outline_projection = {
-    .ancestors = true, .rules = all_names, .rule_count = COUNT_OF(all_names)};
+const Projection outline_projection = {.ancestors = true,
+                                       .ignores_values = true,
+                                       .rules = all_names,
+                                       .rule_count = COUNT_OF(all_names)};
 
 // Finds or adds a path; 0 when memory runs out.
 static uint32_t path_below(Outline *outline, uint32_t parent, bool is_attribute, Str name) {

@@ -25,6 +25,9 @@ typedef struct {
     bool ancestors;    // the elements around a kept node are kept too
     bool declarations; // so are xmlns attributes, with their elements
     bool lines;        // the consumer wants EVENT_LINE
+    // Nothing reads the value of an attribute that only a KEEP_ATTRIBUTE rule keeps, as in
+    // count(//@href), so a parser may give it as empty.
+    bool ignores_values;
     const ProjectionRule *rules;
     size_t rule_count;
 } Projection;

@@ -33,3 +33,14 @@ records() {
     capture bash -c 'ulimit -f 1000; xpq -e //@k -e //a many.xml >/dev/null'
     like "$status $stderr" '^2 xpq: many.xml: .*temporary file'
 }
+
+@test "a huge attribute takes no memory unless its value is read" {
+    skip_if_sanitized
+    { printf '<r><a k="' && head -c 40000000 /dev/zero | tr '\0' x && echo '" v="1"/></r>'; } >huge.xml
+    prints 2 xpq -c '//@*' huge.xml
+    prints 40000000 xpq 'string-length(//a[@v]/@k)' huge.xml
+    for mode in --outline '-pe//a[@k]'; do
+        xpq --stats "$mode" huge.xml >/dev/null 2>stats
+        (($(sed -n 's/peak-memory: //p' stats) < 24000000))
+    done
+}

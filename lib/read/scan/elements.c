@@ -10,8 +10,12 @@ uint32_t element_flags(const Projection *projection, Str name) {
     return projection_keeps_subtree(projection, name) ? TAG_EMITTED | TAG_SUBTREE : TAG_EMITTED;
 }
 
+bool scan_keeps_whole_element(const Scan *scan, Str element) {
+    return scan_keeps_content(scan) || projection_keeps_subtree(scan->projection, element);
+}
+
 bool scan_keeps_attribute(const Scan *scan, Str element, Str name) {
-    return scan_keeps_content(scan) || projection_keeps_subtree(scan->projection, element) ||
+    return scan_keeps_whole_element(scan, element) ||
            projection_keeps_attribute(scan->projection, element, name);
 }
 

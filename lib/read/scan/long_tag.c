@@ -2,7 +2,7 @@
 //
 // When the text ends inside one of its values, the tag is *suspended*: its name and the attributes
 // so far are saved, and the scan goes on INSIDE_VALUE, a piece at a time, and then INSIDE_TAG. Only
-// the values that the projection keeps are saved, so the others take no memory. The tag's events
+// the values that the query can read are saved, so the others take no memory. The tag's events
 // are made when it ends, since they must come together.
 #include "read/scan/tokens.h"
 
@@ -21,7 +21,10 @@ bool long_tag_saves_value(const Scan *scan) {
     const LongTag *tag = &scan->long_token.tag;
     Str element = {tag->bytes.data, tag->name_length}, prefix;
     Str name = saved_name(tag, &ARRAY_LAST(tag->attributes));
-    return name_declares(name, &prefix) || scan_keeps_attribute(scan, element, name);
+    if (name_declares(name, &prefix))
+        return true;
+    return scan->projection->ignores_values ? scan_keeps_whole_element(scan, element)
+                                            : scan_keeps_attribute(scan, element, name);
 }
 
 // Adds to the value of the last attribute saved. False when memory runs out.

@@ -116,6 +116,8 @@ bool scan_decode_attribute(Scan *scan, Attribute *attribute);
 
 // TAG_EMITTED and TAG_SUBTREE, for an element outside any kept subtree.
 uint32_t element_flags(const Projection *projection, Str name);
+// Whether an element that is about to open is kept with all that it holds.
+bool scan_keeps_whole_element(const Scan *scan, Str element);
 // Whether an attribute of an element that is about to open becomes an event.
 bool scan_keeps_attribute(const Scan *scan, Str element, Str name);
 // For a tag that has been read, with its attributes.
