@@ -39,6 +39,9 @@ static void numbers_read_back(void) {
         (void)snprintf(text, sizeof text, "%zu.%zue%d", random_below(&random, 100000),
                        random_below(&random, 1000000), (int)random_below(&random, 60) - 30);
         CHECK_THAT(number_parse(str_from(text), false) == strtod(text, NULL), "%s", text);
+        (void)snprintf(text, sizeof text, "%0*llu", (int)random_below(&random, 18),
+                       (unsigned long long)(bits >> random_below(&random, 64)));
+        CHECK_THAT(number_parse(str_from(text), true) == strtod(text, NULL), "%s", text);
     }
 }
 

@@ -1,10 +1,22 @@
 #include "config.h"
 #include "support/check.h"
+#include "value/compare.h"
 #include "value/text/regex.h"
 #include "value/text/strings.h"
 
 #include <math.h>
 #include <stdio.h>
+
+static void short_texts_differ_at_any_byte(void) {
+    for (size_t length = 0; length <= 18; length++) {
+        for (size_t at = 0; at <= length; at++) {
+            char a[20] = "abcdefghijklmnopqrs", b[20] = "abcdefghijklmnopqrs";
+            b[at] = '#';
+            CHECK(texts_are_equal((Str){a, length}, (Str){b, length}) == (at == length));
+        }
+        CHECK(!texts_are_equal((Str){"abcdefghijklmnopqrs", length}, STR("abcdefghijklmnopqrs")));
+    }
+}
 
 static void rounding(void) {
     CHECK(xpath_round(2.5) == 3 && xpath_round(-2.5) == -2 && xpath_round(-2.6) == -3);
@@ -141,8 +153,13 @@ static void replacing(void) {
 
 int main(void) {
     static const Test tests[] = {
-        TEST(rounding),           TEST(searching), TEST(substrings_follow_the_definition),
-        TEST(mapping_characters), TEST(matching),  TEST(replacing),
+        TEST(rounding),
+        TEST(searching),
+        TEST(substrings_follow_the_definition),
+        TEST(mapping_characters),
+        TEST(matching),
+        TEST(replacing),
+        TEST(short_texts_differ_at_any_byte),
     };
     return run_tests(tests, COUNT_OF(tests));
 }
