@@ -70,6 +70,8 @@ Str item_to_string(const Environment *environment, Item item, char digits[NUMBER
 }
 
 double value_to_number(const Environment *environment, const Value *value) {
+    if (value->type == TYPE_STRING) // the commonest, which need not be copied into an Item
+        return number_parse(value->string, environment->strict);
     return value_count(value) > 0 ? item_to_number(environment, value_item(value, 0)) : NAN;
 }
 

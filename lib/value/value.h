@@ -49,12 +49,20 @@ static inline Value value_string(Str string) {
     return (Value){.type = TYPE_STRING, .string = string};
 }
 
+// Those with a small member set it alone. For a compound literal gcc zeroes the rest on the stack
+// and copies it all, and that wide load must wait for the narrow stores: a tenth of some queries.
 static inline Value value_number(double number) {
-    return (Value){.type = TYPE_NUMBER, .number = number};
+    Value value;
+    value.type = TYPE_NUMBER;
+    value.number = number;
+    return value;
 }
 
 static inline Value value_boolean(bool boolean) {
-    return (Value){.type = TYPE_BOOLEAN, .boolean = boolean};
+    Value value;
+    value.type = TYPE_BOOLEAN;
+    value.boolean = boolean;
+    return value;
 }
 
 static inline Value value_sequence(const Item *items, size_t count) {
@@ -77,7 +85,10 @@ static inline Value value_unpacked(Type type, double packed) {
 }
 
 static inline Item item_node(Node node) {
-    return (Item){.type = TYPE_NODES, .node = node};
+    Item item;
+    item.type = TYPE_NODES;
+    item.node = node;
+    return item;
 }
 
 static inline Item item_string(Str string) {
@@ -85,11 +96,17 @@ static inline Item item_string(Str string) {
 }
 
 static inline Item item_number(double number) {
-    return (Item){.type = TYPE_NUMBER, .number = number};
+    Item item;
+    item.type = TYPE_NUMBER;
+    item.number = number;
+    return item;
 }
 
 static inline Item item_boolean(bool boolean) {
-    return (Item){.type = TYPE_BOOLEAN, .boolean = boolean};
+    Item item;
+    item.type = TYPE_BOOLEAN;
+    item.boolean = boolean;
+    return item;
 }
 
 // How many items a value of any type has.
