@@ -166,10 +166,11 @@ static bool take_block(Worker *worker) {
     pthread_mutex_lock(&pool->take_lock);
     bool taken = !pool->exhausted && !pool->joins.stopped;
     uint64_t offset = pool->range.offset;
-    size_t size = taken && pool->is_file ? fair_block_size(worker) : 0;
+    size_t size = 0;
     if (taken)
         worker->ticket = pool->next_ticket++;
     if (taken && pool->is_file) {
+        size = fair_block_size(worker);
         pool->exhausted = pool->range.size - offset <= size;
         size = pool->exhausted ? (size_t)(pool->range.size - offset) : size;
         pool->range.offset += size;

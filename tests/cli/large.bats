@@ -34,7 +34,7 @@ records() {
     like "$status $stderr" '^2 xpq: many.xml: .*temporary file'
 }
 
-@test "a huge attribute takes no memory unless its value is read" {
+@test "a huge attribute takes no memory if the query reads no attribute's value" {
     skip_if_sanitized
     { printf '<r><a k="' && head -c 40000000 /dev/zero | tr '\0' x && echo '" v="1"/></r>'; } >huge.xml
     prints 2 xpq -c '//@*' huge.xml

@@ -16,8 +16,8 @@ enum { MOST_SKIPPED = 32 };
 // What may follow in the token, and what ends it.
 typedef struct {
     Content content;
-    Str closer; // empty if one byte ends it
-    char end;
+    Str closer; // which a run must not cut in two; in text it is a fault
+    char end;   // of text or a value; other tokens end at their closer
 } Rules;
 
 static Rules rules_of(const CheckedRun *run) {

@@ -2,8 +2,8 @@
 //
 // When the text ends inside one of its values, the tag is *suspended*: its name and the attributes
 // so far are saved, and the scan goes on INSIDE_VALUE, a piece at a time, and then INSIDE_TAG. Only
-// the values that the query can read are saved, so the others take no memory. The tag's events
-// are made when it ends, since they must come together.
+// the values that the projection keeps are saved, and not those if the query reads no attribute's
+// value at all. The tag's events are made when it ends, since they must come together.
 #include "read/scan/tokens.h"
 
 // A shorter tag is scanned again from its start when more text has come. Tests make blocks tiny.
