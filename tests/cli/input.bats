@@ -155,3 +155,16 @@ declaration() {
     echo '<a/>' >tree/f.props
     prints "$(lines tree/{a.svg,c.xml.gz,d.conf,e,f.props})" xpq -l /a tree
 }
+
+@test "a declaration whose prefix is no name is read alike by both parsers" {
+    echo '<a k="1" xmlns:-p="u&amp;" xmlns:q="v" xmlns::r="w"/>' >odd.xml
+    echo '<!DOCTYPE a [<!ATTLIST a xmlns:1 CDATA "u">]><a/>' >default.xml
+    echo '<a xmlns:-p=""/>' >empty.xml
+    local parser
+    for parser in auto libxml2; do
+        prints '<a xmlns:-p="u&amp;" xmlns:q="v" xmlns::r="w" k="1"/>' xpq --parser=$parser / odd.xml
+        prints '<a xmlns:1="u"/>' xpq --parser=$parser / default.xml
+        refuses 'xmlns:-p' xpq --parser=$parser / empty.xml
+        refuses 'qualified name' xpq --parser=$parser --strict / odd.xml
+    done
+}

@@ -88,36 +88,63 @@ static bool next_written_attribute(Str *source, Str *name, Str *value) {
     return true;
 }
 
-// libxml2 leaves a forbidden declaration, such as xmlns:p="", out of its list, so this holds the
-// list against the tag's text. It counts the entries that were written, and not supplied by a DTD.
-static bool check_written_declarations(const Tag *tag, Str source, size_t *count) {
-    *count = 0;
-    for (Str name, value, prefix; next_written_attribute(&source, &name, &value);) {
-        if (!name_declares(name, &prefix))
-            continue;
-        bool is_plain = memchr(value.data, '&', value.length) == NULL;
-        bool is_listed = *count < tag->tag->namespace_count &&
-                         str_equal(prefix, xml_text(tag->tag->namespaces[2 * *count]));
-        const char *fault = is_plain ? declaration_fault(prefix, value) : NULL;
-        if (fault == NULL && !str_equal(prefix, STR("xml"))) {
-            if (!is_listed)
-                fault = "the namespace is empty or reserved";
-            ++*count;
-        }
-        if (fault != NULL)
-            return parse_fail(tag->parse, tag->offset, "%.*s: %s", STR_SHOWN(name), fault);
-        bool is_new;
-        if (!note_name(tag->parse, DECLARED_PREFIXES, prefix, &is_new))
-            return false;
-    }
-    return true;
-}
-
 static void add_attribute(const Tag *tag, Str name, Str value) {
     const DtdAttribute *declared = dtd_attribute(tag->declared, name);
     bool is_id = declared != NULL && declared->is_id;
     batch_add(&tag->parse->batch, is_id ? EVENT_ID_ATTRIBUTE : EVENT_ATTRIBUTE, name);
     batch_add(&tag->parse->batch, EVENT_VALUE, value);
+}
+
+static bool add_listed_declaration(const Tag *tag, size_t index) {
+    static const xmlChar xmlns[] = "xmlns";
+    const xmlChar **entry = tag->tag->namespaces + 2 * index;
+    if (!check_qualified_name(tag, xmlns, entry[0], true))
+        return false;
+    add_attribute(tag, written_name(tag->parse, xmlns, entry[0]), xml_text(entry[1]));
+    return true;
+}
+
+static Str value_of(const xmlChar **attribute) {
+    return str_between((const char *)attribute[VALUE_START], (const char *)attribute[VALUE_END]);
+}
+
+// libxml2 leaves a forbidden declaration, such as xmlns:p="", out of its list, so this holds the
+// list against the tag's text. One whose prefix is no name, such as xmlns:1, is among the
+// attributes instead. What a DTD supplies is left out.
+static bool add_written_declarations(const Tag *tag, Str source) {
+    const StartTag *start = tag->tag;
+    size_t declarations = 0, attributes = 0; // of libxml2's that have been met in the text
+    for (Str name, value, prefix; next_written_attribute(&source, &name, &value);) {
+        if (!name_declares(name, &prefix)) {
+            attributes++;
+            continue;
+        }
+        const xmlChar **next = attributes < start->attribute_count
+                                   ? start->attributes + ATTRIBUTE_FIELDS * attributes
+                                   : NULL;
+        bool is_attribute = next != NULL && str_equal(name, written_name(tag->parse, next[PREFIX],
+                                                                         next[LOCAL_NAME]));
+        bool is_listed = declarations < start->namespace_count &&
+                         str_equal(prefix, xml_text(start->namespaces[2 * declarations]));
+        bool is_dropped = str_equal(prefix, STR("xml")), is_new;
+        if (is_attribute)
+            value = value_of(next);
+        bool is_decoded = is_attribute || memchr(value.data, '&', value.length) == NULL;
+        const char *fault = is_decoded ? declaration_fault(prefix, value) : NULL;
+        if (fault == NULL && !is_dropped && !is_listed && !is_attribute)
+            fault = "the namespace is empty or reserved";
+        if (fault != NULL)
+            return parse_fail(tag->parse, tag->offset, "%.*s: %s", STR_SHOWN(name), fault);
+        if (!note_name(tag->parse, DECLARED_PREFIXES, prefix, &is_new))
+            return false;
+        if (is_attribute) {
+            add_attribute(tag, name, value);
+            attributes++;
+        } else if (!is_dropped && !add_listed_declaration(tag, declarations++)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 // These come from the tables, since libxml2 2.9 leaves out one whose URI is in scope already, and
@@ -142,19 +169,14 @@ static bool add_default_declarations(const Tag *tag) {
 }
 
 static bool add_declarations(const Tag *tag, xmlParserCtxt *context) {
-    static const xmlChar xmlns[] = "xmlns";
-    size_t count = tag->tag->namespace_count;
     // libxml2 clears this flag at any breach, whether or not it reports it.
     bool in_doubt = !context->nsWellFormed || tag->declared != NULL;
     context->nsWellFormed = 1;
-    if (in_doubt && !check_written_declarations(tag, source_of_tag(context), &count))
+    if (in_doubt && !add_written_declarations(tag, source_of_tag(context)))
         return false;
-    for (size_t i = 0; i < count; i++) {
-        const xmlChar *prefix = tag->tag->namespaces[2 * i], *uri = tag->tag->namespaces[2 * i + 1];
-        if (!check_qualified_name(tag, xmlns, prefix, true))
+    for (size_t i = 0; !in_doubt && i < tag->tag->namespace_count; i++)
+        if (!add_listed_declaration(tag, i))
             return false;
-        add_attribute(tag, written_name(tag->parse, xmlns, prefix), xml_text(uri));
-    }
     return add_default_declarations(tag);
 }
 
@@ -183,11 +205,12 @@ static bool add_attributes(const Tag *tag) {
         if (repeats && is_default && attribute[URI] == NULL)
             continue;
         Str name = written_name(parse, attribute[PREFIX], attribute[LOCAL_NAME]);
-        Str value =
-            str_between((const char *)attribute[VALUE_START], (const char *)attribute[VALUE_END]);
+        Str value = value_of(attribute), prefix;
         if (repeats)
             return parse_fail(parse, tag->offset, "the attribute %.*s appears twice in one tag",
                               STR_SHOWN(name));
+        if (name_declares(name, &prefix)) // it has been added with the declarations
+            continue;
         if (is_default && !parse_charge(parse, default_cost(name, value)))
             return false;
         add_attribute(tag, name, value);
