@@ -29,8 +29,10 @@ static void flush(Frontend *self) {
 
 static void show_message(Frontend *self, const Message *message) {
     Buffer lines = {0};
-    put_message(&lines, ((ConsoleFrontend *)self)->settings, message);
-    if (message->kind == MESSAGE_ERROR || lines.failed)
+    const Settings *settings = ((ConsoleFrontend *)self)->settings;
+    put_message(&lines, settings, message);
+    // Under -q a match outweighs errors, so there the summary decides.
+    if ((message->kind == MESSAGE_ERROR && !settings->search.quiet) || lines.failed)
         console_count_error();
     console_note(&lines);
     buffer_free(&lines);

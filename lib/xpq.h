@@ -172,7 +172,8 @@ struct Frontend {
     // The search has one input, a regular file of this size, and is about to read it.
     void (*expect)(Frontend *self, uint64_t size);
     // A quiet search has found a match, so nothing more can change its outcome. The front end may
-    // end the process here. If it returns, the inputs already begun are searched to their end.
+    // end the process here. If it returns, the inputs already begun are searched to their end. A
+    // strict search does not call it, since it checks every input.
     void (*settled)(Frontend *self, const SearchSummary *summary);
     SearchProgress *progress; // or NULL
 };

@@ -8,6 +8,7 @@
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -38,6 +39,30 @@ static int open_nameless_file(void) {
     return descriptor;
 }
 
+// All descriptors are below it.
+static int descriptor_limit(void) {
+    struct rlimit limit;
+    return getrlimit(RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur < INT_MAX ? (int)limit.rlim_cur
+                                                                             : INT_MAX;
+}
+
+size_t spool_count_spared_descriptors(size_t most) {
+    size_t count = 0;
+    for (int limit = descriptor_limit(), descriptor = limit / 2; descriptor < limit && count < most;
+         descriptor++)
+        count += fcntl(descriptor, F_GETFD) < 0;
+    return count;
+}
+
+// The system gives out the lowest descriptor that is free, so a high one shows that few are left.
+static void move_to_file(Spool *spool) {
+    spool->descriptor = open_nameless_file();
+    bool is_spared = spool->descriptor >= descriptor_limit() / 2;
+    if (is_spared)
+        close(spool->descriptor);
+    spool->place = spool->descriptor >= 0 && !is_spared ? SPOOL_IN_FILE : SPOOL_WITHOUT_FILE;
+}
+
 static bool fail(const char *verb, int errno_value, Error *error) {
     Error cause = {0};
     error_system(&cause, errno_value);
@@ -62,10 +87,8 @@ static bool write_to_file(Spool *spool, Str bytes, Error *error) {
 bool spool_append(Spool *spool, Str bytes, Error *error) {
     size_t budget = spool->budget > 0 ? spool->budget : SPOOL_DEFAULT_BUDGET;
     size_t in_memory = spool->rest.length + bytes.length;
-    if (spool->place == SPOOL_IN_MEMORY && in_memory > budget) {
-        spool->descriptor = open_nameless_file();
-        spool->place = spool->descriptor >= 0 ? SPOOL_IN_FILE : SPOOL_WITHOUT_FILE;
-    }
+    if (spool->place == SPOOL_IN_MEMORY && in_memory > budget)
+        move_to_file(spool);
     if (spool->place == SPOOL_IN_FILE && (in_memory > budget || in_memory > WRITE_SIZE)) {
         if (!write_to_file(spool, buffer_text(&spool->rest), error))
             return false;

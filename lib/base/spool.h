@@ -1,6 +1,7 @@
 // Bytes that are appended now and read back later, in bounded memory. They stay in memory while
 // they are few, and then go to a temporary file under TMPDIR. That file is private and has no name,
-// so it is gone after any exit. Where none can be made, they all stay in memory.
+// so it is gone after any exit. Where none can be made, they all stay in memory. Spools leave the
+// upper half of the process's descriptors to the files that must be opened.
 //
 // A zeroed Spool is empty and costs nothing. Several threads may read one, while none changes it.
 #pragma once
@@ -31,6 +32,9 @@ bool spool_read(const Spool *spool, uint64_t offset, char *bytes, size_t count, 
 void spool_truncate(Spool *spool, uint64_t size);
 // Leaves it empty, with its budget.
 void spool_free(Spool *spool);
+
+// How many of the descriptors that no spool will keep are free, counted up to `most`.
+size_t spool_count_spared_descriptors(size_t most);
 
 static inline uint64_t spool_size(const Spool *spool) {
     return spool->written + spool->rest.length;

@@ -15,40 +15,61 @@ void report_add(EngineReport *total, const EngineReport *report) {
     total->visited += report->visited;
 }
 
-// Standard input that is empty or blank holds no document, so not even `/` or `not(a)` matches it.
-static bool find_if_empty(Input *input, bool *empty, Error *error) {
-    char bytes[4096];
-    uint64_t size = 0;
-    size_t length = 0;
-    *empty = false;
-    if (!input_may_be_empty(input) || (input_regular_size(input, &size) && size > sizeof bytes))
-        return true;
-    while (length < sizeof bytes && str_trim((Str){bytes, length}).length == 0) {
-        ptrdiff_t more = input_read(input, bytes + length, sizeof bytes - length, error);
-        if (more <= 0) {
-            *empty = more == 0;
-            return *empty;
-        }
-        length += (size_t)more;
+// Reads on while all is whitespace, until `room` is full. Sets *length to how much it has read.
+static bool read_blanks(Input *input, char *room, size_t size, size_t *length, bool *has_ended,
+                        Error *error) {
+    for (*length = 0; *length < size && str_trim((Str){room, *length}).length == 0;) {
+        ptrdiff_t more = input_read(input, room + *length, size - *length, error);
+        *has_ended = more == 0;
+        if (more <= 0)
+            return *has_ended;
+        *length += (size_t)more;
     }
-    return input_unread(input, (Str){bytes, length}, error);
+    return true;
 }
 
-// Sets `inputs` to the next document of the slurp that is not empty, if there is one.
+// Unless it is empty or all whitespace, the input is left at its start, since line numbers count
+// the whitespace. A little is put back; more is read again, which takes no memory.
+static bool find_if_blank(Input *input, bool *is_blank, Error *error) {
+    char room[4096];
+    size_t length = 0;
+    if (!read_blanks(input, room, sizeof room, &length, is_blank, error) || *is_blank ||
+        !input_unread(input, (Str){room, length}, error) ||
+        str_trim((Str){room, length}).length > 0 || !input_keep(input, error))
+        return !error->failed;
+    while (read_blanks(input, room, sizeof room, &length, is_blank, error) && !*is_blank &&
+           str_trim((Str){room, length}).length == 0)
+        continue;
+    if (!error->failed && !*is_blank)
+        input_rewind(input, error);
+    input_stop_keeping(input);
+    return !error->failed;
+}
+
+// Sets inputs.input to the document's, or to NULL for standard input that is blank. That holds no
+// document, so not even `/` or `not(a)` matches it, and a check has nothing to pass.
+static bool take_unless_blank(DocumentInput *source, const FoundDocument *document, Error *error) {
+    const SearchOptions *options = source->options;
+    bool is_blank = false;
+    source->inputs.input = NULL;
+    if (document->is_standard_input && !find_if_blank(document->input, &is_blank, error))
+        return false;
+    if (is_blank && (options->strict || options->mode == MODE_ASSERT))
+        return error_set(error, "the input is empty, so there is nothing to check");
+    source->inputs.input = is_blank ? NULL : document->input;
+    return true;
+}
+
+// Sets `inputs` to the next document of the slurp that is not blank, if there is one.
 static bool take_slurped(DocumentInput *source, Error *error) {
     Inputs *inputs = &source->inputs;
     inputs->input = NULL;
     for (FoundDocument found; slurp_next(source->slurp, &found);) {
-        bool empty = false;
         inputs->name = found.name;
         if (found.input == NULL)
-            *error = found.error;
-        if (found.input == NULL || !find_if_empty(found.input, &empty, error))
-            return false;
-        if (!empty) {
-            inputs->input = found.input;
-            return true;
-        }
+            return error_copy(error, &found.error);
+        if (!take_unless_blank(source, &found, error) || inputs->input != NULL)
+            return !error->failed;
     }
     inputs->name = source->name;
     return true;
@@ -79,24 +100,27 @@ static bool next_for_engine(Inputs *self, const ReadReport *report, Error *error
 }
 
 void document_input_of_document(DocumentInput *source, const FoundDocument *document,
-                                Channel *channel) {
+                                const SearchOptions *options, Channel *channel) {
     *source = (DocumentInput){.inputs = {.name = document->name},
                               .name = document->name,
+                              .options = options,
                               .channel = channel,
-                              .only = document->input};
+                              .only = document};
 }
 
 bool document_input_of_all_files(DocumentInput *source, const SearchOptions *options,
                                  const ReadOptions *read, bool prints_as_it_reads, Channel *channel,
-                                 Error *error) {
+                                 FileCounts *counts, Error *error) {
     const char *first = options->files.items[0];
     Str name = options->files.count > 1  ? STR("(all inputs)")
                : strcmp(first, "-") == 0 ? STR(STANDARD_INPUT_NAME)
                                          : str_from(first);
-    *source = (DocumentInput){.inputs = {.name = name, .next = next_for_engine},
-                              .name = name,
-                              .channel = channel,
-                              .slurp = slurp_new(options, read, prints_as_it_reads, channel)};
+    *source =
+        (DocumentInput){.inputs = {.name = name, .next = next_for_engine},
+                        .name = name,
+                        .options = options,
+                        .channel = channel,
+                        .slurp = slurp_new(options, read, prints_as_it_reads, channel, counts)};
     return source->slurp != NULL || error_memory(error);
 }
 
@@ -111,12 +135,8 @@ bool document_input_begin(DocumentInput *source, bool keep, Error *error) {
             slurp_keep(source->slurp);
         return take_slurped(source, error);
     }
-    bool empty = false;
-    if (!find_if_empty(source->only, &empty, error))
-        return false;
-    source->inputs.input = empty ? NULL : source->only;
-    source->is_kept = keep && !empty && input_keep(source->only, error);
-    return !error->failed;
+    source->is_kept = keep && input_keep(source->only->input, error);
+    return !error->failed && take_unless_blank(source, source->only, error);
 }
 
 bool document_input_search(DocumentInput *source, Engine *engine, unsigned threads, Sink *sink,
@@ -139,8 +159,8 @@ bool document_input_rewind(DocumentInput *source, Error *error) {
         slurp_restart(source->slurp);
         return take_slurped(source, error);
     }
-    source->inputs.input = source->only;
-    return input_rewind(source->only, error);
+    source->inputs.input = source->only->input;
+    return input_rewind(source->only->input, error);
 }
 
 void document_input_stop_keeping(DocumentInput *source) {
@@ -150,5 +170,5 @@ void document_input_stop_keeping(DocumentInput *source) {
     if (source->slurp != NULL)
         slurp_stop_keeping(source->slurp);
     else
-        input_stop_keeping(source->only);
+        input_stop_keeping(source->only->input);
 }

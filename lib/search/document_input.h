@@ -8,20 +8,21 @@
 typedef struct {
     Inputs inputs; // first, so that it leads back here. After a failure its name is the culprit's
     Str name;      // of the whole
+    const SearchOptions *options;
     Channel *channel;
-    Slurp *slurp; // or NULL
-    Input *only;  // if there is no slurp
-    bool is_kept; // what cannot be read twice is being copied
+    Slurp *slurp;              // or NULL
+    const FoundDocument *only; // if there is no slurp
+    bool is_kept;              // what cannot be read twice is being copied
     bool is_rereading;
     EngineReport total; // of the first reading
 } DocumentInput;
 
 // These read nothing yet. Warnings go to `channel`. All is borrowed.
 void document_input_of_document(DocumentInput *source, const FoundDocument *document,
-                                Channel *channel);
+                                const SearchOptions *options, Channel *channel);
 bool document_input_of_all_files(DocumentInput *source, const SearchOptions *options,
                                  const ReadOptions *read, bool prints_as_it_reads, Channel *channel,
-                                 Error *error);
+                                 FileCounts *counts, Error *error);
 void document_input_close(DocumentInput *source);
 
 // Moves to the first input that holds a document, which leaves inputs.input NULL if there is none.

@@ -147,9 +147,7 @@ static bool check_assertions(DocumentSearch *self, bool *succeeded, Error *error
     if (!document_input_begin(source, explains, error))
         return false;
     if (source->inputs.input == NULL)
-        return error_set(error, source->slurp != NULL
-                                    ? "found no XML document to check"
-                                    : "the input is empty, so there is nothing to check");
+        return error_set(error, "found no XML document to check");
     if (!run_job(self, assertions_begin(&self->assertions, source->name, error), error))
         return false;
     *succeeded = true;

@@ -1,8 +1,32 @@
 #include "search/documents.h"
 
 #include "base/invariant.h"
+#include "input/filename.h"
 
 #include <errno.h>
+#include <inttypes.h>
+
+void file_counts_add(FileCounts *total, FileCounts more) {
+    total->searched += more.searched;
+    total->passed_over += more.passed_over;
+    total->pages += more.pages;
+}
+
+void file_counts_warn(FileCounts counts, const SearchOptions *options, MessageQueue *warnings) {
+    Error warning = {0};
+    if (options->include.count > 0 || options->no_html || options->quiet)
+        return;
+    if (counts.pages > counts.searched)
+        error_set(&warning, "passed over %" PRIu64 " HTML file%s; add --html to search pages too",
+                  counts.pages, counts.pages == 1 ? "" : "s");
+    else if (counts.searched == 0 && counts.passed_over > 0)
+        error_set(&warning,
+                  "searched nothing, and passed over %" PRIu64 " file%s with neither an XML "
+                  "extension nor an XML declaration; choose files with --include GLOB",
+                  counts.passed_over, counts.passed_over == 1 ? "" : "s");
+    if (warning.failed)
+        messages_add(warnings, message_of_error(MESSAGE_WARNING, (Str){0}, &warning));
+}
 
 Input *found_file_open(const FoundFile *file, const ReadOptions *read, unsigned threads,
                        Error *error) {
@@ -19,8 +43,9 @@ Input *found_file_open(const FoundFile *file, const ReadOptions *read, unsigned 
 }
 
 // Whether a file or member is to be searched; false with an error if that cannot be told.
-static bool is_wanted(const SearchOptions *options, Input *input, Selection selection,
+static bool is_wanted(Documents *documents, Input *input, const char *name, Selection selection,
                       Error *error) {
+    const SearchOptions *options = documents->options;
     bool declared = false;
     switch (selection) {
     case FILE_SKIPPED:
@@ -32,7 +57,11 @@ static bool is_wanted(const SearchOptions *options, Input *input, Selection sele
     case FILE_WANTED_IF_DECLARED:
         if (options->archives && input_kind(input, error) == INPUT_ARCHIVE)
             return true;
-        return !error->failed && input_declares_xml(input, &declared, error) && declared;
+        if (error->failed || !input_declares_xml(input, &declared, error))
+            return false;
+        documents->counts.passed_over += !declared;
+        documents->counts.pages += !declared && name_suggests_html(name);
+        return declared;
     }
     UNREACHABLE();
 }
@@ -40,10 +69,13 @@ static bool is_wanted(const SearchOptions *options, Input *input, Selection sele
 void documents_begin(Documents *documents, const FoundFile *file, Input *input,
                      const SearchOptions *options, const ReadOptions *read,
                      MessageQueue *warnings) {
-    *documents = (Documents){
-        .options = options, .read = read, .warnings = warnings, .path = buffer_text(&file->path)};
+    *documents = (Documents){.options = options,
+                             .read = read,
+                             .warnings = warnings,
+                             .path = buffer_text(&file->path),
+                             .is_standard_input = file->is_standard_input};
     Error *error = &documents->failure;
-    if (!is_wanted(options, input, file->selection, error))
+    if (!is_wanted(documents, input, file->path.data, file->selection, error))
         return;
     switch (input_kind(input, error)) {
     case INPUT_DOCUMENT:
@@ -84,6 +116,7 @@ static bool take_file(Documents *documents, FoundDocument *found) {
         return !enter_archive(documents, documents->input, &found->error);
     }
     found->input = documents->input;
+    found->is_standard_input = documents->is_standard_input;
     return found->input != NULL || found->error.failed;
 }
 
@@ -115,7 +148,7 @@ static bool take_member(Documents *documents, FoundDocument *found) {
         return !error_memory(error);
     Selection selection =
         select_member(options, documents->read, name->data + archive->name_length + 1);
-    if (!is_wanted(options, member, selection, error))
+    if (!is_wanted(documents, member, stored_name, selection, error))
         return error->failed;
     if (options->archives && input_kind(member, error) == INPUT_ARCHIVE)
         return !enter_archive(documents, member, error);
@@ -125,12 +158,11 @@ static bool take_member(Documents *documents, FoundDocument *found) {
 
 bool documents_next(Documents *documents, FoundDocument *found) {
     *found = (FoundDocument){.name = documents->path};
-    if (!documents->has_begun && take_file(documents, found))
-        return true;
-    while (documents->depth > 0)
-        if (take_member(documents, found))
-            return true;
-    return false;
+    bool is_found = !documents->has_begun && take_file(documents, found);
+    while (!is_found && documents->depth > 0)
+        is_found = take_member(documents, found);
+    documents->counts.searched += is_found;
+    return is_found;
 }
 
 void documents_close(Documents *documents) {

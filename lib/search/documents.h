@@ -9,8 +9,20 @@
 typedef struct {
     Str name;     // the file's path, or ARCHIVE!MEMBER
     Input *input; // NULL after a failure
+    bool is_standard_input;
     Error error;
 } FoundDocument;
+
+// What became of the files and members that were met, apart from those that a glob ruled out.
+typedef struct {
+    uint64_t searched;    // or tried, and reported as failures
+    uint64_t passed_over; // because neither name nor content says that they are XML
+    uint64_t pages;       // of those passed over, how many are named as HTML
+} FileCounts;
+
+void file_counts_add(FileCounts *total, FileCounts more);
+// Adds a warning if the search probably missed the files that it was meant for.
+void file_counts_warn(FileCounts counts, const SearchOptions *options, MessageQueue *warnings);
 
 // With -z an archive may lie within another. Some are made to hold themselves, hence a limit.
 enum { DEEPEST_ARCHIVE = 8 };
@@ -25,7 +37,9 @@ typedef struct {
     const SearchOptions *options;
     const ReadOptions *read;
     MessageQueue *warnings; // or NULL
+    FileCounts counts;      // so far
     Str path;
+    bool is_standard_input;
     Input *input;    // of the file; NULL after a failure, or if its content is not wanted
     bool is_archive; // whether or not its members can be read
     bool has_begun;  // the file itself has been given, or entered

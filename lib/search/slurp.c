@@ -4,13 +4,13 @@
 #include "search/slurp.h"
 
 #include "base/invariant.h"
+#include "input/source/file.h"
 
 // A file that an earlier reading has opened.
 typedef struct {
     Input *pipe; // or NULL for a regular file, which was like this:
     ino_t inode;
-    off_t size;
-    time_t modified;
+    FileStamp stamp;
 } KeptFile;
 
 struct Slurp {
@@ -18,6 +18,7 @@ struct Slurp {
     const ReadOptions *read;
     bool prints_as_it_reads;
     Channel *channel;
+    FileCounts *counts;
     Walk walk;
     FoundFile file;
     Input *input;    // of that file, or NULL
@@ -32,19 +33,22 @@ struct Slurp {
 };
 
 Slurp *slurp_new(const SearchOptions *options, const ReadOptions *read, bool prints_as_it_reads,
-                 Channel *channel) {
+                 Channel *channel, FileCounts *counts) {
     Slurp *slurp = malloc(sizeof *slurp);
     if (slurp == NULL)
         return NULL;
     *slurp = (Slurp){.options = options,
                      .read = read,
                      .prints_as_it_reads = prints_as_it_reads,
-                     .channel = channel};
+                     .channel = channel,
+                     .counts = counts};
     walk_init(&slurp->walk, options, read, prints_as_it_reads);
     return slurp;
 }
 
 static void close_file(Slurp *slurp) {
+    if (!slurp->is_rereading)
+        file_counts_add(slurp->counts, slurp->documents.counts);
     documents_close(&slurp->documents);
     if (slurp->owns_input)
         input_close(slurp->input);
@@ -70,7 +74,7 @@ static bool refuse_change(Error *error) {
 static KeptFile describe_regular(const FoundFile *file) {
     struct stat status = {0};
     (void)stat(file->path.data, &status);
-    return (KeptFile){.inode = status.st_ino, .size = status.st_size, .modified = status.st_mtime};
+    return (KeptFile){.inode = status.st_ino, .stamp = file_stamp(&status)};
 }
 
 static bool open_afresh(Slurp *slurp, Error *error) {
@@ -91,7 +95,7 @@ static bool open_again(Slurp *slurp, const KeptFile *then, Error *error) {
         return input_rewind(slurp->input, error);
     }
     KeptFile now = describe_regular(&slurp->file);
-    if (now.inode != then->inode || now.size != then->size || now.modified != then->modified)
+    if (now.inode != then->inode || !file_stamps_equal(now.stamp, then->stamp))
         return refuse_change(error);
     return open_afresh(slurp, error);
 }

@@ -6,10 +6,11 @@
 
 typedef struct Slurp Slurp;
 
-// See walk_init for `prints_as_it_reads`. Warnings go to `channel`. All is borrowed. NULL when
+// See walk_init for `prints_as_it_reads`. Warnings go to `channel`, and the files of the first
+// reading are added to `counts` by the time that the slurp is freed. All is borrowed. NULL when
 // memory runs out.
 Slurp *slurp_new(const SearchOptions *options, const ReadOptions *read, bool prints_as_it_reads,
-                 Channel *channel);
+                 Channel *channel, FileCounts *counts);
 void slurp_free(Slurp *slurp);
 
 // As documents_next.

@@ -1,6 +1,7 @@
 // Runs a search: each worker takes the next file of the walk and searches it alone. The last file,
 // which may be the only one, has no others to share the processors with and gets all the threads.
 #include "base/invariant.h"
+#include "base/spool.h"
 #include "base/thread.h"
 #include "print/rows.h"
 #include "read/libxml2/dtd_load.h"
@@ -8,6 +9,9 @@
 #include "search/document_search.h"
 
 enum { LEAST_TO_SHARE = 2 << 20 }; // bytes of a file
+
+// One for its file, and one for what it opens for a moment, such as a library or a directory.
+enum { DESCRIPTORS_PER_WORKER = 2 };
 
 // What the workers share.
 typedef struct {
@@ -25,9 +29,10 @@ typedef struct {
     bool has_next;
     uint64_t tickets;         // given out so far
     ARRAY(pthread_t) threads; // of the workers after the first
-    bool cannot_add_threads;
+    size_t most_workers;
     uint64_t successes, misses, failures; // numbers of documents
-    bool is_settled;                      // see Frontend.settled
+    FileCounts files;
+    bool has_quiet_match; // which gives the outcome, whatever fails
     EngineReport total;
 } Run;
 
@@ -79,7 +84,7 @@ static SearchSummary summarize(const Run *run) {
     unsigned workers = (unsigned)run->threads.count + 1;
     return (SearchSummary){
         .succeeded = search->job_kind == JOB_ASSERTIONS ? run->misses == 0 : run->successes > 0,
-        .failed = run->turns.delivered_error && !run->is_settled,
+        .failed = run->turns.delivered_error && !run->has_quiet_match,
         .engine = engine_name(search->job_kind == JOB_NONE ? ENGINE_STREAM
                                                            : job_engine(search->compiled)),
         .parser = parser_name(run->total.read.parser),
@@ -91,17 +96,20 @@ static SearchSummary summarize(const Run *run) {
         .serial_seconds = run->total.read.serial_seconds + run->turns.serial_seconds};
 }
 
-// The messages of earlier files still come first, whichever thread finds the match.
-static void settle(Worker *worker) {
+// A quiet match ends the run, except that --strict goes on to check every file. The messages of
+// earlier files still come first, whichever thread finds the match.
+static void take_quiet_match(Worker *worker) {
     Run *run = worker->run;
-    channel_await_turn(&worker->channel);
+    bool ends_run = !run->search->options->strict;
+    if (ends_run)
+        channel_await_turn(&worker->channel);
     pthread_mutex_lock(&run->lock);
-    bool is_first = !run->is_settled;
-    run->is_settled = true;
-    run->has_next = false;
-    SearchSummary summary = summarize(run);
+    ends_run &= !run->has_quiet_match;
+    run->has_quiet_match = true;
+    run->has_next &= !ends_run;
+    SearchSummary summary = ends_run ? summarize(run) : (SearchSummary){0};
     pthread_mutex_unlock(&run->lock);
-    if (is_first)
+    if (ends_run)
         run->frontend->settled(run->frontend, &summary);
 }
 
@@ -135,7 +143,7 @@ static void search_document(Worker *worker, DocumentInput *source, WhyChoice why
     pthread_mutex_unlock(&run->lock);
     document_input_close(source);
     if (searched && succeeded && search->options->quiet && search->job_kind != JOB_ASSERTIONS)
-        settle(worker);
+        take_quiet_match(worker);
 }
 
 // Tells the front end the size of the only file. Gives whether it is a regular one.
@@ -167,7 +175,7 @@ static void search_documents(Worker *worker, Input *input) {
     for (FoundDocument document; may_search && documents_next(&documents, &document);) {
         if (document.input != NULL) {
             DocumentInput source;
-            document_input_of_document(&source, &document, &worker->channel);
+            document_input_of_document(&source, &document, options, &worker->channel);
             search_document(worker, &source, why);
         } else {
             report_failure(worker, document.name, &document.error);
@@ -176,6 +184,9 @@ static void search_documents(Worker *worker, Input *input) {
         if (documents.is_archive && messages_are_waiting(&worker->channel.messages))
             channel_await_turn(&worker->channel);
     }
+    pthread_mutex_lock(&run->lock);
+    file_counts_add(&run->files, documents.counts);
+    pthread_mutex_unlock(&run->lock);
     documents_close(&documents);
 }
 
@@ -215,13 +226,13 @@ static void *work_on_thread(void *argument);
 
 // With the lock held. If a thread cannot start, the others do its share.
 static void add_worker(Run *run) {
-    if (run->cannot_add_threads || run->threads.count + 1 >= run->search->options->threads)
+    if (run->threads.count + 1 >= run->most_workers)
         return;
     if (ARRAY_RESERVE(run->threads, run->threads.count + 1) &&
         thread_start(&run->threads.items[run->threads.count], work_on_thread, run))
         run->threads.count++;
     else
-        run->cannot_add_threads = true;
+        run->most_workers = 1;
 }
 
 static bool take_file(Worker *worker) {
@@ -278,6 +289,7 @@ static void end_output(Worker *worker) {
         outline_print(&run->outline, &worker->channel.output, search->print.terminator, &error);
     if (options->mode == MODE_ASSERT && run->successes + run->misses + run->failures == 0)
         error_set(&error, "found no XML file to check");
+    file_counts_warn(run->files, options, &worker->channel.messages);
     if (error.failed)
         report_failure(worker, (Str){0}, &error);
 }
@@ -288,6 +300,11 @@ static void search_each_file(Run *run, Worker *worker) {
     walk_init(&run->walk, options, &run->read, run->search->job_kind == JOB_RESULTS);
     run->has_next = walk_next(&run->walk, &run->next);
     run->several_files = options->files.count > 1 || run->walk.met_directory || !run->has_next;
+    // A worker that waits for its turn keeps its descriptors, so one that had none could not wait.
+    if (run->several_files)
+        run->most_workers =
+            spool_count_spared_descriptors((size_t)options->threads * DESCRIPTORS_PER_WORKER) /
+            DESCRIPTORS_PER_WORKER;
     channel_begin(&worker->channel, run->tickets++);
     if (run->several_files && !begin_output(worker, true))
         run->has_next = false;
@@ -306,7 +323,8 @@ static void search_files_as_one(Run *run, Worker *worker) {
     channel_begin(&worker->channel, run->tickets++);
     if (begin_output(worker, false) &&
         document_input_of_all_files(&source, search->options, &run->read,
-                                    search->job_kind == JOB_RESULTS, &worker->channel, &error))
+                                    search->job_kind == JOB_RESULTS, &worker->channel, &run->files,
+                                    &error))
         search_document(worker, &source, choose_why(search->options, false));
     if (error.failed)
         report_failure(worker, (Str){0}, &error);

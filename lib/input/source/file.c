@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 enum {
@@ -78,8 +77,7 @@ static bool examine(File *file, Error *error) {
         if (offset < 0)
             return error_system(error, errno);
         file->offset = file->start = (uint64_t)offset;
-        file->modified = status.st_mtim;
-        file->changed = status.st_ctim;
+        file->stamp = file_stamp(&status);
         file->size = (uint64_t)status.st_size;
         if (file->size > 0 && file->size < SMALL_FILE)
             file->source.peek_size = (size_t)file->size + 1;
@@ -142,11 +140,18 @@ static bool same_time(struct timespec a, struct timespec b) {
     return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;
 }
 
+FileStamp file_stamp(const struct stat *status) {
+    return (FileStamp){status->st_size, status->st_mtim, status->st_ctim};
+}
+
+bool file_stamps_equal(FileStamp a, FileStamp b) {
+    return a.size == b.size && same_time(a.modified, b.modified) && same_time(a.changed, b.changed);
+}
+
 bool file_check_unchanged(const File *file, Error *error) {
     struct stat status;
     if (fstat(file->descriptor, &status) != 0)
         return error_system(error, errno);
-    return ((uint64_t)status.st_size == file->size && same_time(status.st_mtim, file->modified) &&
-            same_time(status.st_ctim, file->changed)) ||
+    return file_stamps_equal(file_stamp(&status), file->stamp) ||
            error_set(error, "the file changed while it was being searched");
 }

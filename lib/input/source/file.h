@@ -5,7 +5,16 @@
 #include "input/source/source.h"
 #include "xml/options.h"
 
-#include <time.h>
+#include <sys/stat.h>
+
+// What tells whether a regular file has been written to.
+typedef struct {
+    off_t size;
+    struct timespec modified, changed;
+} FileStamp;
+
+FileStamp file_stamp(const struct stat *status);
+bool file_stamps_equal(FileStamp a, FileStamp b);
 
 typedef struct {
     Source source;
@@ -14,7 +23,7 @@ typedef struct {
     // These describe a regular file as it was when opened. Those of /proc claim a size of 0.
     uint64_t size;
     uint64_t start; // not 0 if it is standard input, and another program has read some of it
-    struct timespec modified, changed;
+    FileStamp stamp;
     bool must_not_change; // it is being read again, so every read checks that it is the same
     uint64_t offset;      // the descriptor's, which is past the bytes that are buffered
     atomic_uint_least64_t *progress;
