@@ -316,6 +316,12 @@ static const Expr *parse_language(CssParser *parser, const char *from) {
     }
     if (!(is_quoted ? css_read_string(reader, &language) : css_read_name(reader, &language)))
         return NULL;
+    if (language.length > 0 && memchr(language.data, '*', language.length) != NULL) {
+        css_fail(reader, from,
+                 "xpq does not support * in the range of :lang(): name each language, or test the "
+                 "attribute, as in [lang$='-CH' i]");
+        return NULL;
+    }
     css_skip_space(reader);
     return css_language_test(parser->normal, language, css_span(reader, from));
 }

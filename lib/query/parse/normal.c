@@ -16,7 +16,7 @@ bool normal_allow_extension(const Normalizer *normal, Span span, Str what) {
 
 void normal_warn(const Normalizer *normal, Span span, const char *format, ...) {
     const QueryOptions *options = normal->options;
-    if (options->warn == NULL || options->strict)
+    if (options->warn == NULL)
         return;
     Error warning = {.failed = true, .query = normal->query.data, .span = span};
     va_list arguments;
@@ -169,7 +169,7 @@ static bool is_whole_bound(const Expr *expr) {
 }
 
 static void warn_if_never_ordered(const Normalizer *normal, Operator op, const Expr *operand) {
-    if (!operator_is_ordering(op) || operand->kind != EXPR_STRING ||
+    if (normal->options->strict || !operator_is_ordering(op) || operand->kind != EXPR_STRING ||
         !isnan(number_parse(operand->string, false)))
         return;
     const char *word = op == OP_LESS         ? "lt"
@@ -233,7 +233,20 @@ static bool is_several_numbers(const Expr *expr) {
     return expr->items == ITEMS_NUMBER && is_list_of_literals(expr);
 }
 
+static void warn_if_variable_is_no_position(const Normalizer *normal, const Expr *predicate) {
+    Str typed = str_between(normal->query.data + predicate->span.start,
+                            normal->query.data + predicate->span.end);
+    if (predicate->kind == EXPR_STRING && str_starts_with(typed, STR("$")) &&
+        !isnan(number_parse(predicate->string, false)))
+        normal_warn(
+            normal, predicate->span,
+            "%.*s is a string, so this keeps everything: for a position, write [number(%.*s)]",
+            STR_SHOWN(typed), STR_SHOWN(typed));
+}
+
 const Expr *normal_predicate(const Normalizer *normal, const Expr *operand) {
+    if (operand != NULL)
+        warn_if_variable_is_no_position(normal, operand);
     if (operand != NULL && is_written_with_bars(operand))
         warn_of_bars(normal, operand);
     if (operand == NULL || !(operand->items & ITEMS_NUMBER))
