@@ -98,9 +98,10 @@ static const char *find_naming(const char *field) {
     return NULL;
 }
 
-static bool add_field(NamedTexts *fields, const char *field, Error *error) {
+static bool add_field(Fields *fields, const char *field, Error *error) {
     const char *naming = find_naming(field);
-    NamedText *added = &fields->items[fields->count++];
+    Field *added = &fields->items[fields->count++];
+    added->is_named = naming != NULL;
     added->text = str_from(naming != NULL ? naming + 2 : field);
     added->name =
         naming != NULL ? str_trim(str_between(field, naming)) : str_from(field + (field[0] == '@'));
@@ -473,7 +474,7 @@ bool settings_parse(Settings *settings, int argc, char **argv, Arena *arena, Err
     *settings = (Settings){.search.limit = SEARCH_NO_LIMIT};
     SearchOptions *search = &settings->search;
     size_t room = (size_t)argc + 1;
-    NamedTexts *texts[] = {&search->fields, &search->namespaces, &search->variables};
+    NamedTexts *texts[] = {&search->namespaces, &search->variables};
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         if ((texts[i]->items = ARENA_NEW(arena, NamedText, room)) == NULL)
             return error_memory(error);
@@ -484,7 +485,9 @@ bool settings_parse(Settings *settings, int argc, char **argv, Arena *arena, Err
             return error_memory(error);
     search->queries.items = ARENA_NEW(arena, QueryText, room);
     search->sort_keys.items = ARENA_NEW(arena, SortKey, room);
-    if (search->queries.items == NULL || search->sort_keys.items == NULL)
+    search->fields.items = ARENA_NEW(arena, Field, room);
+    if (search->queries.items == NULL || search->fields.items == NULL ||
+        search->sort_keys.items == NULL)
         return error_memory(error);
     Parse parse = {.settings = settings, .arena = arena, .error = error};
     return read_arguments(&parse, argc, argv) && settle(&parse);

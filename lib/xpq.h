@@ -55,6 +55,16 @@ typedef struct {
 } NamedTexts;
 
 typedef struct {
+    Str name, text;
+    bool is_named; // by the user; else the name is made from the text
+} Field;
+
+typedef struct {
+    Field *items;
+    size_t count;
+} Fields;
+
+typedef struct {
     Str text;
     Str file;         // that it came from; NULL data if none
     bool is_selector; // it is CSS, not XPath
@@ -78,7 +88,7 @@ typedef struct {
 typedef struct {
     // The query.
     QueryTexts queries;
-    NamedTexts fields;    // the columns of MODE_ROWS
+    Fields fields;        // the columns of MODE_ROWS
     const char *template; // for MODE_TEMPLATE
     NamedTexts namespaces, variables;
     bool strict;

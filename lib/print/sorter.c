@@ -3,6 +3,7 @@
 // refused at once. That takes O(log N) a result, and memory for about 2N.
 #include "print/sorter.h"
 
+#include "base/ascii.h"
 #include "base/invariant.h"
 #include "base/number.h"
 
@@ -19,12 +20,54 @@ static void put_big_endian(Buffer *key, uint64_t word) {
 }
 
 // The bits of positive doubles are in the order of their values, and of negative ones the reverse.
-static void put_number(Buffer *key, double number) {
+static void put_double(Buffer *key, double number) {
     uint64_t bits, sign = (uint64_t)1 << 63;
     number = number == 0 ? 0 : number; // -0 ties with 0
     memcpy(&bits, &number, sizeof bits);
-    buffer_add_char(key, KEY_NUMBER);
     put_big_endian(key, bits & sign ? ~bits : bits | sign);
+}
+
+// Reverses the order that the bytes from `start` on give.
+static void invert(Buffer *key, size_t start) {
+    for (size_t i = start; i < key->length; i++)
+        key->data[i] = (char)~key->data[i];
+}
+
+// The size of a number that is not 0, exactly: the place of its point, then its digits without the
+// zeros at either end. For 0012.50e1 that is 3 and "125".
+static void put_magnitude(Buffer *key, Str number) {
+    size_t mantissa = 0, point = SIZE_MAX, first = SIZE_MAX, last = 0;
+    for (; mantissa < number.length && ascii_lower(number.data[mantissa]) != 'e'; mantissa++) {
+        char c = number.data[mantissa];
+        point = c == '.' ? mantissa : point;
+        last = c >= '1' && c <= '9' ? mantissa : last;
+        first = c >= '1' && c <= '9' && first == SIZE_MAX ? mantissa : first;
+    }
+    point = point < mantissa ? point : mantissa;
+    double exponent =
+        mantissa < number.length ? number_parse(str_after(number, mantissa + 1), false) : 0;
+    put_double(key, exponent + (double)point - (double)first + (first > point));
+    for (size_t i = first; i <= last; i++)
+        if (i != point)
+            buffer_add_char(key, number.data[i]);
+    buffer_add_char(key, '\0');
+}
+
+// From 2 ** 53 up, different integers round to one double, so there the digits break the tie.
+// `text` is what the number was read from, or empty if it was computed.
+static void put_number(Buffer *key, double number, Str text) {
+    char digits[NUMBER_TEXT_MAX];
+    buffer_add_char(key, KEY_NUMBER);
+    put_double(key, number);
+    if (fabs(number) < 0x1p53)
+        return;
+    size_t start = key->length;
+    if (text.length == 0 && isinf(number))
+        put_double(key, INFINITY);
+    else
+        put_magnitude(key, text.length > 0 ? str_trim(text) : number_format(number, digits));
+    if (number < 0)
+        invert(key, start);
 }
 
 // The bytes of UTF-8 are in the order of its code points. None is 0xFF, so adding 1 to each frees 0
@@ -39,7 +82,7 @@ static void put_text(Buffer *key, Str text) {
     key->data[key->length++] = '\0';
 }
 
-void sort_key_append(Buffer *key, const Value *value, bool descending) {
+bool sort_key_append(Buffer *key, const Value *value, bool descending) {
     Str text = STR("");
     double number = NAN;
     if (value != NULL && value->type == TYPE_NUMBER)
@@ -50,15 +93,16 @@ void sort_key_append(Buffer *key, const Value *value, bool descending) {
         number = number_parse(text = value->string, false);
     if (isnan(number) && text.length == 0) {
         buffer_add_char(key, (char)KEY_EMPTY);
-        return;
+        return false;
     }
     size_t start = key->length;
     if (isnan(number))
         put_text(key, text);
     else
-        put_number(key, number);
-    for (size_t i = start; descending && i < key->length; i++)
-        key->data[i] = (char)~key->data[i];
+        put_number(key, number, text);
+    if (descending)
+        invert(key, start);
+    return true;
 }
 
 void sort_key_append_rank(Buffer *key, uint64_t rank) {

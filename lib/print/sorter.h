@@ -7,8 +7,9 @@
 #include "value/value.h"
 
 // A result's keys are packed into one string of bytes, so that results compare as those strings do.
-// Append each key in turn. `value` is NULL for an empty one, and is never a node.
-void sort_key_append(Buffer *key, const Value *value, bool descending);
+// Append each key in turn. `value` is NULL for an empty one, and is never a node. Gives false for a
+// key that counts as empty, as NaN and "" do too.
+bool sort_key_append(Buffer *key, const Value *value, bool descending);
 // A key that is only a place in the order.
 void sort_key_append_rank(Buffer *key, uint64_t rank);
 

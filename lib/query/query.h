@@ -57,3 +57,6 @@ const Expr *expr_any_true(Arena *arena, const Expr *expr);
 // For a test that is `every ...`, not(nodes) or empty(...), sets *items to the node-set or sequence
 // of the items that make it false; for any other, to NULL. False when memory runs out.
 bool expr_counterexamples(Arena *arena, const Expr *test, const Expr **items);
+// Whether none of the node-sets and sequences from which a value is computed is empty. For
+// `@price * count(item)` it is boolean(@price). It tells a NaN for bad text from one for no text.
+const Expr *expr_inputs_exist(Arena *arena, const Expr *expr);

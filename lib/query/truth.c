@@ -1,4 +1,4 @@
-// The two questions that the command line asks about a query as a test.
+// The questions that the command line asks about a query: as a test, and as a key to sort by.
 #include "query/query.h"
 
 static const Expr *item_variable(Arena *arena, const Expr *source, uint32_t variable) {
@@ -78,4 +78,48 @@ bool expr_counterexamples(Arena *arena, const Expr *test, const Expr **items) {
         (expr_is_call(negated, FN_BOOLEAN) && negated->operands[0]->type == TYPE_NODES))
         *items = negated->operands[0];
     return true;
+}
+
+static const Expr *always(Arena *arena) {
+    return expr_call(arena, FN_TRUE, NULL, 0);
+}
+
+// The same `if` or `let`, around the question.
+static const Expr *inputs_exist_inside(Arena *arena, const Expr *expr) {
+    const Expr *operands[3] = {expr->operands[0]};
+    for (size_t i = 1; i < expr->operand_count; i++)
+        operands[i] = expr_inputs_exist(arena, expr->operands[i]);
+    Expr parts = *expr;
+    parts.type = TYPE_BOOLEAN;
+    parts.operands = operands;
+    return expr_make(arena, parts);
+}
+
+static const Expr *inputs_of_all_exist(Arena *arena, const Expr *expr) {
+    const Expr **tests = ARENA_NEW(arena, const Expr *, expr->operand_count);
+    size_t count = 0;
+    for (size_t i = 0; i < expr->operand_count; i++) {
+        if (tests == NULL || (tests[count] = expr_inputs_exist(arena, expr->operands[i])) == NULL)
+            return NULL;
+        count += !expr_is_call(tests[count], FN_TRUE);
+    }
+    if (count < 2)
+        return count == 1 ? tests[0] : always(arena);
+    return expr_make(arena, (Expr){.kind = EXPR_AND,
+                                   .type = TYPE_BOOLEAN,
+                                   .span = expr->span,
+                                   .operands = tests,
+                                   .operand_count = count});
+}
+
+const Expr *expr_inputs_exist(Arena *arena, const Expr *expr) {
+    if (expr->type == TYPE_BOOLEAN || expr_is_call(expr, FN_COUNT))
+        return always(arena);
+    if (expr->kind == EXPR_IF || expr->kind == EXPR_LET)
+        return inputs_exist_inside(arena, expr);
+    if (expr->type == TYPE_NODES)
+        return expr_convert(arena, expr, TYPE_BOOLEAN);
+    if (expr->type == TYPE_SEQUENCE)
+        return expr_call(arena, FN_EXISTS, &expr, 1);
+    return expr->operand_count > 0 ? inputs_of_all_exist(arena, expr) : always(arena);
 }

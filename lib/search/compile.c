@@ -160,7 +160,7 @@ static bool parse_template(Search *search, Arena *arena, Error *error) {
 static bool parse_fields(Search *search, Arena *arena, Error *error) {
     if (search->options->mode == MODE_TEMPLATE)
         return parse_template(search, arena, error);
-    NamedTexts texts = search->options->fields;
+    Fields texts = search->options->fields;
     Query *fields = ARENA_NEW(arena, Query, texts.count + 1);
     if (fields == NULL)
         return error_memory(error);
@@ -171,15 +171,35 @@ static bool parse_fields(Search *search, Arena *arena, Error *error) {
     return true;
 }
 
+// For a key that is just `$name`: the last field of that name, unless --var binds it. Else NULL.
+static const Query *field_as_key(const Search *search, Str key) {
+    const SearchOptions *options = search->options;
+    key = str_trim(key);
+    if (!str_starts_with(key, STR("$")))
+        return NULL;
+    for (size_t i = 0; i < options->variables.count; i++)
+        if (str_equal(options->variables.items[i].name, str_after(key, 1)))
+            return NULL;
+    for (size_t i = options->fields.count; i-- > 0;)
+        if (options->fields.items[i].is_named &&
+            str_equal(options->fields.items[i].name, str_after(key, 1)))
+            return &search->fields[i];
+    return NULL;
+}
+
 static bool parse_sort_keys(Search *search, Arena *arena, Error *error) {
     SortKeys keys = search->options->sort_keys;
     Query *parsed = ARENA_NEW(arena, Query, keys.count + 1);
     if (parsed == NULL)
         return error_memory(error);
     search->sort_keys = parsed;
-    for (size_t i = 0; i < keys.count; i++)
-        if (!parse_field(search, keys.items[i].text, arena, &parsed[i], error))
+    for (size_t i = 0; i < keys.count; i++) {
+        const Query *field = field_as_key(search, keys.items[i].text);
+        if (field != NULL)
+            parsed[i] = *field;
+        else if (!parse_field(search, keys.items[i].text, arena, &parsed[i], error))
             return false;
+    }
     return true;
 }
 

@@ -222,3 +222,7 @@ bool document_search_run(DocumentSearch *self, DocumentInput *source, DocumentOp
 const Outline *document_search_outline(const DocumentSearch *self) {
     return &self->outline;
 }
+
+void document_search_add_key_counts(const DocumentSearch *self, KeyCounts *totals) {
+    sorting_add_counts(self->results.sorting, totals);
+}

@@ -4,7 +4,7 @@
 
 #include "print/outline.h"
 #include "search/document_input.h"
-#include "search/search.h"
+#include "search/sorting.h"
 
 // One thread's engine, sinks and buffers, reused from one document to the next.
 typedef struct DocumentSearch DocumentSearch;
@@ -27,3 +27,5 @@ bool document_search_run(DocumentSearch *self, DocumentInput *source, DocumentOp
                          bool *succeeded, Error *error);
 // After a run for MODE_OUTLINE, the outline of its document.
 const Outline *document_search_outline(const DocumentSearch *self);
+// After a run that sorted, as sorting_add_counts.
+void document_search_add_key_counts(const DocumentSearch *self, KeyCounts *totals);

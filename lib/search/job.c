@@ -28,7 +28,7 @@ static bool plan_positions(Search *search, Query *fields, Arena *arena, Error *e
 
 static bool add_fields(Search *search, Arena *arena, Error *error) {
     size_t key_count = search->sorts ? search->options->sort_keys.count : 0, count = 0;
-    Query *fields = ARENA_NEW(arena, Query, search->print.field_count + 1 + key_count);
+    Query *fields = ARENA_NEW(arena, Query, search->print.field_count + 1 + 2 * key_count);
     if (fields == NULL)
         return error_memory(error);
     for (size_t i = 0; i < search->print.field_count; i++)
@@ -38,8 +38,16 @@ static bool add_fields(Search *search, Arena *arena, Error *error) {
         !parse_query(STR("ancestor::*[@xml:space][1]/@xml:space = 'preserve'"), &(QueryOptions){0},
                      arena, &fields[count++], error))
         return false;
-    for (size_t i = 0; i < key_count; i++)
-        fields[count++] = search->sort_keys[i];
+    search->first_key_field = count;
+    for (size_t i = 0; i < key_count; i++) {
+        Query key = fields[count++] = search->sort_keys[i];
+        if (!key_may_be_nan(&key))
+            continue;
+        key.expr = expr_inputs_exist(arena, key.expr);
+        if (key.expr == NULL)
+            return error_memory(error);
+        fields[count++] = key;
+    }
     search->job.fields = fields;
     search->job.field_count = count;
     return !search->sorts || plan_positions(search, fields, arena, error);

@@ -229,6 +229,8 @@ Sink *results_begin(ResultSink *results, DocumentInput *source, Output *out, boo
     memset(results->counts, 0, results->search->options->queries.count * sizeof *results->counts);
     printer_begin(&results->printer, out, source->name, names_file);
     queue_begin(&results->queue, out, error);
+    if (results->sorting != NULL)
+        sorting_begin(results->sorting);
     return &results->sink;
 }
 

@@ -38,9 +38,11 @@ struct Search {
     Job job;
     const AssertionPart *assertion_parts; // for JOB_ASSERTIONS: what each query of the job is
     // The fields of the job are those above, or else one that says whether xml:space="preserve"
-    // holds; and then the sort keys, if it sorts.
+    // holds; and then the sort keys, if it sorts. A key that may be NaN is followed by its
+    // expr_inputs_exist.
     bool has_space_field;
     bool sorts;
+    size_t first_key_field;
     // In sorted results, position() is not known until all have been seen. A field that is just
     // position() is printed as a hole, to be filled in. If any computes with it, there are no holes
     // but a first reading that ranks the results.
@@ -53,6 +55,10 @@ struct Search {
 // A query that wants all its results, with their content.
 static inline Query query_of(const Expr *expr, Str text) {
     return (Query){.expr = expr, .text = text.data, .content = true, .limit = NO_LIMIT};
+}
+
+static inline bool key_may_be_nan(const Query *key) {
+    return (key->expr->items & ITEMS_NUMBER) != 0;
 }
 
 // `text` ends in a NUL.

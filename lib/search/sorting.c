@@ -3,6 +3,8 @@
 #include "base/invariant.h"
 #include "print/sorter.h"
 
+#include <inttypes.h>
+
 // The bytes of sorted results that stay in memory. The rest is read back from a file, one by one.
 enum { TEXT_BUDGET = 32 << 20 };
 
@@ -17,6 +19,7 @@ typedef struct {
 struct Sorting {
     const Search *search;
     SortedQuery *queries;
+    KeyCounts *counts; // for each key
     bool has_ranks;
     // Of the result at hand.
     Buffer key;
@@ -33,7 +36,9 @@ Sorting *sorting_new(const Search *search, Printer *printer) {
     sorting->queries = calloc(count, sizeof *sorting->queries);
     sorting->field_starts = calloc(search->print.field_count + 1, sizeof *sorting->field_starts);
     sorting->holes = calloc(search->hole_count + 1, sizeof *sorting->holes);
-    if (sorting->queries == NULL || sorting->field_starts == NULL || sorting->holes == NULL) {
+    sorting->counts = calloc(search->options->sort_keys.count, sizeof *sorting->counts);
+    if (sorting->queries == NULL || sorting->counts == NULL || sorting->field_starts == NULL ||
+        sorting->holes == NULL) {
         sorting_free(sorting);
         return NULL;
     }
@@ -42,6 +47,10 @@ Sorting *sorting_new(const Search *search, Printer *printer) {
                     TEXT_BUDGET / count + 1);
     printer->field_starts = sorting->field_starts;
     return sorting;
+}
+
+void sorting_begin(Sorting *sorting) {
+    memset(sorting->counts, 0, sorting->search->options->sort_keys.count * sizeof *sorting->counts);
 }
 
 void sorting_clear(Sorting *sorting) {
@@ -61,6 +70,7 @@ void sorting_free(Sorting *sorting) {
         return;
     sorting_clear(sorting);
     free(sorting->queries);
+    free(sorting->counts);
     free(sorting->field_starts);
     free(sorting->holes);
     free(sorting);
@@ -74,12 +84,57 @@ static void make_key(Sorting *sorting, SortedQuery *query, const Document *docum
         sort_key_append_rank(&sorting->key, query->rankings[query->sent++].rank);
         return;
     }
-    SortKeys keys = sorting->search->options->sort_keys;
-    const Value *values = fields + sorting->search->job.field_count - keys.count;
+    const Search *search = sorting->search;
+    SortKeys keys = search->options->sort_keys;
+    const Value *field = fields + search->first_key_field;
     for (size_t i = 0; i < keys.count; i++) {
         Value value;
-        bool is_empty = !field_first_value(document, values[i], &value);
-        sort_key_append(&sorting->key, is_empty ? NULL : &value, keys.items[i].descending);
+        bool has_item = field_first_value(document, *field++, &value);
+        bool has_inputs = key_may_be_nan(&search->sort_keys[i]) && (field++)->boolean;
+        if (sort_key_append(&sorting->key, has_item ? &value : NULL, keys.items[i].descending))
+            sorting->counts[i].values++;
+        else if (has_item && value.type == TYPE_NUMBER && has_inputs)
+            sorting->counts[i].nans++;
+        else
+            sorting->counts[i].empties++;
+    }
+}
+
+void sorting_add_counts(const Sorting *sorting, KeyCounts *totals) {
+    for (size_t i = 0; i < sorting->search->options->sort_keys.count; i++) {
+        totals[i].values += sorting->counts[i].values;
+        totals[i].empties += sorting->counts[i].empties;
+        totals[i].nans += sorting->counts[i].nans;
+    }
+}
+
+// A key such as `cost` is a path, though its writer may have meant the column of that name.
+static void describe_empty_key(Str key, Fields fields, Error *warning) {
+    for (size_t i = fields.count; i-- > 0;) {
+        const Field *field = &fields.items[i];
+        if (str_equal(field->name, key) && !str_equal(field->text, key))
+            error_set(warning,
+                      "the sort key '%.*s' is empty for every result; for the field of that name, "
+                      "write '%s%.*s'",
+                      STR_SHOWN(key), field->is_named ? "$" : "@", STR_SHOWN(key));
+    }
+    error_set(warning, "the sort key '%.*s' is empty for every result, so it sorts nothing",
+              STR_SHOWN(key));
+}
+
+void sort_keys_warn(const Search *search, const KeyCounts *counts, MessageQueue *warnings) {
+    for (size_t i = 0; i < search->options->sort_keys.count; i++) {
+        Str key = str_trim(search->options->sort_keys.items[i].text);
+        Error warning = {0};
+        if (counts[i].nans > 0)
+            error_set(&warning,
+                      "the sort key '%.*s' is NaN for %" PRIu64
+                      " result%s, since what it reads or computes is not a number; NaN sorts last",
+                      STR_SHOWN(key), counts[i].nans, counts[i].nans == 1 ? "" : "s");
+        else if (counts[i].values == 0 && counts[i].empties > 0)
+            describe_empty_key(key, search->options->fields, &warning);
+        if (warning.failed)
+            messages_add(warnings, message_of_error(MESSAGE_WARNING, (Str){0}, &warning));
     }
 }
 

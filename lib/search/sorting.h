@@ -5,14 +5,26 @@
 // their places. In the second the engine gives each its place as position(), and that is its key.
 #pragma once
 
+#include "search/messages.h"
 #include "search/search.h"
+
+// What one key has been for some results, including those that -m hides.
+typedef struct {
+    uint64_t values;  // neither empty nor NaN
+    uint64_t empties; // and NaN for want of a node
+    uint64_t nans;    // computed from nodes that exist
+} KeyCounts;
+
+// Adds a warning for each key that cannot have sorted as was meant. `counts` are of the whole run.
+void sort_keys_warn(const Search *search, const KeyCounts *counts, MessageQueue *warnings);
 
 typedef struct Sorting Sorting;
 
 // Results are to be printed with `printer`, which is borrowed. NULL when memory runs out.
 Sorting *sorting_new(const Search *search, Printer *printer);
 void sorting_free(Sorting *sorting);
-// Forgets the document.
+// For each document: the first starts its counts, and the second forgets all else.
+void sorting_begin(Sorting *sorting);
 void sorting_clear(Sorting *sorting);
 
 // Takes a query's next result. If its text is wanted, sets *out to where that is to be printed, and
@@ -20,6 +32,9 @@ void sorting_clear(Sorting *sorting);
 bool sorting_offer(Sorting *sorting, size_t query, const Document *document, const Value *fields,
                    Output **out, Error *error);
 bool sorting_keep(Sorting *sorting, size_t query, bool is_match, Error *error);
+
+// Adds the counts of the document to `totals`, which has one for each key.
+void sorting_add_counts(const Sorting *sorting, KeyCounts *totals);
 
 // Whether this is the first of two runs.
 bool sorting_is_ranking(const Sorting *sorting);

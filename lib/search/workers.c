@@ -32,6 +32,7 @@ typedef struct {
     size_t most_workers;
     uint64_t successes, misses, failures; // numbers of documents
     FileCounts files;
+    KeyCounts *keys;      // for each sort key
     bool has_quiet_match; // which gives the outcome, whatever fails
     EngineReport total;
 } Run;
@@ -140,6 +141,8 @@ static void search_document(Worker *worker, DocumentInput *source, WhyChoice why
     run->successes += searched && succeeded;
     run->misses += searched && !succeeded;
     report_add(&run->total, &source->total);
+    if (searched && search->sorts)
+        document_search_add_key_counts(worker->document_search, run->keys);
     pthread_mutex_unlock(&run->lock);
     document_input_close(source);
     if (searched && succeeded && search->options->quiet && search->job_kind != JOB_ASSERTIONS)
@@ -290,6 +293,7 @@ static void end_output(Worker *worker) {
     if (options->mode == MODE_ASSERT && run->successes + run->misses + run->failures == 0)
         error_set(&error, "found no XML file to check");
     file_counts_warn(run->files, options, &worker->channel.messages);
+    sort_keys_warn(search, run->keys, &worker->channel.messages);
     if (error.failed)
         report_failure(worker, (Str){0}, &error);
 }
@@ -366,7 +370,11 @@ bool search_run(const Search *search, Frontend *frontend, SearchSummary *summary
                .lock = PTHREAD_MUTEX_INITIALIZER};
     if (run.read.libraries == NULL)
         return error_memory(error);
-    run.kernel = reader_kernel_name(&run.read, error);
+    run.keys = calloc(options->sort_keys.count + 1, sizeof *run.keys);
+    if (run.keys != NULL)
+        run.kernel = reader_kernel_name(&run.read, error);
+    else
+        error_memory(error);
     if (run.kernel != NULL && input_check_encoding(&run.read, error) &&
         (options->dtd == NULL || dtd_file_contents(&run.read, &(Str){0}, error))) {
         search_files(&run);
@@ -377,6 +385,7 @@ bool search_run(const Search *search, Frontend *frontend, SearchSummary *summary
     walk_free(&run.walk);
     buffer_free(&run.next.path);
     free(run.threads.items);
+    free(run.keys);
     libraries_free(run.read.libraries);
     return !error->failed;
 }

@@ -110,7 +110,7 @@ static void a_tiny_budget_changes_no_output(void) {
     static const char *const texts[] = {
         "/",        "/*",     "/* | /*/*", "/*/*",        "/*/*/*",    "//a",   "/*//b",
         "//text()", "//b/..", "//*[c][1]", "/*[a]//*[b]", "/*/node()", "//c/@*"};
-    NamedText fields[] = {{STR("n"), STR("name()")}, {STR("v"), STR(".")}, {STR("k"), STR("@*")}};
+    Field fields[] = {{STR("n"), STR("name()")}, {STR("v"), STR(".")}, {STR("k"), STR("@*")}};
     Random random = random_seeded(1);
     for (size_t left = scaled(150); left > 0; left--) {
         Buffer document = {0};
