@@ -16,22 +16,24 @@
 
 #include "doc/axes.h"
 #include "doc/bitmap.h"
+#include "query/positions.h"
 
 // Expr.height from which a positional predicate keeps its rows.
 enum { DEEP_HEIGHT = 12 };
 
-// It has one of these four forms.
+// It has one of these five forms.
 typedef struct {
     bool has_value; // of an expression that needs no context
     Value value;
     uint64_t *bits;    // a boolean for each node
     double *numbers;   // a number for each node
     ContextTable rows; // a number or a boolean for each context that has been asked for
+    Node *nearest;     // of a step: see find_nearest
 } Table;
 
 struct BottomUp {
     Environment *environment;
-    Interner exprs;      // numbers the expressions that have a table, by their addresses
+    Interner exprs;      // numbers the expressions and steps that have a table, by their addresses
     ARRAY(Table) tables; // by that number
     Matcher matcher;
     Arena lasting;
@@ -52,6 +54,7 @@ void bottom_up_free(BottomUp *tables) {
     for (size_t i = 0; i < tables->tables.count; i++) {
         free(tables->tables.items[i].bits);
         free(tables->tables.items[i].numbers);
+        free(tables->tables.items[i].nearest);
         context_table_free(&tables->tables.items[i].rows);
     }
     free(tables->tables.items);
@@ -65,14 +68,14 @@ static bool checked(const BottomUp *tables, bool allocated) {
     return allocated || error_memory(tables->environment->error);
 }
 
-static Table *find_table(const BottomUp *tables, const Expr *expr) {
-    uint32_t id = intern_find(&tables->exprs, (uintptr_t)expr, STR(""));
+static Table *find_table(const BottomUp *tables, const void *part) {
+    uint32_t id = intern_find(&tables->exprs, (uintptr_t)part, STR(""));
     return id < tables->tables.count ? &tables->tables.items[id] : NULL;
 }
 
 // A subexpression that stands in two places gets its table twice, over all the nodes of both.
-static Table *add_table(BottomUp *tables, const Expr *expr) {
-    uint32_t id = intern(&tables->exprs, (uintptr_t)expr, STR(""));
+static Table *add_table(BottomUp *tables, const void *part) {
+    uint32_t id = intern(&tables->exprs, (uintptr_t)part, STR(""));
     bool added = id != NOT_INTERNED && ARRAY_EXTEND(tables->tables, (size_t)id + 1);
     return checked(tables, added) ? &tables->tables.items[id] : NULL;
 }
@@ -110,9 +113,67 @@ static bool filter(BottomUp *tables, const Expr *const *predicates, size_t count
     return true;
 }
 
+// Whether a step selects the nearest ancestor that passes some tests, as that of lang() does:
+// ancestor-or-self::*[@xml:lang][1]. If so, *tests is the number of predicates before the [1].
+static bool takes_nearest(const Step *step, size_t *tests) {
+    EndRange range;
+    for (*tests = 0; *tests < step->predicate_count && axis_is_ancestral(step->axis); ++*tests) {
+        const Expr *predicate = step->predicates[*tests];
+        if (predicate->can_fail || expr_is_positional(predicate))
+            return expr_is_end_range(predicate, 1, &range) && range.high == 1 && !range.from_end &&
+                   !range.negated;
+    }
+    return false;
+}
+
+// Makes the table of such a step: for each node, the nearest of itself and its ancestors that
+// passes, or NO_NODE. A node that does not pass has its parent's, so one pass finds them all.
+static bool find_nearest(BottomUp *tables, const Step *step, size_t tests) {
+    const Document *document = tables->environment->document;
+    Table *table = add_table(tables, step);
+    if (table == NULL || table->nearest != NULL)
+        return table != NULL;
+    Node *nearest = table->nearest = array_zeroed(document->count, sizeof *nearest);
+    Match match;
+    if (!checked(tables, nearest != NULL) || !find_match(tables, &step->test, &match))
+        return false;
+    for (Node node = 0; node < document->count; node++) {
+        bool holds = match_tag(match, document->tags[node]);
+        for (size_t i = 0; holds && i < tests; i++)
+            if (!holds_in(tables, step->predicates[i], (Context){node, 1, 1, 0}, &holds))
+                return false;
+        nearest[node] = holds ? node : node > 0 ? nearest[node_parent(document, node)] : NO_NODE;
+    }
+    tables->environment->visited += document->count;
+    return true;
+}
+
+static bool take_nearest(BottomUp *tables, const Step *step, size_t tests, const Node *nearest,
+                         NodeList *nodes) {
+    const Document *document = tables->environment->document;
+    size_t count = 0;
+    for (size_t i = 0; i < nodes->count; i++) {
+        Node from =
+            step->axis == AXIS_ANCESTOR ? node_parent(document, nodes->items[i]) : nodes->items[i];
+        NodeList one = {.items = &nodes->items[count],
+                        .count = from != NO_NODE && nearest[from] != NO_NODE};
+        if (one.count > 0)
+            one.items[0] = nearest[from];
+        if (!filter(tables, step->predicates + tests + 1, step->predicate_count - tests - 1, true,
+                    &one))
+            return false;
+        count += one.count;
+    }
+    nodes->count = count;
+    return checked(tables, nodes_order(nodes, document));
+}
+
 // Replaces the nodes with those that the step selects from them.
 static bool take_step(BottomUp *tables, const Step *step, NodeList *nodes) {
     Environment *environment = tables->environment;
+    size_t tests = 0;
+    if (takes_nearest(step, &tests))
+        return take_nearest(tables, step, tests, find_table(tables, step)->nearest, nodes);
     // Without positions the whole set goes at once; with them, one node at a time.
     bool whole = !step_is_positional(step);
     size_t group = whole ? nodes->count : 1;
@@ -372,10 +433,14 @@ static bool prepare(BottomUp *tables, const Expr *expr, const NodeTest *domain) 
             return false;
     }
     for (const Step *step = expr->steps; step != NULL && step < expr->steps + expr->step_count;
-         step++)
+         step++) {
+        size_t tests = 0;
         for (size_t i = 0; i < step->predicate_count; i++)
             if (!prepare(tables, step->predicates[i], &step->test))
                 return false;
+        if (takes_nearest(step, &tests) && !find_nearest(tables, step, tests))
+            return false;
+    }
     return fill(tables, expr, domain);
 }
 
