@@ -8,14 +8,19 @@
 // A filter takes this much at a time, since its result is a copy.
 enum { MOST_FILTERED = 64 << 10 };
 
+// `to` keeps its own buffer. False when memory runs out.
+static bool assign_scan(TextScan *to, const TextScan *from) {
+    Buffer kept = to->kept;
+    kept.length = 0;
+    buffer_add(&kept, buffer_text(&from->kept));
+    *to = *from;
+    to->kept = kept;
+    return !kept.failed && !from->kept.failed;
+}
+
 TextScan *text_scan_copy(const TextScan *scan) {
-    TextScan *copy = malloc(sizeof *copy);
-    if (copy == NULL)
-        return NULL;
-    *copy = *scan;
-    copy->kept = (Buffer){0};
-    buffer_add(&copy->kept, buffer_text(&scan->kept));
-    if (!copy->kept.failed)
+    TextScan *copy = calloc(1, sizeof *copy);
+    if (copy != NULL && assign_scan(copy, scan))
         return copy;
     text_scan_free(copy);
     return NULL;
@@ -184,27 +189,72 @@ static Str new_text(const Stream *stream, Node node) {
     return str_after(text, stream->old_text - start);
 }
 
-bool update_summary(Stream *stream, const Formula *formula, Column *column) {
+// What the last text that was scanned made of the state before it. Nested open elements all gain
+// the same text and are soon in the same state, so it is scanned once for them, whatever the depth.
+typedef struct {
+    Str text; // NULL data at first
+    TextScan before, after;
+    bool is_done;
+} LastScan;
+
+// But for the length, which only ever grows by what the text adds.
+static bool scans_alike(const TextScan *a, const TextScan *b) {
+    return str_equal(buffer_text(&a->kept), buffer_text(&b->kept)) &&
+           a->has_begun == b->has_begun && a->owes_space == b->owes_space &&
+           a->digits == b->digits && a->last_digit == b->last_digit &&
+           a->has_whole_part == b->has_whole_part && a->has_exponent == b->has_exponent &&
+           a->has_ended == b->has_ended;
+}
+
+// Adds `text` to a node's scan, and leaves in last->is_done whether the rest no longer matters.
+static bool advance_scan(Stream *stream, const Summary *summary, LastScan *last, TextScan *scan,
+                         Str text) {
+    if (text.data != last->text.data || text.length != last->text.length ||
+        !scans_alike(scan, &last->before)) {
+        if (!assign_scan(&last->before, scan) || !assign_scan(&last->after, scan))
+            return stream_out_of_memory(stream);
+        last->text = text;
+        last->after.length = 0;
+        last->is_done = false;
+        if (!scan_text(stream, summary, &last->after, text, &last->is_done))
+            return false;
+    }
+    double length = scan->length;
+    if (!assign_scan(scan, &last->after))
+        return stream_out_of_memory(stream);
+    scan->length += length;
+    return true;
+}
+
+static bool update_scans(Stream *stream, const Formula *formula, Column *column, LastScan *last) {
     const Truth *guard = truths_of(stream, formula->guard);
     Truth *answers = column->answers.items;
     Node count = stream->document->count;
     if (!ARRAY_EXTEND(column->scans, count))
         return stream_out_of_memory(stream);
     for (Node node = 0; (node = next_set(guard, node, count)) < count; node++) {
-        bool is_complete = node_is_complete(stream, node), is_done = false;
+        bool is_complete = node_is_complete(stream, node);
         if (answers[node] != MAYBE || (node >= stream->first_new && is_complete))
             continue;
         TextScan **scan = &column->scans.items[node];
         Str text = *scan != NULL ? new_text(stream, node) : node_value(stream->document, node);
         if (*scan == NULL && (*scan = calloc(1, sizeof **scan)) == NULL)
             return stream_out_of_memory(stream);
-        if (!scan_text(stream, formula->summary, *scan, text, &is_done))
+        if (!advance_scan(stream, formula->summary, last, *scan, text))
             return false;
-        if (is_complete && !is_done && formula->summary->kind == SUMMARY_NUMBER)
+        if (is_complete && !last->is_done && formula->summary->kind == SUMMARY_NUMBER)
             finish_number(*scan);
         if ((*scan)->kept.failed)
             return stream_out_of_memory(stream);
-        answers[node] = is_done || is_complete ? YES : MAYBE;
+        answers[node] = last->is_done || is_complete ? YES : MAYBE;
     }
     return true;
+}
+
+bool update_summary(Stream *stream, const Formula *formula, Column *column) {
+    LastScan last = {0};
+    bool fine = update_scans(stream, formula, column, &last);
+    buffer_free(&last.before.kept);
+    buffer_free(&last.after.kept);
+    return fine;
 }
