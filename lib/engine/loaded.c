@@ -54,6 +54,18 @@ static bool run_query(Sender *sender, const PlanSet *plans, size_t query) {
                                     : send_items_of(sender, plan, &root);
 }
 
+// Whether the run goes on after a query has stopped; see Query.is_evidence.
+static bool excuse_failure(Sender *sender) {
+    Error *error = sender->environment->error;
+    if (!sender->job->queries[sender->query].is_evidence || !error->failed || error->from_system)
+        return false;
+    *error = (Error){0};
+    if (sender->evaluator == NULL)
+        return true;
+    evaluator_reset(sender->evaluator);
+    return sender_prepare(sender);
+}
+
 static bool fill_tables(Sender *sender) {
     const Job *job = sender->job;
     sender->tables = bottom_up_new(sender->environment);
@@ -74,7 +86,8 @@ bool loaded_run(const Job *job, const PlanSet *plans, Evaluator *evaluator,
                      .field_plans = plans != NULL ? plans->roots + job->query_count : NULL};
     bool going = sender_prepare(&sender) && (plans != NULL || fill_tables(&sender));
     for (size_t i = 0; going && i < job->query_count; i++)
-        going = run_query(&sender, plans, i) && (sink->finished == NULL || sink->finished(sink, i));
+        going = (run_query(&sender, plans, i) || excuse_failure(&sender)) &&
+                (sink->finished == NULL || sink->finished(sink, i));
     bottom_up_free(sender.tables);
     return going;
 }

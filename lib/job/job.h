@@ -11,6 +11,10 @@ typedef struct {
     const char *text; // what its spans refer to
     bool content;     // the sink reads the nodes' string-values or subtrees
     uint64_t limit;   // the most results wanted
+    // An error in evaluating it only ends its results, in the engines that load the document. In a
+    // stream it fails the run, but a stream takes no `some` that can fail, so there the evidence
+    // for an assertion meets no error that the verdict does not.
+    bool is_evidence;
 } Query;
 
 typedef struct {

@@ -215,8 +215,3 @@ void escape_for_message(Buffer *out, Str text) {
     escaper_init(&escaper, SYNTAX_NAME, ESCAPE_TERMINAL | ESCAPE_NOT_UTF8);
     escape(out, &escaper, text);
 }
-
-void escape_clipped(Buffer *out, Str text, size_t longest) {
-    escape_for_message(out, str_clip(text, longest));
-    buffer_add(out, text.length > longest ? STR("...") : STR(""));
-}

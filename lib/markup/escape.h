@@ -41,5 +41,3 @@ void escape(Buffer *out, const Escaper *escaper, Str text);
 void escape_plainly(Buffer *out, const Escaper *escaper, Str text);
 // For names and values in messages: one line that is safe on a terminal, whatever the bytes.
 void escape_for_message(Buffer *out, Str text);
-// The same for at most `longest` bytes of it, and "..." for any more.
-void escape_clipped(Buffer *out, Str text, size_t longest);

@@ -4,5 +4,6 @@ lib_sources += files(
   'markup.c',
   'output.c',
   'path.c',
+  'shown.c',
   'spooled_output.c',
 )

@@ -71,6 +71,10 @@ enum {
     // In a field whose rows may be scalars, the row's item, as a sequence of one. The engine binds
     // it, and it is the only variable that a whole query can leave free.
     ROW_VARIABLE = 0,
+    // Holds current() where that is a node. It cannot be ROW_VARIABLE, which an engine sets for
+    // each
+    // row while the query that gives the rows is still running.
+    CURRENT_VARIABLE,
     MOST_VARIABLES = 2048,
 };
 

@@ -4,6 +4,7 @@
 #include "base/number.h"
 #include "markup/output.h"
 #include "markup/path.h"
+#include "markup/shown.h"
 #include "query/query.h"
 
 enum { OFFENDERS_SHOWN = 10, VALUES_SHOWN = 5, VALUE_BYTES_SHOWN = 200 };
@@ -56,7 +57,8 @@ size_t assertion_queries(const Query *assertion, bool with_evidence, Arena *aren
     queries[0] = (Query){.expr = verdict, .text = text, .limit = NO_LIMIT};
     parts[0] = ASSERTION_VERDICT;
     if (offenders != NULL) {
-        queries[1] = (Query){.expr = offenders, .text = text, .limit = OFFENDERS_SHOWN};
+        queries[1] =
+            (Query){.expr = offenders, .text = text, .limit = OFFENDERS_SHOWN, .is_evidence = true};
         parts[1] = ASSERTION_OFFENDERS;
         return 2;
     }
@@ -66,15 +68,18 @@ size_t assertion_queries(const Query *assertion, bool with_evidence, Arena *aren
     if (sides[0] == NULL)
         return 1;
     for (size_t side = 0; side < 2; side++) {
-        queries[1 + side] =
-            (Query){.expr = sides[side], .text = text, .content = true, .limit = VALUES_SHOWN + 1};
+        queries[1 + side] = (Query){.expr = sides[side],
+                                    .text = text,
+                                    .content = true,
+                                    .limit = VALUES_SHOWN + 1,
+                                    .is_evidence = true};
         parts[1 + side] = side == 0 ? ASSERTION_LEFT : ASSERTION_RIGHT;
     }
     return 3;
 }
 
 static void put_value(Buffer *out, Str value) {
-    escape_clipped(out, value.length > 0 ? value : STR("(empty)"), VALUE_BYTES_SHOWN);
+    put_shown(out, value.length > 0 ? value : STR("(empty)"), VALUE_BYTES_SHOWN);
 }
 
 static void put_scalar(Buffer *out, Value value) {
@@ -137,7 +142,11 @@ static bool take_node(Sink *self, size_t query, const Document *document, Node n
     buffer_add_char(text, ':');
     put_integer(text, node_line_number(document, node));
     buffer_add(text, STR(": "));
-    put_path(text, document, node, &assertions->ancestors);
+    Buffer path = {0};
+    put_path(&path, document, node, &assertions->ancestors);
+    escape_for_message(text, buffer_text(&path));
+    text->failed |= path.failed;
+    buffer_free(&path);
     buffer_add_char(text, '\n');
     return !text->failed || error_memory(assertions->error);
 }

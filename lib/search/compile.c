@@ -279,6 +279,12 @@ static bool compile_job(Search *search, Arena *arena, Error *error) {
                             .skipped_passes = options->no_optimize ? ALL_PASSES : 0,
                             .memory_budget = options->memory_budget};
     search->compiled = job_compile(&search->job, &engine, arena, error);
+    // An engine that was asked for may take an assertion, and not the evidence for its failure.
+    if (search->compiled == NULL && search->has_evidence && !error->from_system) {
+        *error = (Error){0};
+        search->has_evidence = false;
+        return make_job(search, arena, error) && compile_job(search, arena, error);
+    }
     if (search->compiled == NULL)
         locate_fault(search, &engine, arena, error);
     return search->compiled != NULL;
@@ -293,6 +299,7 @@ const Search *search_compile(const SearchOptions *options, Frontend *frontend, A
         return NULL;
     }
     search->options = options;
+    search->has_evidence = options->mode == MODE_ASSERT && !options->quiet;
     bool compiled = parse_queries(search, frontend, arena, error) && check_types(search, error) &&
                     set_print_options(search, arena, error) && parse_fields(search, arena, error) &&
                     parse_sort_keys(search, arena, error) && make_job(search, arena, error) &&

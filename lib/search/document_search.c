@@ -98,11 +98,8 @@ static bool load_document(DocumentSearch *self, Error *error) {
     return self->is_loaded;
 }
 
-// Says why one of the user's queries does not match.
 static bool explain_query(DocumentSearch *self, size_t query, Error *error) {
     const Search *search = self->search;
-    if (!self->is_loaded && !load_document(self, error))
-        return false;
     WhyOptions options = {
         .is_test = search->job_kind != JOB_RESULTS,
         .language =
@@ -115,29 +112,32 @@ static bool explain_query(DocumentSearch *self, size_t query, Error *error) {
     return send_lines(self, MESSAGE_WHY, &lines, error);
 }
 
-static bool explain_queries(DocumentSearch *self, Error *error) {
-    for (size_t i = 0; i < self->search->options->queries.count; i++)
-        if (!explain_query(self, i, error))
-            return false;
+// Says why the user's queries [first, end) do not match. That reads all of the document, and may
+// meet a fault after the point where the search had its answer. Such a fault is only a warning,
+// since an explanation never changes the outcome. If nobody asked, no failure is mentioned at all.
+static bool explain_queries(DocumentSearch *self, size_t first, size_t end, Error *error) {
+    Error failure = {0}, warning = {0};
+    bool fine = self->is_loaded || load_document(self, &failure);
+    for (size_t i = first; fine && i < end; i++)
+        fine = explain_query(self, i, &failure);
+    if (fine || self->options.why != WHY_ALWAYS)
+        return true;
+    if (failure.from_system)
+        return error_copy(error, &failure);
+    error_at(&warning, failure.position, "--why cannot explain: %s", failure.message);
+    messages_add(&self->channel->messages,
+                 message_of_error(MESSAGE_WARNING, self->source->inputs.name, &warning));
     return true;
 }
 
 static bool explain_no_match(DocumentSearch *self, Error *error) {
     Str advice = STR("no match; --why would say which step came up empty\n");
-    switch (self->options.why) {
-    case WHY_NEVER:
-        return true;
-    case WHY_IF_CHEAP:
-        // Nobody asked, so a failure goes unmentioned.
-        if (self->source->total.read.bytes <= CHEAP_TO_EXPLAIN)
-            (void)explain_queries(self, &(Error){0});
-        else
-            messages_add(&self->channel->messages, (Message){.kind = MESSAGE_WHY, .text = advice});
-        return true;
-    case WHY_ALWAYS:
-        return explain_queries(self, error);
-    }
-    UNREACHABLE();
+    WhyChoice why = self->options.why;
+    if (why == WHY_IF_CHEAP && self->source->total.read.bytes > CHEAP_TO_EXPLAIN)
+        messages_add(&self->channel->messages, (Message){.kind = MESSAGE_WHY, .text = advice});
+    else if (why != WHY_NEVER)
+        return explain_queries(self, 0, self->search->options->queries.count, error);
+    return true;
 }
 
 static bool check_assertions(DocumentSearch *self, bool *succeeded, Error *error) {
@@ -160,7 +160,7 @@ static bool check_assertions(DocumentSearch *self, bool *succeeded, Error *error
             if (!search->options->quiet)
                 assertion_report(&self->assertions, part, &lines);
             if (!send_lines(self, MESSAGE_ASSERTION, &lines, error) ||
-                (explains && !explain_query(self, query, error)))
+                (explains && !explain_queries(self, query, query + 1, error)))
                 return false;
         }
         query++;

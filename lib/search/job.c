@@ -126,7 +126,7 @@ static bool make_assertions_job(Search *search, Query *queries, Arena *arena, Er
     search->assertion_parts = parts;
     job->query_count = 0;
     for (size_t i = 0; i < options->queries.count; i++) {
-        size_t added = assertion_queries(&search->queries[i], !options->quiet, arena,
+        size_t added = assertion_queries(&search->queries[i], search->has_evidence, arena,
                                          queries + job->query_count, parts + job->query_count);
         if (added == 0)
             return error_memory(error);

@@ -36,6 +36,7 @@ struct Search {
     const Query *sort_keys; // one for each of options->sort_keys
     JobKind job_kind;
     Job job;
+    bool has_evidence;                    // for JOB_ASSERTIONS
     const AssertionPart *assertion_parts; // for JOB_ASSERTIONS: what each query of the job is
     // The fields of the job are those above, or else one that says whether xml:space="preserve"
     // holds; and then the sort keys, if it sorts. A key that may be NaN is followed by its

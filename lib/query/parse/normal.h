@@ -9,10 +9,6 @@
 #include "query/parse/lexer.h"
 #include "query/query.h"
 
-// Holds current() where that is a node. It cannot be ROW_VARIABLE, which an engine sets for each
-// row while the query that gives the rows is still running.
-enum { CURRENT_VARIABLE = ROW_VARIABLE + 1 };
-
 // What `.` means at some point of a query.
 typedef struct {
     const Expr *item;  // the variable that holds it; NULL if it is the context node

@@ -1,7 +1,7 @@
 #include "search/why/hints.h"
 
 #include "base/number.h"
-#include "markup/escape.h"
+#include "markup/shown.h"
 #include "query/functions.h"
 #include "query/spelling.h"
 
@@ -13,7 +13,7 @@ enum { LONGEST_SHOWN = 200, LONGEST_VALUE = 40, MOST_LISTED = 8, DEEPEST_PATH = 
 static void begin_note(const Notes *notes, const char *format, const Str *texts) {
     for (; *format != '\0'; format++) {
         if (*format == '%')
-            escape_clipped(notes->out, *texts++, LONGEST_SHOWN);
+            put_shown(notes->out, *texts++, LONGEST_SHOWN);
         else
             buffer_add_char(notes->out, *format);
     }
@@ -46,7 +46,7 @@ static void end_with_sample(const Notes *notes, const Sample *sample, const char
                             const char *after) {
     for (size_t i = 0; i < sample->count; i++) {
         buffer_format(notes->out, "%s%s", i > 0 ? ", " : "", before);
-        escape_clipped(notes->out, sample->items[i], LONGEST_VALUE);
+        put_shown(notes->out, sample->items[i], LONGEST_VALUE);
         buffer_add(notes->out, str_from(after));
     }
     buffer_add(notes->out, sample->overflowed ? STR(" and more\n") : STR("\n"));
@@ -62,7 +62,7 @@ static void end_with_path(const Notes *notes, const Document *document, Node nod
     while (count-- > 0) {
         buffer_add(notes->out,
                    node_kind(document, line[count]) == NODE_ATTRIBUTE ? STR("/@") : STR("/"));
-        escape_clipped(notes->out, node_label(document, line[count])->name, LONGEST_SHOWN);
+        put_shown(notes->out, node_label(document, line[count])->name, LONGEST_SHOWN);
     }
     buffer_add_char(notes->out, '\n');
 }
@@ -241,6 +241,28 @@ static bool differs_in_spacing(Str value, Str wanted) {
     char collapsed[4 * LONGEST_SHOWN];
     value = str_trim(value);
     return value.length <= sizeof collapsed && str_equal(str_collapse(value, collapsed), wanted);
+}
+
+bool hint_invisible(const Notes *notes, const Document *document, Str path, NodeSet nodes,
+                    const Expr *constant, bool whole) {
+    if (constant->kind != EXPR_STRING || constant->string.length > LONGEST_SHOWN)
+        return false;
+    // A node inside the one before has no text that has not been searched.
+    Node searched = 0;
+    for (size_t i = 0; i < nodes.count; i++) {
+        Node node = nodes.items[i];
+        if (!whole && node < searched &&
+            (KINDS_ELEMENT | KINDS_TEXT) >> node_kind(document, node) & 1)
+            continue;
+        searched =
+            node_dmax(document, node) + 1 > searched ? node_dmax(document, node) + 1 : searched;
+        Str found = find_lookalike(str_trim(node_value(document, node)), constant->string, whole);
+        if (found.data != NULL) {
+            NOTE(notes, "'%' has '%', which only looks like '%'", path, found, constant->string);
+            return true;
+        }
+    }
+    return false;
 }
 
 void hint_values(const Notes *notes, const Document *document, Str path, NodeSet nodes, Operator op,

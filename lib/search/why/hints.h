@@ -25,6 +25,10 @@ bool hint_implied_tag(const Notes *notes, const Step *step);
 // For a step whose node test matched nothing: another axis, spelling or prefix, or the names there.
 void hint_name(const Notes *notes, const Document *document, const Step *step,
                const Surroundings *around);
+// For a string that the values of `nodes` do not hold, or with `whole` are not: one that differs
+// only in invisible characters. Gives whether it found one.
+bool hint_invisible(const Notes *notes, const Document *document, Str path, NodeSet nodes,
+                    const Expr *constant, bool whole);
 // `nodes` is not empty, and no value among them stands in the relation `op` to `constant`.
 void hint_values(const Notes *notes, const Document *document, Str path, NodeSet nodes, Operator op,
                  const Expr *constant);

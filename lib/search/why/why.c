@@ -139,6 +139,10 @@ static Str text_before(const Inquiry *inquiry, uint32_t start, const Expr *predi
     return str_trim((Str){text.data, text.length - 1});
 }
 
+static bool is_current(const Expr *expr) {
+    return expr->kind == EXPR_VARIABLE && expr->variable == CURRENT_VARIABLE;
+}
+
 static void explain_path(Inquiry *inquiry, const Expr *path, const Expr *context) {
     Stages steps = {.origin = from_context(inquiry, path->operands[0], context),
                     .steps = path->steps};
@@ -150,6 +154,14 @@ static void explain_path(Inquiry *inquiry, const Expr *path, const Expr *context
     const Step *step = &path->steps[stage - 1];
     Stages predicates = {.origin = first_stages(inquiry, &steps, stage - 1), .step = step};
     stage = first_empty_stage(inquiry, &predicates, step->predicate_count);
+    if (stage == 0 && step == path->steps && is_current(path->operands[0])) {
+        NOTE(&inquiry->notes,
+             "'%' is empty: current() is the root here, and a result only in -F, --format and "
+             "--sort; to name an outer node, write: for $n in PATH return ...[... $n/%]",
+             typed_text(inquiry, (Span){path->span.start, step->span.end}),
+             typed_text(inquiry, step->span));
+        return;
+    }
     if (stage == 0) {
         explain_step(inquiry, step, predicates.origin,
                      typed_text(inquiry, (Span){path->span.start, step->span.end}));
@@ -230,6 +242,20 @@ static void show_value(Inquiry *inquiry, const Expr *scalar) {
         NOTE(&inquiry->notes, "'%' is %", typed_text(inquiry, scalar->span), value.string);
 }
 
+// As hint_invisible, for the nodes from which `subject` is made: those of `a` in
+// normalize-space(a).
+static bool explain_invisible(Inquiry *inquiry, const Expr *subject, const Expr *constant,
+                              bool whole, const Expr *context) {
+    while (subject->kind == EXPR_CALL && subject->type == TYPE_STRING &&
+           subject->operand_count == 1)
+        subject = subject->operands[0];
+    const Expr *nodes =
+        subject->type == TYPE_NODES ? from_context(inquiry, subject, context) : NULL;
+    Str typed = subject->kind == EXPR_CONTEXT ? STR(".") : typed_text(inquiry, subject->span);
+    return nodes != NULL && hint_invisible(&inquiry->notes, inquiry->document, typed,
+                                           evaluate_part(inquiry, nodes).nodes, constant, whole);
+}
+
 static bool explain_comparison(Inquiry *inquiry, const Expr *expr, const Expr *context) {
     const Expr *left = expr->operands[0], *right = expr->operands[1];
     if (explain(inquiry, left, context))
@@ -254,6 +280,8 @@ static bool explain_comparison(Inquiry *inquiry, const Expr *expr, const Expr *c
                  str_from(operator_name(expr->op)), typed_text(inquiry, other->span));
             return true;
         }
+        if (expr->op == OP_EQUAL && explain_invisible(inquiry, operand, other, true, context))
+            return true;
         const Expr *nodes =
             operand->type == TYPE_NODES ? from_context(inquiry, operand, context) : NULL;
         if (nodes != NULL)
@@ -307,6 +335,9 @@ static bool explain_call(Inquiry *inquiry, const Expr *call, const Expr *context
     if (explain_operands(inquiry, call, context, call->type == TYPE_SEQUENCE))
         return true;
     const Expr *argument = call->operands[0];
+    if ((is_text_test(call) || call->function == FN_CONTAINS_TOKEN) &&
+        explain_invisible(inquiry, argument, call->operands[1], false, context))
+        return true;
     if (is_text_test(call) && expr_is_call(argument, FN_STRING) &&
         argument->operands[0]->type == TYPE_NODES)
         explain_text_test(inquiry, call, context);
