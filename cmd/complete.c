@@ -1,6 +1,7 @@
 #include "complete.h"
 
 #include "base/intern.h"
+#include "base/utf8.h"
 #include "options.h"
 #include "xpq.h"
 
@@ -158,7 +159,9 @@ static void put_names(Buffer *out, const char *word, const char *query, const ch
     for (size_t i = 0; i < count; i++) {
         Str name = names[i].name, parent = names[i].parent;
         size_t known = offered.keys.count;
-        if (names[i].is_attribute == wanted.attribute && str_starts_with(name, wanted.typed) &&
+        // A name in HTML may hold any character, and a query cannot spell most of them.
+        if (xml_name_length(name, true) == name.length &&
+            names[i].is_attribute == wanted.attribute && str_starts_with(name, wanted.typed) &&
             (!wanted.top_level || parent.data == NULL) &&
             (!parent_known || str_same(parent, wanted.parent)) &&
             intern(&offered, 0, name) == known) {

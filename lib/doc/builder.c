@@ -119,7 +119,8 @@ static uint32_t look_up(Builder *builder, Event event) {
         return SKIPPED_TAG;
     bool is_id = event_kind(event) == EVENT_ID_ATTRIBUTE ||
                  (kind == NODE_ATTRIBUTE && str_equal(name, STR("xml:id")));
-    return document_tag(&builder->document, kind, name, resolve(builder, name, kind), is_id);
+    return document_tag(&builder->document,
+                        (Label){kind, name, .uri = resolve(builder, name, kind), .is_id = is_id});
 }
 
 // Head and tail are the whole of a name of up to 16 bytes.
@@ -190,7 +191,7 @@ static bool bind_prefixes(Builder *builder, const Event *attribute, const Event 
 }
 
 static bool add_binding(Builder *builder, NodeKind kind, Str prefix, Str uri) {
-    uint32_t tag = document_tag(&builder->document, kind, prefix, uri, false);
+    uint32_t tag = document_tag(&builder->document, (Label){kind, prefix, .bound = uri});
     if (tag != NO_TAG)
         add_node(builder, tag, 0);
     return tag != NO_TAG;
@@ -251,10 +252,23 @@ static inline void close_element(Builder *builder) {
     builder->depth--;
 }
 
+// The value of xsi:type is a qualified name, which means nothing without its namespace. So that a
+// fragment can declare that, such an attribute gets a label that holds it.
+static uint32_t tag_of_typed(Builder *builder, uint32_t tag, Str value) {
+    Label label = builder->document.labels.items[tag >> KIND_BITS];
+    if (!str_equal(label.uri, STR("http://www.w3.org/2001/XMLSchema-instance")))
+        return tag;
+    label.bound = resolve(builder, str_trim(value), NODE_ELEMENT);
+    return document_tag(&builder->document, label);
+}
+
 static inline bool add_attribute(Builder *builder, const Event *event) {
     Buffer *values = &builder->document.values;
     Str value = event_text(event[1]), prefix;
     uint32_t tag = tag_of(builder, *event);
+    if (builder->scope.bindings.count > 0 && tag < SKIPPED_TAG &&
+        str_ends_with(event_text(*event), STR(":type")))
+        tag = tag_of_typed(builder, tag, value);
     if (tag == SKIPPED_TAG || tag == NO_TAG)
         return tag == SKIPPED_TAG &&
                (!builder->options.namespaces || !name_declares(event_text(*event), &prefix) ||
@@ -299,8 +313,7 @@ static inline const Event *add_other(Builder *builder, const Event *event) {
     case EVENT_COMMENT:
         return add_markup(builder, builder->comment_tag, event_text(*event)) ? event : NULL;
     case EVENT_INSTRUCTION:
-        tag =
-            document_tag(&builder->document, NODE_INSTRUCTION, event_text(*event), STR(""), false);
+        tag = document_tag(&builder->document, (Label){NODE_INSTRUCTION, event_text(*event)});
         return add_markup(builder, tag, event_text(event[1])) ? event + 1 : NULL;
     case EVENT_VALUE: // taken with the event before it
     case EVENT_TEXT:
@@ -355,9 +368,9 @@ bool builder_begin(Builder *builder, Error *error) {
     restore_siblings(builder, 0);
     if (scope_leave(&builder->scope, 0))
         builder_next_epoch(builder);
-    uint32_t root = document_tag(document, NODE_ROOT, STR(""), STR(""), false);
-    builder->text_tag = document_tag(document, NODE_TEXT, STR(""), STR(""), false);
-    builder->comment_tag = document_tag(document, NODE_COMMENT, STR(""), STR(""), false);
+    uint32_t root = document_tag(document, (Label){NODE_ROOT, STR("")});
+    builder->text_tag = document_tag(document, (Label){NODE_TEXT, STR("")});
+    builder->comment_tag = document_tag(document, (Label){NODE_COMMENT, STR("")});
     if (root == NO_TAG || builder->text_tag == NO_TAG || builder->comment_tag == NO_TAG ||
         !buffer_reserve(&document->text, 1) || !buffer_reserve(&document->values, 1))
         return error_memory(error);

@@ -24,8 +24,10 @@ typedef struct {
     NodeKind kind;
     Str name; // name(): as written. A declaration's is the prefix that it declares
     Str prefix, local;
-    Str uri;          // empty unless the document was built with namespaces
-    Str bound;        // the URI that a namespace node or a declaration binds
+    Str uri; // empty unless the document was built with namespaces
+    // The URI that a namespace node or a declaration binds. For the attribute xsi:type, that of the
+    // name which is its value.
+    Str bound;
     bool is_id;       // an attribute that id() looks at
     uint32_t written; // the label that counts it among siblings: the same name, whatever the URI
 } Label;

@@ -5,6 +5,6 @@
 
 #define NO_TAG UINT32_MAX
 
-// Gives the tag (see Document.tags), or NO_TAG when memory runs out. `uri` is that of the name, or
-// for a namespace node or a declaration the one it binds.
-uint32_t document_tag(Document *document, NodeKind kind, Str name, Str uri, bool is_id);
+// Gives the tag (see Document.tags), or NO_TAG when memory runs out. Of `label` it reads the kind,
+// name, uri, bound and is_id; an empty URI may have NULL data.
+uint32_t document_tag(Document *document, Label label);

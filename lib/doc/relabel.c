@@ -18,10 +18,7 @@ typedef struct {
 static uint32_t new_tag(Relabelling *relabelling, uint32_t old_label) {
     uint32_t *known = &relabelling->new_tags[old_label];
     if (*known == 0) {
-        const Label *label = &relabelling->old_labels[old_label];
-        Str uri = label->uri.length > 0 ? label->uri : label->bound;
-        uint32_t tag =
-            document_tag(relabelling->document, label->kind, label->name, uri, label->is_id);
+        uint32_t tag = document_tag(relabelling->document, relabelling->old_labels[old_label]);
         relabelling->failed |= tag == NO_TAG;
         *known = tag == NO_TAG ? 1 : tag + 1;
     }

@@ -13,6 +13,7 @@ void markup_init(Markup *markup, MarkupStyle style) {
     unsigned flags = (style.terminal ? ESCAPE_TERMINAL : 0) |
                      (style.layout == LAYOUT_ONE_LINE ? ESCAPE_ONE_LINE : 0);
     *markup = (Markup){.style = style};
+    escaper_init(&markup->name, SYNTAX_NAME, flags);
     escaper_init(&markup->text, style.html ? SYNTAX_HTML_TEXT : SYNTAX_TEXT, flags);
     escaper_init(&markup->attribute, style.html ? SYNTAX_HTML_ATTRIBUTE : SYNTAX_ATTRIBUTE, flags);
     escaper_init(&markup->comment, style.html ? SYNTAX_HTML_RAW : SYNTAX_COMMENT, flags);
@@ -54,11 +55,19 @@ static void put_text(const Writer *writer, Str text) {
     output_text(writer->out, raw ? &markup->comment : &markup->text, text);
 }
 
+// In HTML a name may hold control characters.
+static inline void put_name(const Writer *writer, Str name) {
+    if (writer->markup->name.idle)
+        buffer_add(writer->bytes, name);
+    else
+        escape(writer->bytes, &writer->markup->name, name);
+}
+
 static inline void put_tag(const Writer *writer, Str opener, Str name, Str closer) {
     Buffer *bytes = writer->bytes;
     put_color(bytes, writer->markup->style.color, COLOR_ELEMENT);
     buffer_add(bytes, opener);
-    buffer_add(bytes, name);
+    put_name(writer, name);
     buffer_add(bytes, closer);
     put_color(bytes, writer->markup->style.color, COLOR_OFF);
 }
@@ -68,7 +77,7 @@ static inline void put_attribute(const Writer *writer, Str stem, Str name, Str v
     bool color = writer->markup->style.color;
     put_color(bytes, color, COLOR_ATTRIBUTE);
     buffer_add(bytes, stem);
-    buffer_add(bytes, name);
+    put_name(writer, name);
     put_color(bytes, color, COLOR_VALUE);
     buffer_add(bytes, STR("=\""));
     output_text(writer->out, &writer->markup->attribute, value);
@@ -78,6 +87,20 @@ static inline void put_attribute(const Writer *writer, Str stem, Str name, Str v
 
 static void put_declaration(const Writer *writer, Str prefix, Str uri) {
     put_attribute(writer, prefix.length > 0 ? STR("xmlns:") : STR("xmlns"), prefix, uri);
+}
+
+// HTML and --recover give comments with "--" in them or "-" at the end, which XML does not allow.
+// A space follows each such hyphen.
+static void put_xml_comment_text(const Writer *writer, Str text) {
+    for (const char *pair; (pair = str_find(text, STR("--"))) != NULL;) {
+        Str piece = str_between(text.data, pair + 1);
+        output_text(writer->out, &writer->markup->comment, piece);
+        buffer_add_char(writer->bytes, ' ');
+        text = str_after(text, piece.length);
+    }
+    output_text(writer->out, &writer->markup->comment, text);
+    if (str_ends_with(text, STR("-")))
+        buffer_add_char(writer->bytes, ' ');
 }
 
 // Any node but the root and elements.
@@ -103,7 +126,10 @@ static void put_leaf(const Writer *writer, Node node) {
             if (value.length > 0 || markup->style.html)
                 buffer_add_char(bytes, ' ');
         }
-        output_text(writer->out, &markup->comment, value);
+        if (kind == NODE_COMMENT && !markup->style.html)
+            put_xml_comment_text(writer, value);
+        else
+            output_text(writer->out, &markup->comment, value);
         buffer_add(bytes, kind == NODE_COMMENT ? STR("-->")
                           : markup->style.html ? STR(">")
                                                : STR("?>"));
@@ -134,6 +160,16 @@ static void note_declared(const Writer *writer, Str prefix) {
         writer->bytes->failed = true;
 }
 
+// Declares a prefix that the start tag uses, unless the fragment has declared it.
+static void supply_declaration(const Writer *writer, Str prefix, Str uri) {
+    if (uri.length == 0 || is_declared(&writer->markup->declared, prefix) ||
+        str_equal(prefix, STR("xml")))
+        return;
+    note_declared(writer, prefix);
+    buffer_add_char(writer->bytes, ' ');
+    put_declaration(writer, prefix, uri);
+}
+
 // First those that the element needs from outside the fragment, then its own. HTML needs none.
 static void put_declarations(const Writer *writer, Node element, Node content) {
     const Document *document = writer->document;
@@ -142,13 +178,11 @@ static void put_declarations(const Writer *writer, Node element, Node content) {
             note_declared(writer, node_label(document, node)->name);
     for (Node node = element; node < content && !writer->markup->style.html; node++) {
         const Label *label = node_label(document, node);
-        if ((label->kind != NODE_ELEMENT && label->kind != NODE_ATTRIBUTE) ||
-            label->uri.length == 0 || is_declared(&writer->markup->declared, label->prefix) ||
-            str_equal(label->prefix, STR("xml")))
-            continue;
-        note_declared(writer, label->prefix);
-        buffer_add_char(writer->bytes, ' ');
-        put_declaration(writer, label->prefix, label->uri);
+        if (label->kind == NODE_ELEMENT || label->kind == NODE_ATTRIBUTE)
+            supply_declaration(writer, label->prefix, label->uri);
+        if (label->kind == NODE_ATTRIBUTE && label->bound.length > 0)
+            supply_declaration(writer, name_prefix(str_trim(node_value(document, node))),
+                               label->bound);
     }
     for (Node node = element + 1; node < content; node++) {
         if (node_kind(document, node) == NODE_DECLARATION) {

@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
     MarkupStyle style;
-    Escaper text, attribute, comment;
+    Escaper name, text, attribute, comment;
     // The rest is about the elements that are written up to their content, and not yet ended.
     size_t depth;                    // their number
     size_t indented;                 // how many, from the outermost, have their children indented

@@ -107,17 +107,25 @@ static void put_outline_path(Buffer *out, const Outline *outline, uint32_t last)
     }
 }
 
-bool outline_print(const Outline *outline, Output *out, char terminator, Error *error) {
-    for (uint32_t path = 1; path <= outline_size(outline); path++) {
+bool outline_print(const Outline *outline, Output *out, char terminator, bool terminal,
+                   Error *error) {
+    Buffer text = {0};
+    Escaper names;
+    escaper_init(&names, SYNTAX_NAME, terminal ? ESCAPE_TERMINAL : 0);
+    bool fine = true;
+    for (uint32_t path = 1; fine && path <= outline_size(outline); path++) {
         if (outline->paths.items[path].count == 0)
             continue;
         put_integer(&out->buffer, outline->paths.items[path].count);
         buffer_add_char(&out->buffer, '\t');
-        put_outline_path(&out->buffer, outline, path);
-        if (!output_end(out, terminator, error))
-            return false;
+        text.length = 0;
+        put_outline_path(&text, outline, path);
+        escape(&out->buffer, &names, buffer_text(&text));
+        out->buffer.failed |= text.failed;
+        fine = output_end(out, terminator, error);
     }
-    return true;
+    buffer_free(&text);
+    return fine;
 }
 
 void outline_free(Outline *outline) {

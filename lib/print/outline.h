@@ -44,5 +44,6 @@ extern const Projection outline_projection;
 Consumer *outline_begin(OutlineBuilder *builder, Outline *outline, Error *error);
 bool outline_add(Outline *total, const Outline *part, Error *error);
 // COUNT<tab>PATH for each path.
-bool outline_print(const Outline *outline, Output *out, char terminator, Error *error);
+bool outline_print(const Outline *outline, Output *out, char terminator, bool terminal,
+                   Error *error);
 void outline_free(Outline *outline);

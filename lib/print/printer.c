@@ -153,14 +153,21 @@ static void put_type(Printer *printer, const char *type) {
     buffer_add(bytes, STR("\",\"value\":"));
 }
 
-// Moves what has gathered in `inner` into a JSON string.
-static void put_inner(Printer *printer, Str key) {
+// Moves what has gathered in `inner` to the output, escaped as a value.
+static void put_inner(Printer *printer) {
     Buffer *inner = &printer->inner.buffer;
-    buffer_add(&printer->out->buffer, key);
     printer->out->buffer.failed |= inner->failed;
-    put_json_string(printer, &printer->values, buffer_text(inner));
+    output_text(printer->out, &printer->values, buffer_text(inner));
     inner->length = 0;
     inner->failed = false;
+}
+
+static void put_node_path(Printer *printer, const Document *document, Node node) {
+    bool is_direct = printer->values.idle;
+    put_path(is_direct ? &printer->out->buffer : &printer->inner.buffer, document, node,
+             &printer->ancestors);
+    if (!is_direct)
+        put_inner(printer);
 }
 
 static const char *kind_in_json(NodeKind kind) {
@@ -189,8 +196,9 @@ void printer_begin_object(Printer *printer, size_t query, const Document *docume
     begin_object(printer, query);
     buffer_add(bytes, STR(",\"line\":"));
     put_integer(bytes, node_line_number(document, node));
-    put_path(&printer->inner.buffer, document, node, &printer->ancestors);
-    put_inner(printer, STR(",\"path\":"));
+    buffer_add(bytes, STR(",\"path\":\""));
+    put_node_path(printer, document, node);
+    buffer_add_char(bytes, '"');
     put_type(printer, kind_in_json(node_kind(document, node)));
 }
 
@@ -206,7 +214,9 @@ static void put_object(Printer *printer, size_t query, const Document *document,
     printer_put_scalar(printer, value_string(node_value(document, node)));
     if (printer->format.has_markup) {
         markup_write(&printer->markup, &printer->inner, document, node, preserved);
-        put_inner(printer, STR(",\"xml\":"));
+        buffer_add(&printer->out->buffer, STR(",\"xml\":\""));
+        put_inner(printer);
+        buffer_add_char(&printer->out->buffer, '"');
     }
     buffer_add_char(&printer->out->buffer, '}');
 }
@@ -220,7 +230,7 @@ bool print_node(Printer *printer, size_t query, const Document *document, Node n
     }
     printer_put_prefix(printer, document, node);
     if (printer->options->format == FORMAT_PATH)
-        put_path(&printer->out->buffer, document, node, &printer->ancestors);
+        put_node_path(printer, document, node);
     else if (printer_writes_markup(printer, document, node))
         markup_write(&printer->markup, printer->out, document, node, preserved);
     else

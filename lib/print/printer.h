@@ -56,7 +56,7 @@ typedef struct {
     Escaper values;     // for the format's syntax
     Escaper names;      // the same for the names of files and columns, which may not be UTF-8
     Buffer collapsed;   // memory for printer_laid_out
-    Output inner;       // markup or a path on its way into JSON
+    Output inner;       // markup or a path on its way to be escaped
     NodeList ancestors; // memory for put_path
     // If the owner sets it: for each field of a row, gets where in the buffer its value begins.
     size_t *field_starts;

@@ -289,7 +289,8 @@ static void end_output(Worker *worker) {
     const SearchOptions *options = search->options;
     Error error = {0};
     if (options->mode == MODE_OUTLINE && !options->quiet)
-        outline_print(&run->outline, &worker->channel.output, search->print.terminator, &error);
+        outline_print(&run->outline, &worker->channel.output, search->print.terminator,
+                      options->terminal, &error);
     if (options->mode == MODE_ASSERT && run->successes + run->misses + run->failures == 0)
         error_set(&error, "found no XML file to check");
     file_counts_warn(run->files, options, &worker->channel.messages);

@@ -110,6 +110,22 @@ static bool call_path(const Call *call) {
     return give_built_text(call);
 }
 
+// A file's name is any bytes, while every string of a query must be UTF-8.
+static bool call_filename(const Call *call) {
+    Str name =
+        has_node(call) ? node_filename(call->environment->document, first_node(call)) : STR("");
+    if (utf8_valid_length(name) == name.length)
+        return give_string(call, name);
+    Buffer *out = environment_begin_text(call->environment);
+    for (size_t valid; (valid = utf8_valid_length(name)) < name.length;
+         name = str_after(name, valid + 1)) {
+        buffer_add(out, (Str){name.data, valid});
+        buffer_add(out, STR("\xEF\xBF\xBD"));
+    }
+    buffer_add(out, name);
+    return give_built_text(call);
+}
+
 static bool call_aggregate(const Call *call, Function function) {
     Environment *environment = call->environment;
     Aggregate aggregate = {.function = function};
@@ -328,9 +344,7 @@ static bool call_function(const Call *call, Function function) {
     case FN_NAMESPACE_URI:
         return give_string(call, first_label(call)->uri);
     case FN_FILENAME:
-        return give_string(call, has_node(call)
-                                     ? node_filename(environment->document, first_node(call))
-                                     : STR(""));
+        return call_filename(call);
     case FN_LINE:
         return give_number(
             call, has_node(call) ? (double)node_line_number(environment->document, first_node(call))
