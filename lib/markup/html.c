@@ -1,52 +1,57 @@
 #include "markup/html.h"
 
-// Each list has a space on both sides of each name.
-#define VOID_ELEMENTS                                                                              \
-    STR(" area base basefont bgsound br col embed frame hr img input keygen link meta param "      \
-        "source"                                                                                   \
-        " track wbr ")
-#define RAW_TEXT_ELEMENTS STR(" iframe noembed noframes plaintext script style xmp ")
-#define PREFORMATTED_ELEMENTS STR(" listing pre textarea ")
-#define FOREIGN_ROOTS STR(" math svg ")
-// The elements of SVG and MathML whose children are HTML again.
-#define INTEGRATION_POINTS STR(" desc foreignObject foreignobject mi mn mo ms mtext title ")
+#include "base/ascii.h"
 
-static bool is_listed(Str name, Str list) {
-    char word[16] = " ";
-    if (name.length > sizeof word - 2)
-        return false;
-    memcpy(word + 1, name.data, name.length);
-    word[name.length + 1] = ' ';
-    return str_find(list, (Str){word, name.length + 2}) != NULL;
+// As a reader knows it, in any case.
+static NameId known_name(Str name) {
+    char lower[sizeof html_elements[0].name];
+    if (name.length >= sizeof lower)
+        return KNOWN_ELEMENTS;
+    for (size_t i = 0; i < name.length; i++)
+        lower[i] = ascii_lower(name.data[i]);
+    return html_find_element((Str){lower, name.length});
 }
 
-HtmlContent html_content_within(Str name, HtmlContent around) {
-    if (around == HTML_FOREIGN)
-        return is_listed(name, INTEGRATION_POINTS) ? HTML_CONTENT : HTML_FOREIGN;
-    if (is_listed(name, FOREIGN_ROOTS))
-        return HTML_FOREIGN;
-    return is_listed(name, RAW_TEXT_ELEMENTS) ? HTML_RAW_TEXT : HTML_CONTENT;
+static HtmlElement element_named(HtmlElement parent, Str written, Str encoding) {
+    NameId name = known_name(written);
+    if (parent.space != IN_HTML && !(html_properties(name) & LEAVES_FOREIGN) &&
+        html_start_tag_is_foreign(parent.space, parent.integration, parent.name, name))
+        return (HtmlElement){parent.space, html_integration(parent.space, name, encoding), name};
+    if (html_group(name) == GROUP_FOREIGN_ROOT)
+        return (HtmlElement){name == HTML_SVG ? IN_SVG : IN_MATHML, .name = name};
+    bool is_exact = name < KNOWN_ELEMENTS && str_equal(written, str_from(html_elements[name].name));
+    return (HtmlElement){.name = name, .properties = is_exact ? html_properties(name) : 0};
 }
 
-HtmlContent html_content_around(const Document *document, Node node) {
-    Node parent = node_parent(document, node);
-    // The nearest ancestor that begins or ends foreign content decides.
-    for (Node above = parent; above != NO_NODE; above = node_parent(document, above)) {
+HtmlElement html_element_in(HtmlElement parent, const Document *document, Node element) {
+    Str encoding = STR("");
+    for (Node node = element + 1;
+         parent.space == IN_MATHML && node < document->count && node_is_attached(document, node);
+         node++)
+        if (node_kind(document, node) == NODE_ATTRIBUTE &&
+            str_equal(node_label(document, node)->name, STR("encoding")))
+            encoding = node_value(document, node);
+    return element_named(parent, node_label(document, element)->name, encoding);
+}
+
+// A stream may have dropped the attributes of ancestors, so no engine's are read.
+bool html_parent_of(const Document *document, Node node, HtmlElement *parent) {
+    Node first = node_parent(document, node), outermost = first; // that matters
+    for (Node above = first; above != NO_NODE; above = node_parent(document, above)) {
         Str name = node_label(document, above)->name;
-        if (is_listed(name, FOREIGN_ROOTS))
-            return HTML_FOREIGN;
-        if (is_listed(name, INTEGRATION_POINTS))
-            break;
+        if (str_equal_in_any_case(name, STR("svg")) || str_equal_in_any_case(name, STR("math")))
+            outermost = above;
     }
-    return parent != NO_NODE ? html_content_within(node_label(document, parent)->name, HTML_CONTENT)
-                             : HTML_CONTENT;
-}
-
-bool html_is_void(Str name, HtmlContent around) {
-    return around != HTML_FOREIGN && is_listed(name, VOID_ELEMENTS);
-}
-
-bool html_keeps_space(Str name, HtmlContent around) {
-    return around != HTML_FOREIGN &&
-           (is_listed(name, PREFORMATTED_ELEMENTS) || is_listed(name, RAW_TEXT_ELEMENTS));
+    NodeList inside = {0};
+    bool fine = true;
+    for (Node above = first; fine && above != outermost; above = node_parent(document, above))
+        fine = ARRAY_PUSH(inside, above);
+    *parent = (HtmlElement){0};
+    if (outermost != NO_NODE)
+        *parent = element_named(*parent, node_label(document, outermost)->name, STR(""));
+    while (inside.count > 0)
+        *parent = element_named(*parent, node_label(document, inside.items[--inside.count])->name,
+                                STR(""));
+    free(inside.items);
+    return fine;
 }

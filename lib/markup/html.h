@@ -1,22 +1,38 @@
 // What the HTML standard's serialisation ("Serializing HTML fragments") needs to know of elements.
-// The tree has no namespaces for HTML, so SVG and MathML are known by the elements around them.
+// The tree has no namespaces for HTML, so SVG and MathML are known by the elements around them, by
+// the reader's rules.
 #pragma once
 
 #include "doc/document.h"
+#include "read/html/elements.h"
 
-// How a parser will read the children of an element.
-typedef enum {
-    HTML_CONTENT,
-    HTML_RAW_TEXT, // in script or style, where `&` and `<` stand for themselves
-    HTML_FOREIGN,  // in svg or math, where no element is void or raw
-} HtmlContent;
+// An element, as a reader of HTML will take it. Zeroed, it is an ordinary one.
+typedef struct {
+    ElementNamespace space;
+    Integration integration;
+    NameId name;
+    // As html_properties gives them; none unless it is of HTML and its name is in lower case.
+    unsigned properties;
+} HtmlElement;
 
-// The content in which a node lies. The document has the node's ancestors.
-HtmlContent html_content_around(const Document *document, Node node);
+// The element that a node lies in. The document has the node's ancestors. False when memory runs
+// out.
+bool html_parent_of(const Document *document, Node node, HtmlElement *parent);
+// The document has the element's attributes.
+HtmlElement html_element_in(HtmlElement parent, const Document *document, Node element);
 
-// Each of these is about an element that lies in the content `around`.
-HtmlContent html_content_within(Str name, HtmlContent around);
-// Whether it has no end tag, as br has none.
-bool html_is_void(Str name, HtmlContent around);
+// As in script or style, where `&` and `<` stand for themselves.
+static inline bool html_has_raw_text(HtmlElement element) {
+    return (element.properties & (RAW_TEXT | ESCAPABLE)) == RAW_TEXT;
+}
+
 // Whether its whitespace shows, as that of pre does.
-bool html_keeps_space(Str name, HtmlContent around);
+static inline bool html_keeps_space(HtmlElement element) {
+    return (element.properties & SKIPS_NEWLINE) != 0 || html_has_raw_text(element);
+}
+
+// XML may give a void element content, as RSS gives link, and then it gets one. But a reader makes
+// a second br of </br>.
+static inline bool html_has_end_tag(HtmlElement element, bool is_empty) {
+    return element.name != HTML_BR && !(is_empty && element.properties & VOID);
+}

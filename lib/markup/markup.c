@@ -21,7 +21,7 @@ void markup_init(Markup *markup, MarkupStyle style) {
 
 void markup_free(Markup *markup) {
     scope_free(&markup->declared);
-    free(markup->html_content.items);
+    free(markup->html.items);
 }
 
 // The arguments that every function here needs.
@@ -36,22 +36,22 @@ static Writer writer_for(Markup *markup, Output *out, const Document *document) 
     return (Writer){markup, out, &out->buffer, document};
 }
 
-// The HTML content at a depth. Any will do after memory has run out.
-static HtmlContent content_at(const Markup *markup, size_t depth) {
-    return depth < markup->html_content.count ? markup->html_content.items[depth] : HTML_CONTENT;
+// Any will do after memory has run out.
+static HtmlElement html_at(const Markup *markup, size_t depth) {
+    return depth < markup->html.count ? markup->html.items[depth] : (HtmlElement){0};
 }
 
-static void set_content(const Writer *writer, HtmlContent content) {
+static void set_innermost_html(const Writer *writer, HtmlElement element) {
     Markup *markup = writer->markup;
-    if (ARRAY_EXTEND(markup->html_content, markup->depth + 1))
-        markup->html_content.items[markup->depth] = content;
+    if (ARRAY_EXTEND(markup->html, markup->depth + 1))
+        markup->html.items[markup->depth] = element;
     else
         writer->bytes->failed = true;
 }
 
 static void put_text(const Writer *writer, Str text) {
     const Markup *markup = writer->markup;
-    bool raw = markup->style.html && content_at(markup, markup->depth) == HTML_RAW_TEXT;
+    bool raw = markup->style.html && html_has_raw_text(html_at(markup, markup->depth));
     output_text(writer->out, raw ? &markup->comment : &markup->text, text);
 }
 
@@ -236,7 +236,7 @@ static bool keeps_space(const Markup *markup, const Document *document, Node ele
             str_equal(node_value(document, node), STR("preserve")))
             return true;
     return markup->style.html &&
-           html_keeps_space(node_label(document, element)->name, content_at(markup, depth));
+           html_keeps_space(html_element_in(html_at(markup, depth), document, element));
 }
 
 // Whether whitespace may be added and removed among an element's children. A lone space is taken
@@ -268,7 +268,9 @@ static void end_empty(const Writer *writer, Node element) {
     Markup *markup = writer->markup;
     Str name = node_label(writer->document, element)->name;
     put_tag(writer, markup->style.html ? STR(">") : STR("/>"), STR(""), STR(""));
-    if (markup->style.html && !html_is_void(name, content_at(markup, markup->depth)))
+    if (markup->style.html &&
+        html_has_end_tag(html_element_in(html_at(markup, markup->depth), writer->document, element),
+                         true))
         put_tag(writer, STR("</"), name, STR(">"));
     scope_leave(&markup->declared, markup->depth);
 }
@@ -278,8 +280,8 @@ static void enter(const Writer *writer, Node element, bool indents) {
     markup->depth++;
     markup->indented += indents;
     if (markup->style.html)
-        set_content(writer, html_content_within(node_label(writer->document, element)->name,
-                                                content_at(markup, markup->depth - 1)));
+        set_innermost_html(
+            writer, html_element_in(html_at(markup, markup->depth - 1), writer->document, element));
 }
 
 // Writes the start tag, and gives the next node to write. Enters the element unless it is empty.
@@ -305,7 +307,8 @@ static void close_element(const Writer *writer, Node element) {
     Markup *markup = writer->markup;
     if (markup->indented == markup->depth)
         put_new_line(writer, --markup->indented);
-    put_tag(writer, STR("</"), node_label(writer->document, element)->name, STR(">"));
+    if (!markup->style.html || html_has_end_tag(html_at(markup, markup->depth), false))
+        put_tag(writer, STR("</"), node_label(writer->document, element)->name, STR(">"));
     scope_leave(&markup->declared, --markup->depth);
 }
 
@@ -358,8 +361,11 @@ static void forget_prefixes(Markup *markup) {
 void markup_begin(Markup *markup, Output *out, const Document *document, Node node) {
     assert(markup->depth == 0 && markup->indented == 0);
     Writer writer = writer_for(markup, out, document);
-    if (markup->style.html)
-        set_content(&writer, html_content_around(document, node));
+    HtmlElement parent;
+    if (!markup->style.html)
+        return;
+    out->buffer.failed |= !html_parent_of(document, node, &parent);
+    set_innermost_html(&writer, parent);
 }
 
 void markup_write(Markup *markup, Output *out, const Document *document, Node node,

@@ -21,11 +21,11 @@ typedef struct {
     MarkupStyle style;
     Escaper name, text, attribute, comment;
     // The rest is about the elements that are written up to their content, and not yet ended.
-    size_t depth;                    // their number
-    size_t indented;                 // how many, from the outermost, have their children indented
-    bool lacks_bracket;              // the innermost may yet be empty, so its `>` is not written
-    Scope declared;                  // the prefixes that they declare
-    ARRAY(HtmlContent) html_content; // by depth: around the outermost, then within each
+    size_t depth;            // their number
+    size_t indented;         // how many, from the outermost, have their children indented
+    bool lacks_bracket;      // the innermost may yet be empty, so its `>` is not written
+    Scope declared;          // the prefixes that they declare
+    ARRAY(HtmlElement) html; // by depth: the parent of the outermost, then each of them
 } Markup;
 
 void markup_init(Markup *markup, MarkupStyle style);

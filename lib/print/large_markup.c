@@ -13,6 +13,7 @@
 
 #include "base/invariant.h"
 #include "markup/spooled_output.h"
+#include "print/html_check.h"
 
 // The sizes of the two copies just before the `>` of an open element's start tag.
 typedef struct {
@@ -46,11 +47,13 @@ struct LargeMarkup {
     bool in_text, is_blank, has_line_feed;
     SpooledOutput blanks; // for LAYOUT_ONE_LINE: all of it, while it is blank
     Indenting pretty;
+    HtmlCheck *html_check; // NULL for XML
 };
 
 LargeMarkup *large_markup_new(MarkupStyle style, Error *error) {
     LargeMarkup *large = calloc(1, sizeof *large);
-    if (large == NULL) {
+    if (large == NULL || (style.html && (large->html_check = html_check_new(style)) == NULL)) {
+        free(large);
         error_memory(error);
         return NULL;
     }
@@ -70,6 +73,7 @@ void large_markup_free(LargeMarkup *large) {
     if (large == NULL)
         return;
     markup_free(&large->markup);
+    html_check_free(large->html_check);
     spooled_free(&large->blanks);
     markup_free(&large->pretty.markup);
     spooled_free(&large->pretty.indented);
@@ -256,6 +260,8 @@ bool large_markup_write(LargeMarkup *large, Output *out, const Document *documen
                         const ResultPart *part) {
     Indenting *pretty = &large->pretty;
     bool is_pretty = large->layout == LAYOUT_PRETTY;
+    if (large->html_check != NULL && !html_check(large->html_check, document, part, large->error))
+        return false;
     large->document = document;
     large->out = is_pretty ? &pretty->as_is.output : out;
     if (part->first) {

@@ -1,4 +1,5 @@
 lib_sources += files(
+  'html_check.c',
   'large.c',
   'large_markup.c',
   'outline.c',

@@ -3,6 +3,7 @@
 #include "base/invariant.h"
 #include "base/number.h"
 #include "markup/path.h"
+#include "print/html_check.h"
 
 #include <math.h>
 
@@ -48,6 +49,7 @@ void printer_init(Printer *printer, const PrintOptions *options) {
 
 void printer_free(Printer *printer) {
     markup_free(&printer->markup);
+    html_check_free(printer->html_check);
     buffer_free(&printer->collapsed);
     buffer_free(&printer->inner.buffer);
     free(printer->ancestors.items);
@@ -221,9 +223,20 @@ static void put_object(Printer *printer, size_t query, const Document *document,
     buffer_add_char(&printer->out->buffer, '}');
 }
 
+static bool check_html(Printer *printer, const Document *document, Node node, Error *error) {
+    if (printer->html_check == NULL &&
+        (printer->html_check = html_check_new(printer->markup.style)) == NULL)
+        return error_memory(error);
+    return html_check(printer->html_check, document,
+                      &(ResultPart){.node = node, .first = true, .last = true}, error);
+}
+
 bool print_node(Printer *printer, size_t query, const Document *document, Node node, bool preserved,
                 Error *error) {
     assert(!printer->format.has_rows);
+    if (printer->options->html && printer_writes_markup(printer, document, node) &&
+        !check_html(printer, document, node, error))
+        return false;
     if (printer->format.has_objects) {
         put_object(printer, query, document, node, preserved);
         return end_result(printer, error);

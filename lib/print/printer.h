@@ -53,7 +53,8 @@ typedef struct {
     Str file;
     bool names_file; // whether results carry it
     Markup markup;
-    Escaper values;     // for the format's syntax
+    struct HtmlCheck *html_check; // made when first needed
+    Escaper values;               // for the format's syntax
     Escaper names;      // the same for the names of files and columns, which may not be UTF-8
     Buffer collapsed;   // memory for printer_laid_out
     Output inner;       // markup or a path on its way to be escaped
@@ -68,7 +69,8 @@ void printer_free(Printer *printer);
 // Says where the next results come from and where they go. `file` is borrowed.
 void printer_begin(Printer *printer, Output *out, Str file, bool names_file);
 
-// Each writes one result, and fails only when memory runs out. `query` counts from 0.
+// Each writes one result, and fails only when memory runs out, or for a node that cannot be written
+// as HTML. `query` counts from 0.
 
 // See markup_write for `preserved`.
 bool print_node(Printer *printer, size_t query, const Document *document, Node node, bool preserved,

@@ -146,7 +146,7 @@ typedef struct {
     const ResultSink *results;
     Printer printer;
     Output output;
-    Error error; // only ever a lack of memory
+    Error error; // unread: the result is then printed in turn, and fails again
 } Fork;
 
 static inline bool print_in_fork(Fork *fork, const Result *result) {

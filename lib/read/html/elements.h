@@ -188,3 +188,14 @@ static inline unsigned html_properties(NameId name) {
 
 // `name` is in lower case. Gives KNOWN_ELEMENTS if it is not known.
 NameId html_find_element(Str name);
+
+typedef enum { IN_HTML, IN_SVG, IN_MATHML } ElementNamespace;
+
+// Whether HTML may stand inside an element of SVG or MathML: the standard's integration points.
+typedef enum { NO_HTML_INSIDE, HTML_INSIDE, HTML_INSIDE_MATH_TEXT } Integration;
+
+// For an element of SVG or MathML. `encoding` is the value of its attribute of that name, or empty.
+Integration html_integration(ElementNamespace space, NameId name, Str encoding);
+// Whether a start tag inside such an element follows the rules for SVG and MathML.
+bool html_start_tag_is_foreign(ElementNamespace space, Integration integration, NameId parent,
+                               NameId name);

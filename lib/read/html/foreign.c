@@ -12,45 +12,18 @@ static const HtmlAttribute *find_attribute(const HtmlToken *token, Str name) {
     return NULL;
 }
 
-static bool encoding_is_html(Tree *tree, const HtmlToken *token) {
-    const HtmlAttribute *encoding = find_attribute(token, STR("encoding"));
-    if (encoding == NULL)
-        return false;
-    Buffer value = {0};
-    html_decode(encoding->value, DECODE_AS_VALUE, &value);
-    bool is_html = str_equal_in_any_case(buffer_text(&value), STR("text/html")) ||
-                   str_equal_in_any_case(buffer_text(&value), STR("application/xhtml+xml"));
-    tree->out_of_memory |= value.failed;
-    buffer_free(&value);
-    return is_html;
-}
-
 static void insert(Tree *tree, const HtmlToken *token) {
     ElementNamespace space = current_element(tree)->space;
-    NameId name = token->name;
-    bool is_annotation = space == IN_MATHML && name == HTML_ANNOTATION_XML;
-    Integration integration = NO_HTML_INSIDE;
-    if (space == IN_SVG ? name == HTML_FOREIGNOBJECT || name == HTML_DESC || name == HTML_TITLE
-                        : is_annotation && encoding_is_html(tree, token))
-        integration = HTML_INSIDE;
-    if (space == IN_MATHML && (name == HTML_MI || name == HTML_MO || name == HTML_MN ||
-                               name == HTML_MS || name == HTML_MTEXT))
-        integration = HTML_INSIDE_MATH_TEXT;
+    bool is_annotation = space == IN_MATHML && token->name == HTML_ANNOTATION_XML;
+    const HtmlAttribute *attribute = is_annotation ? find_attribute(token, STR("encoding")) : NULL;
+    Buffer encoding = {0};
+    if (attribute != NULL)
+        html_decode(attribute->value, DECODE_AS_VALUE, &encoding);
+    Integration integration = html_integration(space, token->name, buffer_text(&encoding));
+    tree->out_of_memory |= encoding.failed;
+    buffer_free(&encoding);
     html_insert_foreign(tree, token, space, integration,
                         is_annotation || integration != NO_HTML_INSIDE);
-}
-
-static bool start_tag_is_foreign(const OpenElement *current, NameId name) {
-    switch (current->integration) {
-    case NO_HTML_INSIDE:
-        return !(name == HTML_SVG && current->name == HTML_ANNOTATION_XML &&
-                 current->space == IN_MATHML);
-    case HTML_INSIDE:
-        return false;
-    case HTML_INSIDE_MATH_TEXT:
-        return name == HTML_MGLYPH || name == HTML_MALIGNMARK;
-    }
-    UNREACHABLE();
 }
 
 static void leave_foreign_content(Tree *tree) {
@@ -60,7 +33,9 @@ static void leave_foreign_content(Tree *tree) {
 }
 
 static bool take_start_tag(Tree *tree, const HtmlToken *token) {
-    if (!start_tag_is_foreign(current_element(tree), token->name))
+    const OpenElement *current = current_element(tree);
+    if (!html_start_tag_is_foreign(current->space, current->integration, current->name,
+                                   token->name))
         return false;
     bool is_html_font = token->name == HTML_FONT && (find_attribute(token, STR("color")) != NULL ||
                                                      find_attribute(token, STR("face")) != NULL ||

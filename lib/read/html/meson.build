@@ -7,6 +7,7 @@ lib_sources += files(
   'foreign.c',
   'html.c',
   'names.c',
+  'probe.c',
   'stack.c',
   'table.c',
   'tokenizer.c',

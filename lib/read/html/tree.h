@@ -38,11 +38,6 @@ typedef enum {
     MODE_CELL,
 } InsertionMode;
 
-typedef enum { IN_HTML, IN_SVG, IN_MATHML } ElementNamespace;
-
-// Whether HTML may stand inside an element of SVG or MathML: the standard's integration points.
-typedef enum { NO_HTML_INSIDE, HTML_INSIDE, HTML_INSIDE_MATH_TEXT } Integration;
-
 // An element whose start tag was left out is on the stack for the rules' sake, but may be no node.
 typedef enum {
     PRESENT,
