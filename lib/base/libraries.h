@@ -25,6 +25,7 @@ typedef enum {
     LIBRARY_ISAL,
     LIBRARY_BZIP2,
     LIBRARY_XZ,
+    LIBRARY_XZ_THREADS, // the part of liblzma that versions before 5.4 lack
     LIBRARY_ZSTD,
     LIBRARY_COUNT
 } LibraryId;

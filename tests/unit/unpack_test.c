@@ -10,12 +10,13 @@
 
 static const Compression compressions[] = {COMPRESSION_GZIP, COMPRESSION_BZIP2, COMPRESSION_XZ,
                                            COMPRESSION_ZSTD};
-static Libraries *libraries, *without_isal;
+static Libraries *libraries;
+static Libraries *lesser_libraries; // no ISA-L, and a liblzma that has no threaded decoder
 
 typedef struct {
     unsigned threads;
     size_t most_per_read, capacity, block_size;
-    bool recover, only_zlib;
+    bool recover, has_lesser_libraries;
 } Way;
 
 static const Way plain_way = {.threads = 1, .capacity = 1 << 16};
@@ -36,7 +37,8 @@ typedef struct {
 
 static Unpacked unpack(Str packed, Way way) {
     Unpacked result = {0};
-    const ReadOptions options = {.libraries = way.only_zlib ? without_isal : libraries,
+    const ReadOptions options = {.libraries =
+                                     way.has_lesser_libraries ? lesser_libraries : libraries,
                                  .block_size = way.block_size,
                                  .recover = way.recover,
                                  .encoding = "UTF-8"};
@@ -83,7 +85,7 @@ static void every_way_gives_the_text(void) {
         if (make_streams(&random, compressions[round % COUNT_OF(compressions)], &text, &packed)) {
             for (int i = 0; i < 3; i++) {
                 Way way = random_way(&random);
-                way.only_zlib = i == 0;
+                way.has_lesser_libraries = i == 0;
                 expect_text(buffer_text(&packed), way, buffer_text(&text));
             }
         }
@@ -244,10 +246,11 @@ int main(void) {
     };
     alarm(600);
     libraries = libraries_new();
-    without_isal = libraries_new();
-    error_set(&without_isal->failures[LIBRARY_ISAL], "not installed");
+    lesser_libraries = libraries_new();
+    error_set(&lesser_libraries->failures[LIBRARY_ISAL], "not installed");
+    error_set(&lesser_libraries->failures[LIBRARY_XZ_THREADS], "undefined symbol");
     int status = run_tests(tests, COUNT_OF(tests));
     libraries_free(libraries);
-    libraries_free(without_isal);
+    libraries_free(lesser_libraries);
     return status;
 }

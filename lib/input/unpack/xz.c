@@ -10,11 +10,7 @@
 
 #define HAS_THREADS (LZMA_VERSION >= 50040002)
 
-#if HAS_THREADS
-#define LZMA_FUNCTIONS(F) F(lzma_stream_decoder) F(lzma_code) F(lzma_end) F(lzma_stream_decoder_mt)
-#else
 #define LZMA_FUNCTIONS(F) F(lzma_stream_decoder) F(lzma_code) F(lzma_end)
-#endif
 
 typedef struct {
     LZMA_FUNCTIONS(LIBRARY_MEMBER)
@@ -23,6 +19,7 @@ typedef struct {
 typedef struct {
     Codec codec;
     const Liblzma *api;
+    Libraries *libraries;
     unsigned threads;
     bool is_in_stream, uses_threads;
     lzma_stream stream;
@@ -44,19 +41,35 @@ static bool can_afford_threads(void) {
     return getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur == RLIM_INFINITY &&
            thread_start(&thread, do_nothing, NULL) && pthread_join(thread, NULL) == 0;
 }
+
+// It has a list of its own, since the library that is loaded may be older than the header.
+#define THREADED_FUNCTIONS(F) F(lzma_stream_decoder_mt)
+
+typedef struct {
+    THREADED_FUNCTIONS(LIBRARY_MEMBER)
+} ThreadedLiblzma;
+
+// NULL if the next stream is to be decoded on this thread.
+static const ThreadedLiblzma *threaded_decoder(const XzCodec *xz) {
+    const Library library = LIBRARY(LIBRARY_XZ_THREADS, XPQ_XZ, THREADED_FUNCTIONS, NULL);
+    // liblzma starts its threads afresh for each stream, which does not pay if they are small.
+    bool follows_small = xz->stream.total_in > 0 && xz->stream.total_out < SMALL_STREAM;
+    if (xz->threads == 1 || follows_small || !can_afford_threads())
+        return NULL;
+    return library_load(xz->libraries, &library, &(Error){0});
+}
 #endif
 
 static lzma_ret begin_stream(XzCodec *xz) {
 #if HAS_THREADS
-    // liblzma starts its threads afresh for each stream, which does not pay if they are small.
-    bool follows_small = xz->stream.total_in > 0 && xz->stream.total_out < SMALL_STREAM;
-    xz->uses_threads = xz->threads > 1 && !follows_small && can_afford_threads();
-    if (xz->uses_threads) {
+    const ThreadedLiblzma *threaded = threaded_decoder(xz);
+    xz->uses_threads = threaded != NULL;
+    if (threaded != NULL) {
         unsigned threads = xz->threads < MOST_THREADS ? xz->threads : MOST_THREADS;
         const lzma_mt options = {.threads = threads,
                                  .memlimit_threading = (uint64_t)threads * MEMORY_PER_THREAD,
                                  .memlimit_stop = UINT64_MAX};
-        return xz->api->lzma_stream_decoder_mt(&xz->stream, &options);
+        return threaded->lzma_stream_decoder_mt(&xz->stream, &options);
     }
 #endif
     return xz->api->lzma_stream_decoder(&xz->stream, UINT64_MAX, 0);
@@ -113,7 +126,10 @@ Codec *xz_codec(Libraries *libraries, unsigned threads, Error *error) {
         error_memory(error);
         return NULL;
     }
-    *xz = (XzCodec){
-        .codec = {step, free_codec}, .api = api, .threads = threads, .stream = LZMA_STREAM_INIT};
+    *xz = (XzCodec){.codec = {step, free_codec},
+                    .api = api,
+                    .libraries = libraries,
+                    .threads = threads,
+                    .stream = LZMA_STREAM_INIT};
     return &xz->codec;
 }
