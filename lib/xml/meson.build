@@ -1,4 +1,5 @@
 lib_sources += files(
+  'bad_name.c',
   'batch.c',
   'declaration.c',
   'dtd.c',

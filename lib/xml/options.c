@@ -24,6 +24,8 @@ const char *repair_description(RepairKind kind) {
         return "closed what was open where the input ends";
     case REPAIR_STRAY_TEXT:
         return "kept text outside any element";
+    case REPAIR_LATE_DECLARATION:
+        return "went on past an XML declaration that does not come first";
     case REPAIR_DTD:
         return "skipped a malformed DTD";
     case REPAIR_TRAILING_BYTES:

@@ -37,6 +37,7 @@ typedef enum {
     REPAIR_END_TAG,            // <a></b>
     REPAIR_TRUNCATION,         // the input ends inside an element
     REPAIR_STRAY_TEXT,         // <a/>text
+    REPAIR_LATE_DECLARATION,   // <!-- licence --><?xml version="1.0"?>
     REPAIR_DTD,                // a malformed DOCTYPE
     REPAIR_TRAILING_BYTES,     // after the last compressed stream
     REPAIR_MARKUP,             // any other fault, such as -- in a comment

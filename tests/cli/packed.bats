@@ -185,6 +185,7 @@ with zipfile.ZipFile('a.zip', 'w', zipfile.ZIP_DEFLATED) as z:
     echo '<a>1</a>' | tee a.xml >._real.xml
     tar czf a.tgz ._a.xml a.xml ._real.xml
     prints "$(lines a.tgz!a.xml:1 a.tgz!._real.xml:1)" xpq -s /a a.tgz
+    echo '<a>' >a.xml
     truncate -s 100000 a.xml
     tar cSf sparse.tar a.xml
     refuses 'sparse.tar!a.xml:2:1: ' xpq -c /a sparse.tar

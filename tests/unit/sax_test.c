@@ -75,7 +75,7 @@ static void nodes_have_the_line_where_they_begin(void) {
 static void faults_have_positions_in_characters(void) {
     expect_part(PLAIN, STR("<a>\réé\xE9</a>"), "<a>\néé!2:3 byte 0xE9 is not valid UTF-8");
     expect_part(PLAIN, STR("<a>\r\né&no;</a>"), "!2:2 unknown entity &no;");
-    expect_part(PLAIN, STR("<a/>\0"), "!1:5 XML does not allow the character U+0000");
+    expect_part(PLAIN, STR("<a/>\0x"), "!1:5 XML does not allow the character U+0000");
     expect_part(PLAIN, STR("<a>\x1B</a>"), "refuses control characters");
     expect_part(PLAIN, STR("<a>\xEF\xBF\xBF</a>"), "!1:4 XML does not allow the character U+FFFF");
     expect_part(PLAIN, STR("<a/>\n x"), "!2:2 text outside");

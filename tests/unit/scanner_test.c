@@ -6,6 +6,7 @@
 #include "input/open.h"
 #include "read/reader.h"
 #include "read/scan/kernel/kernel.h"
+#include "xml/declaration.h"
 
 #include <inttypes.h>
 
@@ -132,6 +133,8 @@ static void recover_keeps_an_element_with_a_flawed_attribute(void) {
 static void recover_keeps_as_text_what_is_no_tag(void) {
     static const Case cases[] = {
         {"<r>if (a <b && c > d)</r>", "<r>if (a <b && c > d)</>"},
+        {"<r><2nd>x</2nd> <5 mg</r>", "<r><2nd>x</2nd> <5 mg</>"},
+        {"<r><?xml version='1.0'?></r>", "<r><?xml version='1.0'?></>"},
         {"<r>x <y then z</r>", "<r>x <y then z</>"},
         {"<r>Jo <jo@example.org></r>", "<r>Jo <jo@example.org></>"},
         {"<r>&#55357;x</r>", "<r>&#55357;x</>"},
@@ -153,6 +156,81 @@ static void recover_gets_past_a_dtd_and_its_entities(void) {
         {"<!DOCTYPE r [<!ENTITY a '<b>x'><!ENTITY z '</r>y'>]><r>&a;&z;</r>", "<r><b>x</>y</>"},
     };
     check_cases(cases, COUNT_OF(cases), true);
+}
+
+static void recover_passes_over_a_late_declaration(void) {
+    static const Case cases[] = {
+        {"<!--c-->\n<?xml version='1.0'?><r/>", "<!--c--><r></>"},
+        {"<?t?><?xml version='1.0'?><!DOCTYPE r [<!ENTITY e 'x'>]><r>&e;</r>", "<?t ?><r>x</>"},
+        {"<!DOCTYPE r [<!ENTITY e 'x'>]><?xml version='1.0'?><r>&e;</r>", "<r>x</>"},
+        {"<?xml version='1.0' encoding='latin1'?><?xml version='1.0'?><r>\xE9</r>"
+         "<?xml version='1.0'?><r>\u00E9</r>",
+         "<r>\u00E9</><r>\u00E9</>"},
+        {"<r/><!DOCTYPE r><?xml version='1.0' encoding='latin1'?><r>\xE9</r>",
+         "<r></><r>\u00E9</>"},
+    };
+    check_cases(cases, COUNT_OF(cases), true);
+}
+
+// Through both parsers, and the scanner at many cuts. `cause` is NULL if the text is to be read
+// without a repair, and else a part of the error.
+static void check_verdict(Str text, const char *nodes, const char *cause) {
+    static const size_t sizes[] = {1, 2, 3, 7, 100, SURE_PADDING};
+    ReadOptions options = {.libraries = libraries_new()};
+    for (int way = 0; way < (cause == NULL ? 3 : 2); way++) {
+        options.libxml2_only = way == 1;
+        options.recover = way == 2;
+        Outcome outcome = read_text(text, &options, &ALL_NODES, 1);
+        CHECK_THAT(cause != NULL ? strstr(outcome.error.message, cause) != NULL
+                                 : !outcome.error.failed,
+                   "%.*s, way %d: %s", STR_SHOWN(text), way, outcome.error.message);
+        for (size_t i = 0; i < REPAIR_KINDS; i++)
+            CHECK(outcome.report.repairs[i].count == 0);
+        if (nodes != NULL)
+            CHECK_TEXT(buffer_text(&outcome.nodes), nodes);
+        buffer_free(&outcome.nodes);
+    }
+    for (size_t i = 0; i < 2 * COUNT_OF(sizes); i++) {
+        ReadOptions cut = {
+            .recover = i % 2 == 1, .block_size = sizes[i / 2], .libraries = options.libraries};
+        blocks_agree(text, cut, &ALL_LINES, cut.block_size < 100 ? 1 : 3);
+    }
+    libraries_free(options.libraries);
+}
+
+static void a_name_that_begins_wrongly_is_shown(void) {
+    static const char *const cases[][2] = {
+        {"<r><2nd k='1'>x</2nd></r>", "begin with the digit \"2\", as \"2nd\" does"},
+        {"<-a/>", "begin with \"-\", as \"-a\" does"},
+        {"<r><\u00B5m>x</r>", "begin with U+00B5, as \"\u00B5m\" does"},
+        {"<r>x</.r>", "begin with \".\", as \".r\" does"},
+        {"<r k='1' 3d='2'/>", "begin with the digit \"3\", as \"3d\" does"},
+        {"<r>take <5 mg</r>", "if the < is text, it must be written &lt;"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        check_verdict(str_from(cases[i][0]), NULL, cases[i][1]);
+}
+
+static void nuls_may_end_the_input(void) {
+    static const size_t counts[] = {1, 2, 3, 20, SURE_PADDING - 1, SURE_PADDING, SURE_PADDING + 9};
+    const Str fillings[] = {STR("\0"), STR("\0\n\n\n"), STR("\0\0\0 \r\n")};
+    for (size_t i = 0; i < COUNT_OF(counts) * COUNT_OF(fillings); i++) {
+        size_t count = counts[i / COUNT_OF(fillings)];
+        Str filling = fillings[i % COUNT_OF(fillings)];
+        Buffer text = {0};
+        buffer_add(&text, STR("<r>x</r><r/><!--c-->\n"));
+        for (size_t at = 0; at < count; at++)
+            buffer_add_char(&text, filling.data[at % filling.length]);
+        check_verdict(buffer_text(&text), "<r>x</><r></><!--c-->", NULL);
+        buffer_add(&text, STR("xx<r/>"));
+        check_verdict(buffer_text(&text), NULL, count < SURE_PADDING ? "--recover" : "after NULs");
+        buffer_free(&text);
+    }
+    check_verdict(STR("\xFF\xFE<\0r\0/\0>\0\0\0\n\0\0\0"), "<r></>", NULL);
+    check_verdict(STR("<r/>\0\n\0<\0s\0/\0>\0\0"), "<r></><s></>", NULL);
+    check_verdict(STR("<r/>\0\0<r/>"), NULL, "--recover");
+    check_verdict(STR("<r><s/>\0\0"), NULL, "U+0000");
+    check_verdict(STR("<!--c-->\0\0"), NULL, "--recover");
 }
 
 static void write_random(Random *random, size_t size, Buffer *text) {
@@ -315,6 +393,9 @@ int main(void) {
         TEST(recover_keeps_an_element_with_a_flawed_attribute),
         TEST(recover_keeps_as_text_what_is_no_tag),
         TEST(recover_gets_past_a_dtd_and_its_entities),
+        TEST(recover_passes_over_a_late_declaration),
+        TEST(a_name_that_begins_wrongly_is_shown),
+        TEST(nuls_may_end_the_input),
         TEST(blocks_and_threads_change_nothing),
         TEST(threads_share_many_top_level_elements),
         TEST(dtds_take_effect_as_in_libxml2),

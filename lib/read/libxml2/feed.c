@@ -81,7 +81,7 @@ static size_t plain_length(Str text) {
 static size_t check_character(Feed *feed, Str text) {
     uint32_t code;
     size_t length = utf8_decode(text, &code);
-    if (length > 0 && is_xml_char(code))
+    if (length > 0 && (is_xml_char(code) || (code == 0 && feed->takes_nuls)))
         return length;
     if (length == 0 && utf8_whole_length(text) == 0 && (!feed->ended || feed->fault.failed))
         return 0;

@@ -26,7 +26,8 @@ typedef struct {
     size_t raw_used;      // how much of it has gone into `text`
     size_t read_size;
     uint64_t bytes_read;
-    bool ended; // nothing more will be ready: the input is at its end, or `fault` is set
+    bool ended;      // nothing more will be ready: the input is at its end, or `fault` is set
+    bool takes_nuls; // they are no fault; feed_put_back clears this
     bool met_bad_character; // the fault is the next character, and has no message yet
     Error fault;            // has no position: it lies at feed_end
 } Feed;

@@ -5,6 +5,9 @@
 // checked in the other callbacks, and never left to a report.
 #include "read/libxml2/parse.h"
 
+#include "base/utf8.h"
+#include "xml/bad_name.h"
+
 static bool is_fatal(const xmlError *reported) {
     // A system identifier is never opened, so it need not be a valid URI.
     return reported->code == XML_ERR_NO_MEMORY ||
@@ -67,6 +70,25 @@ static void fail_for_limit(Parse *parse, uint64_t offset, const xmlError *report
     parse_refuse(parse, offset, cause.message);
 }
 
+// If the fault is a name in a tag that begins wrongly, fails in the scanner's words and gives true.
+static bool explain_name(Parse *parse, uint64_t offset, const xmlError *reported) {
+    const Invocation *invocation = &parse->invocation;
+    if (invocation->in_dtd || invocation->context == NULL ||
+        reported->ctxt != invocation->context || invocation->context->input != invocation->bytes)
+        return false;
+    Str before = feed_text(&parse->feed, parse->feed.kept, offset);
+    Str word = bad_name_at(feed_text(&parse->feed, offset, invocation->served));
+    bool is_element = mentions(reported, "invalid element name");
+    if (word.length == 0 || xml_name_length(word, true) > 0 ||
+        !(is_element || mentions(reported, "parsing attribute name") ||
+          str_ends_with(before, STR("</"))))
+        return false;
+    Error cause = {0};
+    bad_name_describe(word, is_element ? BAD_NAME_OR_TEXT_ADVICE : "", &cause);
+    parse_fail(parse, offset, "%s", cause.message);
+    return true;
+}
+
 void parse_take_report(void *context, ReportedError *reported) {
     Parse *parse = context;
     reset_report_count(reported);
@@ -83,7 +105,7 @@ void parse_take_report(void *context, ReportedError *reported) {
         parse_fail_for_character(parse, offset, (uint32_t)reported->int1);
     else if (is_due_to_feed(parse, offset))
         parse_fail_at_feed_end(parse);
-    else
+    else if (!explain_name(parse, offset, reported))
         parse_fail(parse, offset, "%s%.*s", in_subset ? "malformed DTD: " : "", (int)cause.length,
                    cause.data);
 }

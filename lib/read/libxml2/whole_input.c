@@ -71,7 +71,7 @@ static bool detect_encoding_afresh(TopLevel *top) {
 static bool read_declaration(TopLevel *top) {
     Parse *parse = &top->parse;
     if (!may_begin_document(top))
-        return fail(top, "an XML declaration can only begin a document");
+        return fail(top, LATE_DECLARATION_MESSAGE);
     size_t length = 1;
     Str text;
     while ((text = ahead(top, length)).length >= length && text.data[length - 1] != '>')
@@ -120,13 +120,54 @@ static bool is_at_other_encoding(TopLevel *top) {
            input_encoding_differs(feed->input, STR(ENCODING_UNREADABLE));
 }
 
+static bool is_at_nul_after_root(const TopLevel *top) {
+    return top->has_root && may_begin_document(top) &&
+           str_starts_with(feed_raw_rest(&top->parse.feed, top->offset), STR("\0"));
+}
+
+// How many bytes of padding come next, up to SURE_PADDING.
+static size_t padding_ahead(TopLevel *top) {
+    size_t length = 0;
+    for (Str rest; length < SURE_PADDING; length++)
+        if ((rest = ahead(top, length + 1)).length == length || !is_padding(rest.data[length]))
+            break;
+    return length;
+}
+
+static bool change_encoding(TopLevel *top) {
+    top->encoding_settled = true;
+    return detect_encoding_afresh(top);
+}
+
+// Passes over padding to the end of the input, unless the NUL begins a document in another
+// encoding.
+static bool read_nuls(TopLevel *top) {
+    Feed *feed = &top->parse.feed;
+    Error cause = {0};
+    if (!feed_put_back(feed, top->offset, &cause))
+        return parse_fail_with(&top->parse, &cause);
+    feed->takes_nuls = true;
+    size_t length = padding_ahead(top);
+    // The run is measured as it was read, with each CR LF as two bytes.
+    Str after = feed_raw_rest(feed, top->offset + length);
+    if (after.length > 0 && after.data - feed_raw_rest(feed, top->offset).data < SURE_PADDING)
+        return is_at_other_encoding(top) ? change_encoding(top)
+                                         : parse_fail_for_character(&top->parse, top->offset, 0);
+    for (; length > 0; length = padding_ahead(top))
+        top->offset += length;
+    return !top->parse.over &&
+           (feed_raw_rest(feed, top->offset).length == 0 || fail(top, AFTER_PADDING_MESSAGE));
+}
+
 static void read_top_level(TopLevel *top) {
     Parse *parse = &top->parse;
     for (;; top->has_markup = true) {
         bool more = skip_spaces(top);
-        if (is_at_other_encoding(top)) {
-            top->encoding_settled = true;
-            if (!detect_encoding_afresh(top))
+        if (is_at_nul_after_root(top)) {
+            if (!read_nuls(top))
+                return;
+        } else if (is_at_other_encoding(top)) {
+            if (!change_encoding(top))
                 return;
         } else if (!more) {
             break;

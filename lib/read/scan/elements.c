@@ -110,6 +110,9 @@ static ScanStatus malformed_end_tag(Scan *scan, Str name, const char *at) {
     bool is_bad = false;
     if (!scan_may_repair(scan) && scan_check_character(scan, scan_rest(scan, at), &is_bad) == 0)
         return SCAN_FAILED;
+    ScanStatus status = name.length == 0 ? scan_refuse_name(scan, at, at, "") : SCAN_OK;
+    if (status != SCAN_OK)
+        return status;
     if (!scan_tolerate(scan, at, REPAIR_MARKUP, "expected %s in the tag </%.*s",
                        name.length == 0 ? "a name" : ">", STR_SHOWN(name)))
         return SCAN_FAILED;

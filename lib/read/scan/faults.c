@@ -3,6 +3,7 @@
 #include "read/scan/tokens.h"
 
 #include "base/ascii.h"
+#include "xml/bad_name.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
@@ -91,6 +92,20 @@ bool scan_tolerate_error(Scan *scan, const char *at, RepairKind kind, const Erro
         return true;
     refuse(scan, fault->position, fault->message);
     return false;
+}
+
+ScanStatus scan_refuse_name(Scan *scan, const char *at, const char *name, const char *advice) {
+    if (scan->guessing || scan_may_repair(scan))
+        return SCAN_OK;
+    Str rest = scan_rest(scan, name), word = bad_name_at(rest);
+    if (word.length == rest.length && !scan->final)
+        return SCAN_INCOMPLETE;
+    if (word.length == 0)
+        return SCAN_OK;
+    Error fault = {0};
+    bad_name_describe(word, advice, &fault);
+    refuse(scan, scan_position_of(scan, at), fault.message);
+    return SCAN_FAILED;
 }
 
 bool scan_tolerate_end(Scan *scan, const char *format, ...) {

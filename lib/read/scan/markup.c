@@ -4,6 +4,7 @@
 #include "read/scan/tokens.h"
 
 #include "base/ascii.h"
+#include "xml/declaration.h"
 
 typedef struct {
     const char *what; // for messages
@@ -133,17 +134,19 @@ ScanStatus scan_rest_of_markup(Scan *scan) {
     return read_body(scan, scan->long_token.inside, STR(""), scan->cursor);
 }
 
+static ScanStatus keep_as_text(Scan *scan, const char *at, RepairKind kind, const char *message) {
+    return scan_tolerate(scan, at, kind, "%s", message) ? scan_bare_less_than(scan) : SCAN_FAILED;
+}
+
 static ScanStatus malformed(Scan *scan, const char *at, const char *message) {
-    if (!scan_tolerate(scan, at, REPAIR_MARKUP, "%s", message))
-        return SCAN_FAILED;
-    return scan_bare_less_than(scan);
+    return keep_as_text(scan, at, REPAIR_MARKUP, message);
 }
 
 const char *instruction_target_fault(const Scan *scan, Str target) {
     if (target.length == 0)
         return "a processing instruction needs a name";
     if (str_equal_in_any_case(target, STR("xml")))
-        return "an XML declaration can only begin a document";
+        return LATE_DECLARATION_MESSAGE;
     if (scan->options->strict && memchr(target.data, ':', target.length) != NULL)
         return "a processing instruction's name cannot hold a colon";
     return NULL;
@@ -156,9 +159,15 @@ static ScanStatus instruction(Scan *scan) {
     bool is_cut = rest.length == 0 || str_equal(rest, STR("?"));
     if (is_cut && !(scan->final && scan_may_repair(scan)))
         return scan_cut_short(scan, syntax_of(INSIDE_INSTRUCTION).what);
+    ScanStatus status =
+        target.length == 0 ? scan_refuse_name(scan, scan->cursor, name, "") : SCAN_OK;
+    if (status != SCAN_OK)
+        return status;
     const char *fault = instruction_target_fault(scan, target);
     if (fault != NULL)
-        return malformed(scan, scan->cursor, fault);
+        return keep_as_text(scan, scan->cursor,
+                            str_equal(target, STR("xml")) ? REPAIR_LATE_DECLARATION : REPAIR_MARKUP,
+                            fault);
     if (!is_cut && !is_space(*rest.data) && !str_starts_with(rest, STR("?>")))
         return malformed(scan, rest.data, "expected a space or ?> after the instruction's name");
     return read_body(scan, INSIDE_INSTRUCTION, target, rest.data);

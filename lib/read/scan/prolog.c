@@ -18,6 +18,7 @@ bool scan_saw_nothing(const Scan *scan) {
     case PHASE_PROLOG:
     case PHASE_DOCTYPE:
     case PHASE_EPILOG:
+    case PHASE_PADDING:
         return false;
     }
     UNREACHABLE();
@@ -32,6 +33,7 @@ static bool may_begin_document(const Scan *scan) {
         return !scan->options->strict;
     case PHASE_PROLOG:
     case PHASE_DOCTYPE:
+    case PHASE_PADDING:
         return false;
     }
     UNREACHABLE();
@@ -39,6 +41,12 @@ static bool may_begin_document(const Scan *scan) {
 
 static bool may_have_doctype(const Scan *scan) {
     return may_begin_document(scan) || scan_saw_nothing(scan) || scan->prolog.phase == PHASE_PROLOG;
+}
+
+// Whether something of its document precedes the XML declaration at the cursor.
+static bool is_late(const Scan *scan) {
+    return !may_begin_document(scan) || (scan_may_repair(scan) && scan_saw_nothing(scan) &&
+                                         scan->repairs[REPAIR_STRAY_TEXT].count > 0);
 }
 
 static ScanStatus declaration(Scan *scan) {
@@ -57,10 +65,17 @@ static ScanStatus declaration(Scan *scan) {
     *str_put(prolog->encoding, encoding) = '\0';
     if (differs && !prolog->encoding_settled)
         return SCAN_NEW_ENCODING;
+    if (is_late(scan)) {
+        if (!scan_tolerate(scan, scan->cursor, REPAIR_LATE_DECLARATION, LATE_DECLARATION_MESSAGE))
+            return SCAN_FAILED;
+        // An earlier one may have decided the encoding, so the next document's is asked for anew.
+        strcpy(prolog->encoding, ENCODING_UNREADABLE);
+    }
     if (fault != NULL &&
         !scan_tolerate(scan, scan->cursor, REPAIR_MARKUP, "malformed XML declaration: %s", fault))
         return SCAN_FAILED;
-    prolog->phase = PHASE_PROLOG;
+    if (prolog->phase != PHASE_DOCTYPE)
+        prolog->phase = PHASE_PROLOG;
     prolog->had_declaration = true;
     scan->cursor = end;
     return SCAN_OK;
@@ -192,11 +207,46 @@ static ScanStatus blanks(Scan *scan) {
     return SCAN_OK;
 }
 
+// At a NUL after a root element. Whether it is padding shows only at the end of the input. A long
+// run is passed over on trust, so that it takes no memory; but --recover waits for its end, since
+// it may have to keep the run as text.
+static ScanStatus first_nul(Scan *scan) {
+    if (scan->guessing)
+        return SCAN_FAILED;
+    const char *end = scan->cursor;
+    while (end < scan->end && is_padding(*end))
+        end++;
+    bool is_long = end - scan->cursor >= SURE_PADDING;
+    if ((end == scan->end && scan->final) || (is_long && !scan_may_repair(scan))) {
+        scan->prolog.phase = PHASE_PADDING;
+        return SCAN_OK;
+    }
+    if (end == scan->end)
+        return SCAN_INCOMPLETE;
+    scan->prolog.encoding_settled |= is_long;
+    return stray_text(scan);
+}
+
+static ScanStatus more_nuls(Scan *scan) {
+    if (*scan->cursor != '\0') {
+        assert(!scan_may_repair(scan));
+        (void)scan_tolerate(scan, scan->cursor, REPAIR_STRAY_TEXT, AFTER_PADDING_MESSAGE);
+        return SCAN_FAILED;
+    }
+    while (scan->cursor < scan->end && *scan->cursor == '\0')
+        scan->cursor++;
+    return SCAN_OK;
+}
+
 ScanStatus scan_outside(Scan *scan) {
     Prolog *prolog = &scan->prolog;
     Str rest = scan_rest(scan, scan->cursor);
     if (is_space(rest.data[0]))
         return blanks(scan);
+    if (prolog->phase == PHASE_PADDING)
+        return more_nuls(scan);
+    if (rest.data[0] == '\0' && prolog->phase == PHASE_EPILOG && !scan->options->strict)
+        return first_nul(scan);
     if (str_starts_with(rest, STR("\xEF\xBB\xBF")) && !scan->options->strict &&
         may_begin_document(scan)) {
         scan->cursor += 3;
@@ -207,7 +257,7 @@ ScanStatus scan_outside(Scan *scan) {
     if (rest.data[0] != '<' || str_starts_with(rest, STR("<![CDATA[")))
         return stray_text(scan);
     if (rest.length > 5 && str_starts_with(rest, STR("<?xml")) && is_space(rest.data[5]) &&
-        may_begin_document(scan))
+        (may_begin_document(scan) || scan_may_repair(scan)))
         return declaration(scan);
     if (str_starts_with(rest, STR("<!DOCTYPE")) && may_have_doctype(scan))
         return doctype(scan);

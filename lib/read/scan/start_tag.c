@@ -13,6 +13,7 @@
 #include "read/scan/tokens.h"
 
 #include "base/utf8.h"
+#include "xml/bad_name.h"
 
 typedef struct {
     StartTag tag;
@@ -75,7 +76,7 @@ static bool is_bad_character(Scan *scan, const char *at) {
 }
 
 // Reports a flaw at the reader's place. SCAN_OK means that --recover goes on, with the tag unless
-// the cursor has moved.
+// the cursor has moved. `expected` is NULL where an attribute could begin.
 static ScanStatus flaw(Scan *scan, TagReader *reader, const char *expected) {
     const StartTag *tag = &reader->tag;
     Look look = LOOKS_LIKE_TAG;
@@ -86,8 +87,12 @@ static ScanStatus flaw(Scan *scan, TagReader *reader, const char *expected) {
     if (is_bad_character(scan, tag->at))
         return SCAN_FAILED;
     scan_suspect_html(scan, tag->name);
+    ScanStatus status = expected == NULL ? scan_refuse_name(scan, tag->at, tag->at, "") : SCAN_OK;
+    if (status != SCAN_OK)
+        return status;
     if (!scan_tolerate(scan, tag->at, look == LOOKS_LIKE_TAG ? REPAIR_ATTRIBUTE : REPAIR_MARKUP,
-                       "expected %s in the tag <%.*s", expected, STR_SHOWN(tag->name)))
+                       "expected %s in the tag <%.*s",
+                       expected != NULL ? expected : "an attribute, > or />", STR_SHOWN(tag->name)))
         return SCAN_FAILED;
     reader->is_surely_a_tag = look == LOOKS_LIKE_TAG;
     reader->is_over = look == LOOKS_LIKE_TEXT;
@@ -243,7 +248,7 @@ static ScanStatus read_attribute(Scan *scan, TagReader *reader, bool follows_spa
         ScanStatus status = flaw(scan, reader,
                                  !follows_space    ? "a space, > or />"
                                  : name.length > 0 ? "= after the attribute's name"
-                                                   : "an attribute, > or />");
+                                                   : NULL);
         if (status != SCAN_OK || reader->is_over)
             return status;
     }
@@ -293,8 +298,12 @@ ScanStatus scan_start_tag(Scan *scan) {
         return read_tag(scan, &(TagReader){.tag = {name, scan->cursor, name.data + name.length}});
     if (rest.length == 0 && !(scan->final && scan_may_repair(scan)))
         return scan_cut_short(scan, "a tag");
-    if (is_bad_character(scan, rest.data) ||
-        !scan_tolerate(scan, scan->cursor, REPAIR_LESS_THAN, "a bare < must be written &lt;"))
+    if (is_bad_character(scan, rest.data))
+        return SCAN_FAILED;
+    ScanStatus status = scan_refuse_name(scan, scan->cursor, rest.data, BAD_NAME_OR_TEXT_ADVICE);
+    if (status != SCAN_OK)
+        return status;
+    if (!scan_tolerate(scan, scan->cursor, REPAIR_LESS_THAN, "a bare < must be written &lt;"))
         return SCAN_FAILED;
     return scan_bare_less_than(scan);
 }

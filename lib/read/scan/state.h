@@ -14,6 +14,7 @@ typedef enum {
     PHASE_PROLOG,  // an XML declaration, a comment or an instruction, which a root must follow
     PHASE_DOCTYPE, // a DOCTYPE, likewise
     PHASE_EPILOG,  // a root element
+    PHASE_PADDING, // NULs after one, which only more padding may follow
 } Phase;
 
 typedef struct {

@@ -41,6 +41,10 @@ PRINTF_LIKE(4)
 bool scan_tolerate(Scan *scan, const char *at, RepairKind kind, const char *format, ...);
 // The same, for a message that already has its position.
 bool scan_tolerate_error(Scan *scan, const char *at, RepairKind kind, const Error *fault);
+// Call it where a name is due at `name` and none is, before a vaguer fault at `at` that --recover
+// gets past. If the fault is to stand and a word such as "2nd" is there, this reports it and gives
+// SCAN_FAILED. SCAN_OK means that it has nothing to say.
+ScanStatus scan_refuse_name(Scan *scan, const char *at, const char *name, const char *advice);
 // Call it before a fault that concerns this element, in case the name is one of HTML's.
 void scan_suspect_html(Scan *scan, Str element);
 // For a token that reaches the end of the text. SCAN_OK means that --recover takes it as it is.
