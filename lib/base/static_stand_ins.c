@@ -1,5 +1,6 @@
-// Only in a static program. These take the place of what libxml2 links to, but xpq never lets it
-// use.
+// Only in a static program. These take the place of what its libraries link to, and would need
+// other files for.
+#include <langinfo.h>
 #include <libxml/xmlversion.h>
 #include <netdb.h>
 #include <stddef.h>
@@ -7,7 +8,14 @@
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 // NOLINTBEGIN(misc-unused-parameters, readability-inconsistent-declaration-parameter-name)
 
-// glibc cannot look up hosts without its shared libraries, and warns of that when linking.
+// libarchive converts the names of members to the encoding that this gives. glibc's gives UTF-8
+// only if it finds the files of a locale. Nothing in the program asks for another item.
+char *nl_langinfo(nl_item item) {
+    return item == CODESET ? "UTF-8" : "";
+}
+
+// xpq never lets libxml2 look up a host. glibc cannot without its shared libraries, and warns of
+// that when linking.
 
 int getaddrinfo(const char *host, const char *service, const struct addrinfo *hints,
                 struct addrinfo **found) {

@@ -92,6 +92,8 @@ Input *members_next(Members *members, const char **name, Error *error) {
             break;
         source_close(entry.bytes);
     }
+    if (entry.has_lost_name && str_starts_with(source_peek(entry.bytes, 1), STR("<")))
+        entry.name = "(no name).xml"; // so that it is searched
     Input *member = input_new(entry.bytes, entry.name, members->input->options, error);
     if (member == NULL)
         return NULL;

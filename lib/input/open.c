@@ -4,6 +4,7 @@
 #include "base/invariant.h"
 #include "input/filename.h"
 #include "input/unpack/decompress.h"
+#include "xml/declaration.h"
 
 #include <stdlib.h>
 
@@ -85,12 +86,31 @@ static bool may_begin_markup(Source *source) {
            str_starts_with(head, STR("\xFE\xFF"));
 }
 
+// A pipe is waited for only up to a ">" or a control character, which names of files seldom hold.
+// From there on a document or a compressed stream may have results that are due, so only the bytes
+// that have come count. tar itself never writes less than a block.
+static bool begins_with_tar_header(const Input *input) {
+    Source *source = input->top;
+    for (size_t at = 0; input->may_stall && at < TAR_BLOCK; at++) {
+        Str head = source_peek(source, at + 1);
+        if (head.length == at)
+            return false;
+        char c = head.data[at];
+        if (c == '>' || ((unsigned char)c < ' ' && !is_padding(c)))
+            break;
+    }
+    source_fill(source, TAR_BLOCK, !input->may_stall);
+    return archive_has_tar_checksum(source_ahead(source));
+}
+
 static void push_decompressors(Input *input) {
     Decompression how = {.threads = input->threads, .options = input->options};
     for (int layers = 0; !input->fault.failed; layers++) {
-        if (may_begin_markup(input->top)) {
+        bool is_tar = begins_with_tar_header(input);
+        if (is_tar || may_begin_markup(input->top)) {
             // A crash can leave an XML file full of zeros, and that must be an error.
-            input->is_archive = !input->is_named_as_xml && archive_is_empty_tar(input->top);
+            input->is_archive =
+                is_tar || (!input->is_named_as_xml && archive_is_empty_tar(input->top));
             input->format = ARCHIVE_IS_TAR;
             return;
         }

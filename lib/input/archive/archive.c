@@ -3,30 +3,33 @@
 
 #include "base/invariant.h"
 
-enum { LONGEST_MAGIC = 6, TAR_BLOCK = 512, TAR_RECORD = 20 * TAR_BLOCK };
+enum { LONGEST_MAGIC = 6, TAR_RECORD = 20 * TAR_BLOCK };
 
-// The oldest tar files have no magic, only this: the sum of the header's bytes, in octal, with the
-// field that holds it counted as spaces.
-static bool has_tar_checksum(Str header) {
+// The checksum is the sum of the header's bytes, in octal, with the field that holds it counted as
+// spaces. A text full of numbers may match by chance, but it has no NUL.
+bool archive_has_tar_checksum(Str header) {
     enum { FIELD = 148, FIELD_END = 156 };
+    if (header.length < TAR_BLOCK || memchr(header.data, '\0', TAR_BLOCK) == NULL)
+        return false;
     unsigned sum = 0, stated = 0;
-    for (size_t i = 0; i < TAR_BLOCK; i++)
-        sum += i >= FIELD && i < FIELD_END ? ' ' : (unsigned char)header.data[i];
     for (const char *at = header.data + FIELD; at < header.data + FIELD_END; at++) {
         if (*at >= '0' && *at <= '7')
             stated = 8 * stated + (unsigned)(*at - '0');
         else if (*at != ' ' && *at != '\0')
             return false;
     }
+    for (size_t i = 0; i < TAR_BLOCK; i++)
+        sum += i >= FIELD && i < FIELD_END ? ' ' : (unsigned char)header.data[i];
     return stated == sum;
 }
 
-static bool is_tar(Source *source) {
+// The oldest tar files have no magic, and a damaged one may have nothing else.
+bool tar_comes_next(Source *source) {
     enum { MAGIC_AT = 257 };
     Str header = source_peek(source, TAR_BLOCK);
     Str magic = header.length > MAGIC_AT ? str_after(header, MAGIC_AT) : STR("");
     return str_starts_with(magic, STR("ustar\0")) || str_starts_with(magic, STR("ustar  \0")) ||
-           (header.length >= TAR_BLOCK && has_tar_checksum(header));
+           archive_has_tar_checksum(header);
 }
 
 // A program that handles zip files holds the signature too, but hardly with a version (at most 6.3)
@@ -75,7 +78,7 @@ bool archive_format_of(Source *source, ArchiveFormat *format) {
         *format = ARCHIVE_IS_ZIP;
     else if (str_starts_with(head, STR("7z\xBC\xAF\x27\x1C")))
         *format = ARCHIVE_IS_7Z;
-    else if (is_tar(source))
+    else if (tar_comes_next(source))
         *format = ARCHIVE_IS_TAR;
     else if (is_zip_with_prefix(source))
         *format = ARCHIVE_IS_ZIP;

@@ -6,6 +6,11 @@
 
 typedef enum { ARCHIVE_IS_ZIP, ARCHIVE_IS_TAR, ARCHIVE_IS_7Z } ArchiveFormat;
 
+enum { TAR_BLOCK = 512 };
+
+// A tar file begins with its first member's name, which may look like the start of any other
+// format. So ask this first: whether the bytes begin with a block that has a tar header's checksum.
+bool archive_has_tar_checksum(Str header);
 // Whether the next bytes begin an archive, and of which format.
 bool archive_format_of(Source *source, ArchiveFormat *format);
 // Whether a file that can seek ends as a zip file does, whatever program precedes the archive.
@@ -27,6 +32,7 @@ typedef struct {
     const char *name;
     Source *bytes;           // the top of a stack, which the caller closes before the next entry
     const char *link_target; // the earlier entry of which this is a hard link; or NULL
+    bool has_lost_name;      // `name` is a stand-in, and the archive will end with an error
     bool has_checksum;       // any fault of `bytes` casts doubt on those that came before it
     bool may_be_symlink;     // its mode says so, but no checksum covers that
 } ArchiveEntry;

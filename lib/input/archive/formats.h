@@ -19,6 +19,8 @@ static inline uint64_t little_endian(const char *bytes, size_t size) {
 
 // Whether the bytes hold what looks like the local header of a zip member.
 bool zip_has_member(Str bytes);
+// Whether the next bytes are a tar header, sound or damaged.
+bool tar_comes_next(Source *source);
 
 Archive *zip_open(ArchiveInput input, Error *error);
 

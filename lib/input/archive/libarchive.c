@@ -9,6 +9,7 @@
 #include <archive.h>
 #include <archive_entry.h>
 #include <errno.h>
+#include <langinfo.h>
 #include <locale.h>
 #include <stdlib.h>
 
@@ -27,7 +28,7 @@ typedef struct {
     ARCHIVE_FUNCTIONS(LIBRARY_MEMBER)
 } Libarchive;
 
-enum { TAR_BLOCK = 512, SUPPLY_SIZE = 128 * TAR_BLOCK };
+enum { SUPPLY_SIZE = 128 * TAR_BLOCK };
 
 // One reading by libarchive. It takes its bytes from `seekable` for 7z, else from `stream`.
 typedef struct {
@@ -36,9 +37,12 @@ typedef struct {
     ArchiveFormat format;
     Source *stream;
     Seekable seekable;
-    uint64_t offset; // of the next byte to supply
-    Error fault;     // after which it cannot go on
-    size_t supplied; // how many bytes were last put in `supply`
+    uint64_t offset;             // of the next byte to supply
+    Error fault;                 // after which it cannot go on
+    locale_t utf8;               // in which headers are read; or 0, for the thread's own
+    size_t headers;              // how many have been asked for
+    bool may_have_put_off_skips; // see replay_7z
+    size_t supplied;             // how many bytes were last put in `supply`
     char supply[SUPPLY_SIZE];
 } Unpacker;
 
@@ -163,6 +167,41 @@ static void unpacker_end(Unpacker *unpacker) {
     unpacker->handle = NULL;
 }
 
+static int read_header(Unpacker *unpacker, struct archive_entry **header) {
+    locale_t outer = uselocale(unpacker->utf8);
+    int status = unpacker->api->archive_read_next_header(unpacker->handle, header);
+    uselocale(outer);
+    return status;
+}
+
+// Until it first unpacks something of a 7z file, libarchive only adds up the sizes of the members
+// that are skipped. If their sum ends just where its buffer does, as 65,536 does, version 3.6 then
+// takes the file for truncated. So after a failure at that stage, this goes to the same header
+// again, and unpacks a little of each member on the way. Gives that header's status.
+static int replay_7z(Unpacker *unpacker, struct archive_entry **header) {
+    if (!unpacker->may_have_put_off_skips || unpacker->fault.failed)
+        return ARCHIVE_FATAL;
+    unpacker->may_have_put_off_skips = false;
+    unpacker_end(unpacker);
+    if (!unpacker_begin(unpacker, &unpacker->fault))
+        return ARCHIVE_FATAL;
+    for (size_t i = 1; i < unpacker->headers; i++) {
+        const void *bytes;
+        if (read_header(unpacker, header) < ARCHIVE_WARN ||
+            unpacker->api->archive_read_data_block(unpacker->handle, &bytes, &(size_t){0},
+                                                   &(la_int64_t){0}) < ARCHIVE_WARN)
+            return ARCHIVE_FATAL;
+    }
+    return read_header(unpacker, header);
+}
+
+// Reading a header can meet the fault that replay_7z is for, since it unpacks a symbolic link.
+static int next_header(Unpacker *unpacker, struct archive_entry **header) {
+    unpacker->headers++;
+    int status = read_header(unpacker, header);
+    return status == ARCHIVE_FATAL ? replay_7z(unpacker, header) : status;
+}
+
 // The data of the entry that libarchive is at.
 typedef struct {
     Source source;
@@ -180,6 +219,10 @@ static void read_block(EntryData *data) {
     size_t length = 0;
     la_int64_t offset = (la_int64_t)data->offset;
     int status = unpacker->api->archive_read_data_block(unpacker->handle, &bytes, &length, &offset);
+    if (status == ARCHIVE_FATAL &&
+        replay_7z(unpacker, &(struct archive_entry *){0}) >= ARCHIVE_WARN)
+        status = unpacker->api->archive_read_data_block(unpacker->handle, &bytes, &length, &offset);
+    unpacker->may_have_put_off_skips &= length == 0;
     if (status != ARCHIVE_OK && status != ARCHIVE_EOF) {
         fail(unpacker, status, &data->source.fault);
         return;
@@ -251,7 +294,7 @@ bool libarchive_unzip_push(Source **top, Libraries *libraries, Error *error) {
         !unpacker_begin(unpacker, error))
         return false;
     struct archive_entry *entry;
-    int status = unpacker->api->archive_read_next_header(unpacker->handle, &entry);
+    int status = next_header(unpacker, &entry);
     return status == ARCHIVE_OK || fail(unpacker, status, error);
 }
 
@@ -260,7 +303,8 @@ bool libarchive_unzip_push(Source **top, Libraries *libraries, Error *error) {
 typedef struct {
     Archive archive;
     const ReadOptions *options;
-    locale_t utf8; // libarchive gives names in the locale's encoding, or not at all
+    Buffer name;       // a copy, since replay_7z frees libarchive's
+    size_t lost_names; // of the members so far
     Unpacker unpacker;
 } WholeArchive;
 
@@ -269,27 +313,50 @@ static bool is_file(const Libarchive *api, struct archive_entry *header) {
     return type == AE_IFREG || type == 0 || api->archive_entry_hardlink(header) != NULL;
 }
 
+// libarchive gives the names of a 7z file in the locale's encoding, and not at all if they do not
+// fit it. Gives 0 if the system has no locale for UTF-8.
+static locale_t new_utf8_locale(void) {
+    static const char names[][12] = {"C.UTF-8", "en_US.UTF-8", ""}; // the last is the user's
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        locale_t locale = newlocale(LC_CTYPE_MASK, names[i], (locale_t)0);
+        if (locale == (locale_t)0)
+            continue;
+        if (strcmp(nl_langinfo_l(CODESET, locale), "UTF-8") == 0)
+            return locale;
+        freelocale(locale);
+    }
+    return (locale_t)0;
+}
+
 // Moves to the next file and fills in its names. Gives libarchive's status.
 static int find_file(WholeArchive *whole, ArchiveEntry *entry) {
-    const Libarchive *api = whole->unpacker.api;
-    if (whole->unpacker.fault.failed)
+    Unpacker *unpacker = &whole->unpacker;
+    const Libarchive *api = unpacker->api;
+    if (unpacker->fault.failed)
         return ARCHIVE_FATAL;
     struct archive_entry *header;
-    locale_t outer = uselocale(whole->utf8);
     int status;
     do {
-        status = api->archive_read_next_header(whole->unpacker.handle, &header);
-        if (status == ARCHIVE_WARN) // about a name's encoding or an attribute
-            status = ARCHIVE_OK;
-    } while (status == ARCHIVE_OK && !is_file(api, header));
-    if (status == ARCHIVE_OK) {
-        const char *name = api->archive_entry_pathname(header);
-        *entry = (ArchiveEntry){.name = name != NULL ? name : "(no name)",
-                                .link_target = api->archive_entry_hardlink(header),
-                                .has_checksum = whole->unpacker.format == ARCHIVE_IS_7Z};
+        status = next_header(unpacker, &header);
+        // A warning is about a name's encoding or an attribute.
+        if (status != ARCHIVE_OK && status != ARCHIVE_WARN)
+            return status;
+    } while (!is_file(api, header));
+    const char *name = api->archive_entry_pathname(header);
+    bool has_lost_name = name == NULL && status == ARCHIVE_WARN;
+    whole->lost_names += has_lost_name;
+    whole->name.length = 0;
+    buffer_add(&whole->name, str_from(name != NULL ? name : "(no name)"));
+    buffer_add_char(&whole->name, '\0');
+    if (whole->name.failed) {
+        error_memory(&unpacker->fault);
+        return ARCHIVE_FATAL;
     }
-    uselocale(outer);
-    return status;
+    *entry = (ArchiveEntry){.name = whole->name.data,
+                            .link_target = api->archive_entry_hardlink(header),
+                            .has_lost_name = has_lost_name,
+                            .has_checksum = unpacker->format == ARCHIVE_IS_7Z};
+    return ARCHIVE_OK;
 }
 
 static bool open_entry(WholeArchive *whole, ArchiveEntry *entry, Error *error) {
@@ -311,7 +378,16 @@ static bool next_in_7z(Archive *self, ArchiveEntry *entry, Error *error) {
     int status = find_file(whole, entry);
     if (status == ARCHIVE_OK)
         return open_entry(whole, entry, error);
-    return status != ARCHIVE_EOF && fail(&whole->unpacker, status, error);
+    if (status != ARCHIVE_EOF)
+        return fail(&whole->unpacker, status, error);
+    // Any of them may have been one that its name would have selected.
+    if (whole->lost_names > 0)
+        error_set(error,
+                  "cannot read the name of %zu of its members, %s; extract it first, with 7z",
+                  whole->lost_names,
+                  whole->unpacker.utf8 != (locale_t)0 ? "which is not valid Unicode"
+                                                      : "for want of the locale C.UTF-8");
+    return false;
 }
 
 // Puts back what libarchive has read past the blocks of zeros that end a tar file.
@@ -328,13 +404,24 @@ static bool end_tar(Unpacker *unpacker, Error *error) {
                          (Str){unpacker->supply + unpacker->supplied - unused, unused}, error);
 }
 
+// Passes over NULs and whitespace, but not over a space that begins the name in a tar header.
+static void skip_to_header(Source *stream) {
+    for (Str head; (head = source_peek(stream, TAR_BLOCK)).length > 0;) {
+        size_t count = 0;
+        while (count < head.length && head.data[count] == '\0')
+            count++;
+        if (count == 0 && (!is_space(head.data[0]) || archive_has_tar_checksum(head)))
+            return;
+        source_skip(stream, count > 0 ? count : 1);
+    }
+}
+
 // Whether a tar file comes next, as after `cat a.tar b.tar`. If none does, the stream is read to
 // its end, so that the checksum of a compression around it is checked.
 static bool find_tar(WholeArchive *whole, Error *error) {
     Source *stream = whole->unpacker.stream;
-    ArchiveFormat format;
-    source_skip_padding(stream, &(uint64_t){0}, true);
-    if (archive_format_of(stream, &format) && format == ARCHIVE_IS_TAR)
+    skip_to_header(stream);
+    if (tar_comes_next(stream))
         return true;
     bool has_trailing_bytes = source_ahead(stream).length > 0;
     source_skip_to_end(stream);
@@ -364,8 +451,9 @@ static void close_whole(Archive *self) {
     WholeArchive *whole = (WholeArchive *)self;
     unpacker_end(&whole->unpacker);
     seekable_close(&whole->unpacker.seekable);
-    if (whole->utf8 != (locale_t)0)
-        freelocale(whole->utf8);
+    if (whole->unpacker.utf8 != (locale_t)0)
+        freelocale(whole->unpacker.utf8);
+    buffer_free(&whole->name);
     free(whole);
 }
 
@@ -380,7 +468,10 @@ static WholeArchive *open_whole(ArchiveFormat format, Source *stream, const Read
     }
     whole->archive = (Archive){format == ARCHIVE_IS_TAR ? next_in_tar : next_in_7z, close_whole};
     whole->options = options;
-    whole->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    whole->name = (Buffer){0};
+    whole->lost_names = 0;
+    whole->unpacker.utf8 = new_utf8_locale();
+    whole->unpacker.may_have_put_off_skips = format == ARCHIVE_IS_7Z;
     return whole;
 }
 

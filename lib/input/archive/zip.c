@@ -4,7 +4,7 @@
 // One in a rarer method gets a zip header of its own, and goes to libarchive.
 #include "input/archive/formats.h"
 
-#include "input/archive/zip_directory.h"
+#include "input/archive/zip_name.h"
 #include "input/source/memory.h"
 #include "input/unpack/crc32.h"
 #include "input/unpack/decompress.h"
@@ -20,8 +20,8 @@ typedef struct {
     ZipDirectory directory;
     size_t next_member;
     Buffer name;
-    Buffer local_name;
-    Error damage; // that belongs to no one member, and is reported after the last
+    Buffer local_fields; // the name and the extra fields of a local header
+    Error damage;        // that belongs to no one member, and is reported after the last
 } Zip;
 
 // A member's bytes as they lie in the file.
@@ -69,7 +69,7 @@ static size_t produce_data(Source *self, char *bytes, size_t capacity, bool may_
 // Writes a local header afresh, since the member's own may leave its sizes and checksum to a later
 // record. The table has each field's value and its width in bytes.
 static bool unread_local_header(Source *data, const ZipMember *member, Error *error) {
-    enum { VERSION = 45, ZIP64 = 1, ZIP64_SIZE = 16 };
+    enum { VERSION = 45, ZIP64_SIZE = 16 };
     const uint64_t fields[][2] = {
         {0x04034B50, 4}, // the signature
         {VERSION, 2},
@@ -81,7 +81,7 @@ static bool unread_local_header(Source *data, const ZipMember *member, Error *er
         {1, 2},              // the length of the name
         {4 + ZIP64_SIZE, 2}, // and of the extra field
         {'a', 1},            // the name
-        {ZIP64, 2},
+        {ZIP_FIELD_ZIP64, 2},
         {ZIP64_SIZE, 2},
         {member->size, 8},
         {member->packed_size, 8},
@@ -106,34 +106,6 @@ static bool push_unpacker(const Zip *zip, const ZipMember *member, Source **top,
            libarchive_unzip_push(top, options->libraries, error);
 }
 
-static bool is_ascii(Str text) {
-    for (size_t i = 0; i < text.length; i++)
-        if ((unsigned char)text.data[i] >= 0x80)
-            return false;
-    return true;
-}
-
-static Str extension_of(Str name) {
-    size_t start = name.length;
-    while (start > 0 && name.data[start - 1] != '.')
-        start--;
-    return start > 0 ? str_after(name, start) : STR("");
-}
-
-// Whether two names of a member may be the same, with other slashes or in another encoding.
-static bool names_agree(Str a, Str b) {
-    if (!is_ascii(a) && !is_ascii(b))
-        return !is_ascii(extension_of(a)) ? !is_ascii(extension_of(b))
-                                          : str_equal(extension_of(a), extension_of(b));
-    for (size_t i = 0; i < a.length && i < b.length; i++) {
-        bool are_slashes =
-            (a.data[i] == '/' || a.data[i] == '\\') && (b.data[i] == '/' || b.data[i] == '\\');
-        if (a.data[i] != b.data[i] && !are_slashes)
-            return false;
-    }
-    return a.length == b.length;
-}
-
 // Reads the local header, and gives where the data begins. No checksum covers a name, and one that
 // is damaged might no longer look like XML's. So the directory's must agree with the one here.
 static bool find_data(Zip *zip, const ZipMember *member, uint64_t *offset, Error *error) {
@@ -144,16 +116,17 @@ static bool find_data(Zip *zip, const ZipMember *member, uint64_t *offset, Error
         !str_starts_with((Str){header, sizeof header}, ZIP_MEMBER_SIGNATURE))
         return error_set(error, "damaged zip data: the member is not where the directory says");
     size_t name_length = (size_t)little_endian(header + 26, 2);
-    *offset = member->offset + sizeof header + name_length + little_endian(header + 28, 2);
+    size_t length = name_length + (size_t)little_endian(header + 28, 2);
+    *offset = member->offset + sizeof header + length;
     if (*offset > size || size - *offset < member->packed_size)
         return error_set(error, "damaged zip data: the member goes past the end of the file");
-    if (!buffer_reserve(&zip->local_name, name_length))
+    if (!buffer_reserve(&zip->local_fields, length))
         return error_memory(error);
-    Str name = {zip->local_name.data, name_length};
-    if (!seekable_read(&zip->file, member->offset + sizeof header, zip->local_name.data,
-                       name_length, error))
+    Str fields = {zip->local_fields.data, length};
+    if (!seekable_read(&zip->file, member->offset + sizeof header, zip->local_fields.data, length,
+                       error))
         return false;
-    if (!names_agree(member->name, name))
+    if (!zip_name_agrees(member, (Str){fields.data, name_length}, str_after(fields, name_length)))
         error_set(&zip->damage, "damaged zip data: a member has two names");
     return true;
 }
@@ -189,27 +162,12 @@ static Source *open_member(Zip *zip, const ZipMember *member, Error *error) {
     return NULL;
 }
 
-// With slashes, though tools on Windows have written backslashes.
-static bool copy_name(Buffer *out, const ZipMember *member) {
-    Str name = names_agree(member->name, member->unicode_name) && member->unicode_name.length > 0
-                   ? member->unicode_name
-                   : member->name;
-    bool has_slashes = memchr(name.data, '/', name.length) != NULL;
-    out->length = 0;
-    for (size_t i = 0; i < name.length; i++) {
-        char c = name.data[i];
-        buffer_add_char(out, c == '\\' && !has_slashes ? '/' : c == '\0' ? '?' : c);
-    }
-    buffer_add_char(out, '\0');
-    return !out->failed;
-}
-
 static bool next_entry(Archive *self, ArchiveEntry *entry, Error *error) {
     Zip *zip = (Zip *)self;
     while (zip->next_member < zip->directory.members.count) {
         ZipMember *member = &zip->directory.members.items[zip->next_member++];
-        if (!copy_name(&zip->name, member))
-            return error_memory(error);
+        if (!zip_name_decode(member, zip->input.options->libraries, &zip->name, error))
+            return false;
         // Modes are often wrong, so what has content is a file.
         if (member->size == 0 && zip->name.length > 1 &&
             zip->name.data[zip->name.length - 2] == '/')
@@ -234,7 +192,7 @@ static void close_zip(Archive *self) {
     zip_directory_free(&zip->directory);
     seekable_close(&zip->file);
     buffer_free(&zip->name);
-    buffer_free(&zip->local_name);
+    buffer_free(&zip->local_fields);
     free(zip);
 }
 

@@ -57,23 +57,26 @@ static End read_end(const Seekable *file, uint64_t position, const char *record,
                  .stated_offset = little_endian(record + 16, 4)};
 }
 
-static void read_extra_fields(ZipMember *member, Str fields) {
-    enum { FIELD_HEAD = 4, ZIP64 = 0x0001, UNICODE_PATH = 0x7075, UNICODE_PATH_HEAD = 5 };
+Str zip_extra_field(Str fields, ZipFieldKind kind) {
+    enum { FIELD_HEAD = 4 };
     while (fields.length >= FIELD_HEAD) {
-        uint64_t kind = little_endian(fields.data, 2);
         Str field = {fields.data + FIELD_HEAD, (size_t)little_endian(fields.data + 2, 2)};
         if (field.length > fields.length - FIELD_HEAD)
-            return;
+            break;
+        if (little_endian(fields.data, 2) == kind)
+            return field;
         fields = str_after(fields, FIELD_HEAD + field.length);
-        if (kind == UNICODE_PATH && field.length > UNICODE_PATH_HEAD)
-            member->unicode_name = str_after(field, UNICODE_PATH_HEAD);
-        // It holds those of these that did not fit in 32 bits.
-        uint64_t *wide[] = {&member->size, &member->packed_size, &member->offset};
-        for (size_t i = 0; kind == ZIP64 && i < COUNT_OF(wide) && field.length >= 8; i++) {
-            if (*wide[i] == UINT32_MAX) {
-                *wide[i] = little_endian(field.data, 8);
-                field = str_after(field, 8);
-            }
+    }
+    return STR("");
+}
+
+// The field holds those of these numbers that did not fit in 32 bits.
+static void widen(ZipMember *member, Str field) {
+    uint64_t *wide[] = {&member->size, &member->packed_size, &member->offset};
+    for (size_t i = 0; i < COUNT_OF(wide) && field.length >= 8; i++) {
+        if (*wide[i] == UINT32_MAX) {
+            *wide[i] = little_endian(field.data, 8);
+            field = str_after(field, 8);
         }
     }
 }
@@ -89,17 +92,20 @@ static bool take_entry(Str *rest, ZipMember *member) {
     size_t length = ENTRY_SIZE + name.length + extra_length + (size_t)little_endian(entry + 32, 2);
     if (length > rest->length)
         return false;
-    *member =
-        (ZipMember){.name = name,
-                    .flags = (uint16_t)little_endian(entry + 8, 2),
-                    .method = (uint16_t)little_endian(entry + 10, 2),
-                    .crc = (uint32_t)little_endian(entry + 16, 4),
-                    .packed_size = little_endian(entry + 20, 4),
-                    .size = little_endian(entry + 24, 4),
-                    .offset = little_endian(entry + 42, 4),
-                    .has_symlink_mode = (entry[5] == MADE_ON_UNIX || entry[5] == MADE_ON_MACOS) &&
-                                        (little_endian(entry + 40, 2) & TYPE_BITS) == SYMLINK};
-    read_extra_fields(member, (Str){name.data + name.length, extra_length});
+    Str fields = {name.data + name.length, extra_length};
+    bool is_from_unix = entry[5] == MADE_ON_UNIX || entry[5] == MADE_ON_MACOS;
+    *member = (ZipMember){
+        .name = name,
+        .unicode_path = zip_extra_field(fields, ZIP_FIELD_UNICODE_PATH),
+        .flags = (uint16_t)little_endian(entry + 8, 2),
+        .method = (uint16_t)little_endian(entry + 10, 2),
+        .crc = (uint32_t)little_endian(entry + 16, 4),
+        .packed_size = little_endian(entry + 20, 4),
+        .size = little_endian(entry + 24, 4),
+        .offset = little_endian(entry + 42, 4),
+        .is_from_unix = is_from_unix,
+        .has_symlink_mode = is_from_unix && (little_endian(entry + 40, 2) & TYPE_BITS) == SYMLINK};
+    widen(member, zip_extra_field(fields, ZIP_FIELD_ZIP64));
     *rest = str_after(*rest, length);
     return true;
 }

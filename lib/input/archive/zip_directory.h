@@ -10,12 +10,12 @@
 
 typedef struct {
     Str name;         // in whatever encoding its maker used
-    Str unicode_name; // from Info-ZIP's extra field; empty if there is none
+    Str unicode_path; // that extra field; empty if there is none
     uint64_t offset;  // of its local header in the file
     uint64_t packed_size, size;
     uint32_t crc;
     uint16_t method, flags;
-    bool has_symlink_mode;
+    bool is_from_unix, has_symlink_mode;
 } ZipMember;
 
 typedef struct {
@@ -26,3 +26,8 @@ typedef struct {
 // Fills a zeroed directory. Call zip_directory_free afterwards, even on failure.
 bool zip_directory_read(ZipDirectory *directory, const Seekable *file, Error *error);
 void zip_directory_free(ZipDirectory *directory);
+
+typedef enum { ZIP_FIELD_ZIP64 = 0x0001, ZIP_FIELD_UNICODE_PATH = 0x7075 } ZipFieldKind;
+
+// The data of the first field of that kind among a header's extra fields; empty if there is none.
+Str zip_extra_field(Str fields, ZipFieldKind kind);
