@@ -9,7 +9,9 @@ fails() {
 }
 
 @test "assertions that hold are silent" {
-    prints '' xpq --assert 'count(//testcase) = /testsuite/@tests' --assert 'not(//error)' reports
+    holding=(--assert 'count(//testcase) = /testsuite/@tests' --assert 'not(//error)')
+    prints '' xpq "${holding[@]}" reports
+    fails 'reports/accounts.xml: assertion failed: //skipped' xpq "${holding[@]}" --assert //skipped reports
 }
 
 @test "an assertion must hold in every file, and is a test" {
@@ -71,8 +73,11 @@ fails() {
 }
 
 @test "--outline agrees with the paths of all elements and attributes" {
-    same "$(xpq --outline .)" "$(xpq -hp '//* | //@*' . | sed 's/\[[0-9]*]//g' |
-        awk '!count[$0]++ { order[n++] = $0 } END { for (i = 0; i < n; i++) print count[order[i]] "\t" order[i] }')"
+    xpq -hp '//* | //@*' . >../paths
+    wanted=$(sed 's/\[[0-9]*]//g' ../paths |
+        awk '!count[$0]++ { order[n++] = $0 } END { for (i = 0; i < n; i++) print count[order[i]] "\t" order[i] }')
+    like "$wanted" $'\n3\t/library/shelf/book/@isbn\n'
+    prints "$wanted" xpq --outline .
 }
 
 @test "--outline counts nothing of a broken file" {

@@ -1,6 +1,10 @@
 # shellcheck shell=bash
 # For every bats file: `load common`. Each test runs in its own copy of tests/data, with the program
 # under test on the PATH as xpq. A file that needs its own setup calls common_setup from it.
+#
+# Every test must fail if xpq does nothing, which .ci/stand-ins checks. bats overlooks a failure in
+# `$(...)` as an argument, in `<(...)`, before a `|` or `&&`, and after `!`. So where two runs are
+# compared, the first is an assignment, such as `wanted=$(answer ...)`: else two failures would agree.
 
 bats_require_minimum_version 1.5.0
 
@@ -69,13 +73,37 @@ repeat() {
     awk -v count="$1" 'BEGIN { while (count-- > 0) print ARGV[1]; exit }' "$2"
 }
 
-# Results and messages, interleaved, and the status.
+# answer ARGUMENT...: a checksum of xpq's output. It fails unless there is some, with status 0 and
+# no message.
+answer() {
+    local out=$BATS_TEST_TMPDIR/answer status=0
+    xpq "$@" >"$out" 2>"$out.stderr" || status=$?
+    same "status $status: $(<"$out.stderr")" 'status 0: ' || return
+    [[ -s $out ]] || same 'no output' "some from xpq $*" || return
+    cksum <"$out"
+}
+
+# transcript REGEX ARGUMENT...: a checksum of results and messages, interleaved, and of a last line
+# such as `status 2`. It fails unless some line matches, which shows that xpq did its work.
 transcript() {
-    { xpq "$@" 2>&1 || echo "status $?"; } | cksum
+    local out=$BATS_TEST_TMPDIR/transcript status=0
+    xpq "${@:2}" >"$out" 2>&1 || status=$?
+    echo "status $status" >>"$out"
+    grep -aqE -e "$1" "$out" || same "$(tail -n 5 "$out")" "a line that matches $1" || return
+    cksum <"$out"
+}
+
+# After `capture`: the query ran to its end, with or without a match, and there was no message.
+ran_quietly() {
+    same "$stderr" '' && like "status $status" '^status [01]$'
+}
+
+lacks_pcre2() {
+    xpq 'matches("", "")' <<<'<r/>' 2>&1 | grep -q 'built without'
 }
 
 needs_pcre2() {
-    if xpq 'matches("", "")' <<<'<r/>' 2>&1 | grep -q 'built without'; then
+    if lacks_pcre2; then
         skip 'built without PCRE2'
     fi
 }
@@ -94,6 +122,7 @@ withstands_any_allocation() (
     local whole nth
     capture xpq "$@"
     whole="$status $output $stderr"
+    like "$whole" '^[01] +[^ ]' || return
     for ((nth = 1; ; nth++)); do
         capture env LD_PRELOAD="$BUILD/tests/fault_shim.so" FAULT=memory:$nth FAULT_MET=met xpq "$@"
         [[ $status == 2 && $stderr == *'xpq: '* ]] ||
@@ -101,5 +130,6 @@ withstands_any_allocation() (
         [[ -e met ]] || break
         rm met
     done
-    ((nth > 1))
+    # The last run met no fault.
+    same "$status $output $stderr" "$whole" && ((nth > 1))
 )

@@ -5,11 +5,16 @@ load tmux
 
 # offers CANDIDATES BEFORE [AFTER]
 offers() {
-    same "$(xpq --complete "$2" "${3-}" | sed 1,2d | cut -f 1 | paste -sd ' ')" "$1"
+    capture xpq --complete "$2" "${3-}"
+    same "$status $stderr" '0 '
+    like "$output" '^[a-z]+' # the kind of completion
+    same "$(sed 1,2d <<<"$output" | cut -f 1 | paste -sd ' ')" "$1"
 }
 
 @test "every option of --help is offered" {
-    offers "$(xpq --help | sed -nE 's/^  (-., |    )(--[a-z-]+).*/\1\2/p' | tr -d , | xargs printf '%s\n' | paste -sd ' ')" 'xpq -'
+    helped=$(xpq --help | sed -nE 's/^  (-., |    )(--[a-z-]+).*/\1\2/p' | tr -d , | xargs printf '%s\n' | paste -sd ' ')
+    like "$helped" '-L --files-without-match'
+    offers "$helped" 'xpq -'
     offers '--exclude --exclude-dir' 'xpq //a --exc'
 }
 
@@ -57,6 +62,7 @@ completes() {
 }
 
 completes_everything() {
+    offers --outline 'xpq --outl' # if not, there is nothing to wait for
     await '^ready$'
     completes 'xpq --outline$' 'xpq --outl'
     completes 'xpq --engine=bottom-up$' 'xpq --engine=b'

@@ -17,8 +17,11 @@ END
 
 # selects IDS SELECTOR: from the root, where the path runs forward, and as a step, where it does not.
 selects() {
-    same "$2: $(xpq --css "$2" -F @id page.xml | xargs)" "$2: $1" &&
-        same "$2: $(xpq --var s="$2" "/self::node()/css(\$s)/@id" page.xml | xargs)" "$2: $1"
+    local wanted=0
+    [[ -n $1 ]] || wanted=1
+    echo "$2"
+    gives $wanted "${1// /$'\n'}" xpq --css "$2" -F @id page.xml
+    gives $wanted "${1// /$'\n'}" xpq --var s="$2" "/self::node()/css(\$s)/@id" page.xml
 }
 
 @test "types, classes and combinators" {
@@ -145,6 +148,7 @@ selects() {
         refuses --css xpq "$query" page.xml
     done
     capture xpq --why '/div[missing]' page.xml
+    like "$status $stderr" '^1 .*missing'
     [[ $stderr != *--css* ]]
     capture xpq --why --css 'ul > lu.x' page.xml
     like "$stderr" "the step 'lu' matches 0 of 3"

@@ -9,7 +9,7 @@ each_failure() (
     ulimit -t 60
     local kind=$1 wanted nth got status
     shift
-    wanted=$(xpq "$@")
+    wanted=$(xpq "$@") && like "$wanted" . || return
     mkdir met
     for ((nth = 1; ; nth++)); do
         [[ $kind != shrink ]] || cp "$FAULT_FILE.whole" "$FAULT_FILE"
@@ -17,7 +17,7 @@ each_failure() (
         LD_PRELOAD=$BUILD/tests/fault_shim.so FAULT=$kind:$nth FAULT_MET=met/$nth \
             xpq "$@" >out 2>err || status=$?
         got=$(<err)
-        if [[ $status == 2 && $got == 'xpq: '* ]]; then
+        if [[ -e met/$nth && $status == 2 && $got == 'xpq: '* ]]; then
             echo "$got"
         else
             same "$kind:$nth: status $status: $got$(<out)" "$kind:$nth: status 0: $wanted" || return
@@ -69,7 +69,7 @@ small_file() {
     for form in rare1 rare2 forward; do
         sweep memory --rewrite=$form '//a[../@k = 1]/following::b/preceding::c[ancestor::d]'
     done
-    if xpq 'matches("", "")' small.xml >/dev/null 2>&1; then
+    if ! lacks_pcre2; then
         # shellcheck disable=SC2016 # the regular expression's
         sweep memory 'replace(upper-case(/), "(.)", "$1-")' small.xml
     fi
@@ -116,7 +116,9 @@ small_file() {
 @test "an interrupted read is made again" {
     skip_if_sanitized
     large_file
-    prints 60000 env LD_PRELOAD="$BUILD/tests/fault_shim.so" FAULT=interrupt:2 xpq -j2 -c //a large.xml
+    prints 60000 env LD_PRELOAD="$BUILD/tests/fault_shim.so" FAULT=interrupt:2 FAULT_MET=met \
+        xpq -j2 -c //a large.xml
+    [[ -e met ]]
 }
 
 @test "a file that shrinks is an error, even where what was read is well-formed" {
@@ -139,7 +141,7 @@ small_file() {
 
 @test "FIFOs, non-blocking pipes and the files of /proc are read to their end" {
     mkfifo fifo
-    echo '<a>1</a>' >fifo &
+    timeout 60 tee fifo <<<'<a>1</a>' &>/dev/null 3>&- &
     prints 1 xpq -s /a fifo
     prints 2 python3 -c '
 import os, subprocess, time
@@ -180,6 +182,7 @@ late_file() {
     { echo '<r>' && repeat 150000 '<a k="1">some text</a>' && echo '<end/></r>'; } >late.xml
     late='/r[end]/a'
     xpq --engine=top-down "$late" late.xml >wanted
+    same "$(wc -l <wanted)" 150000
 }
 
 with_fault() {

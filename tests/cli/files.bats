@@ -81,6 +81,7 @@ plant() {
     refuses 'also the output' bash -c 'xpq /a t/1.xml >>t/1.xml'
     rm t/out.xml
     prints '' bash -c 'xpq /a t >t/out.txt'
+    same "$(<t/out.txt)" 't/1.xml:<a/>'
 }
 
 @test "an empty name, or a directory as standard input, is an error" {

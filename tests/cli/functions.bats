@@ -7,7 +7,7 @@ load common
 is() {
     for engine in auto top-down bottom-up; do
         capture xpq --engine=$engine -s -e "$2" library.xml
-        same "$stderr" '' && same "$output" "$1" || return
+        ran_quietly && same "$output" "$1" || return
     done
 }
 

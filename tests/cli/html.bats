@@ -40,7 +40,7 @@ load common
         seq 400000 | sed 's|.*|<x-&></x-&>|' && echo '<p>'
     } >page.html
     capture xpq --stats -c //p page.html
-    same "$output" 1
+    same "$status $output" '0 1'
     like "$stderr" 'parser: html'
     (($(sed -n 's/^peak-memory: \([0-9]*\).*/\1/p' <<<"$stderr") < 16000000))
 }

@@ -134,7 +134,8 @@ declaration() {
 @test "a plain file loads no library for DTDs or archives" {
     skip_if_sanitized
     echo '<!DOCTYPE a SYSTEM "a.dtd" [<!ELEMENT a ANY>]><a>&nbsp;</a>' >plain.xml
-    LD_DEBUG=files xpq -q /a plain.xml 2>loaded
+    LD_DEBUG=files xpq -c /a plain.xml >count 2>loaded
+    same "$(<count)" 1
     like "$(<loaded)" libc.so
     same "$(grep -E 'libxml2|libarchive|libz|gconv' loaded)" ''
 }

@@ -16,7 +16,7 @@ answers() {
                 like "$stderr" "${wanted#!}"
                 same "$status" 2
             else
-                same "$stderr" ''
+                ran_quietly
                 same "${output//$'\n'/;}" "$wanted"
             fi
         done

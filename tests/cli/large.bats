@@ -11,8 +11,9 @@ records() {
     skip_if_sanitized
     { records 200000 && echo '</r>'; } >huge.xml
     for flags in '' --pretty '-s -1' '--json -x' '--csv -F . -F name()' '--format {.}'; do
-        # shellcheck disable=SC2086 # several words
-        same "$(xpq --stats $flags /r huge.xml 2>stats | cksum)" "$(xpq --engine=top-down $flags /r huge.xml | cksum)"
+        read -ra arguments <<<"$flags"
+        wanted=$(answer --engine=top-down "${arguments[@]}" /r huge.xml)
+        same "$(xpq --stats "${arguments[@]}" /r huge.xml 2>stats | cksum)" "$wanted"
         (($(sed -n 's/peak-memory: //p' stats) < 24000000))
     done
 }
@@ -27,9 +28,11 @@ records() {
 
 @test "later queries wait in a temporary file, or in memory without one, and a full disk is an error" {
     { records 50000 && echo '</r>'; } >many.xml
-    wanted=$({ xpq //@k many.xml && xpq //a many.xml; } | cksum)
-    same "$(xpq -e //@k -e //a many.xml | cksum)" "$wanted"
-    same "$(TMPDIR=missing xpq -e //@k -e //a many.xml | cksum)" "$wanted"
+    xpq //@k many.xml >apart
+    xpq //a many.xml >>apart
+    same "$(wc -l <apart)" 100000
+    same "$(answer -e //@k -e //a many.xml)" "$(cksum <apart)"
+    same "$(TMPDIR=missing answer -e //@k -e //a many.xml)" "$(cksum <apart)"
     capture bash -c 'ulimit -f 1000; xpq -e //@k -e //a many.xml >/dev/null'
     like "$status $stderr" '^2 xpq: many.xml: .*temporary file'
 }

@@ -58,7 +58,8 @@ fail_and_resume() {
     mv good corpus/27.xml
     run_shards
     same "$(sed 1d jobs.log | wc -l)" 6
-    same "$(seq -f out/%g.rows 5 | xargs awk 'FNR > 1 || NR == 1')" "$(xpq --csv //v -F . corpus)"
+    wanted=$(answer --csv //v -F . corpus)
+    same "$(seq -f out/%g.rows 5 | xargs awk 'FNR > 1 || NR == 1' | cksum)" "$wanted"
 }
 
 @test "shards on this machine add up to one xpq, also after a failure and a resumption" {

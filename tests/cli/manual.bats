@@ -28,6 +28,7 @@ load common
     same "$described" "$helped"
 }
 
+# bats test_tags=without-xpq
 @test "the manual lists the extensions that a directory yields" {
     listed=$(sed -n '/^\.SH INPUT/,/^\.RE/p' "$ROOT/man/xpq.1" | sed '1,/^\.RS/d; $d' | xargs)
     known=$(sed -n '/xml_extensions\[\] =/,/;/p' "$ROOT/lib/input/filename.c" | grep -o '".*"' | tr -d '"' | xargs)
@@ -35,14 +36,19 @@ load common
     same "$listed" "$known"
 }
 
+# bats test_tags=without-xpq
 @test "the manual pages are clean" {
     prints '' mandoc -Tlint "$ROOT"/man/*.[17]
 }
 
 @test "every xpq command in the table of other tools runs" {
-    echo '<r id="1"><a x="1"><y/></a><p:a xmlns:p="URI"/></r>' >F
+    echo '<r id="1"><a x="1"><y>2</y></a><p:a xmlns:p="URI">3</p:a></r>' >F
     sed -n '/^\.TS/,/^\.TE/p' "$ROOT/man/xpq.1" | sed -n 's/.*\t\(xpq .*\)/\1/p' |
         sed "s/\\\\-/-/g; s/\\\\(aq/'/g; s/F\\.\\.\\./F F/" >commands
     [ "$(wc -l <commands)" -ge 10 ]
-    bash -ex commands
+    while read -r command; do
+        capture bash -c "$command" </dev/null
+        same "$command: $status $stderr" "$command: 0 "
+        [[ $command =~ ' '(-q|--assert)' ' ]] || [[ -n $output ]] || same 'no output' "some from $command"
+    done <commands
 }

@@ -149,13 +149,15 @@ load common
 }
 
 @test "each option that takes a value needs one, and the others take none" {
+    options=$(xpq --help | sed -nE 's/^  (-., |    )(--[a-z-]+( [A-Z[])?)[^[].*/\2/p' | grep -v '^--colo')
+    like "$options" $'--expression X\n.*--count\n'
     while read -r option value; do
         if [[ -n $value ]]; then
             refuses 'needs a value' xpq //a "$option"
         else
             refuses "$option takes no value" xpq //a "$option=1"
         fi
-    done < <(xpq --help | sed -nE 's/^  (-., |    )(--[a-z-]+( [A-Z[])?)[^[].*/\2/p' | grep -v '^--colo')
+    done <<<"$options"
 }
 
 @test "a wrong choice or number gets the right ones" {
@@ -228,7 +230,7 @@ load common
 
 @test "the most deeply nested query runs on a small stack" {
     query=$(repeat 999 '*[' | tr -d '\n')1$(repeat 999 ']' | tr -d '\n')
-    gives 1 '' bash -c 'ulimit -s 128 && xpq "$1" example.xml' bash "$query"
+    gives 1 0 bash -c 'ulimit -s 128 && xpq -c "$1" example.xml' bash "$query"
 }
 
 @test "every abbreviation that worked in version 1.0 means what it did" {
@@ -244,9 +246,12 @@ def answer(*arguments):
     done = subprocess.run(["xpq", *arguments], stdin=subprocess.DEVNULL, capture_output=True)
     return done.returncode, done.stdout, b"stats" if b"peak-memory" in done.stderr else done.stderr
 
+assert answer("//b", "-F@id", "example.xml") == (0, b"outer\ninner\nempty\n", b"")
 names, tried = sys.argv[1:], 0
 for name in names:
     wanted = answer("//b", "-F@id", "example.xml", "--" + name)
+    assert wanted[1] or wanted[2] or name == "quiet", name
+    assert b"unknown option" not in wanted[2], name
     for short in (name[:length] for length in range(1, len(name))):
         if short not in names and sum(other.startswith(short) for other in names) == 1:
             assert answer("//b", "-F@id", "example.xml", "--" + short) == wanted, short

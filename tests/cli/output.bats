@@ -37,9 +37,11 @@ EVERY='//@k | //comment() | //text() | //processing-instruction() | //e | /r/nam
 }
 
 @test "each path leads back to its node" {
+    xpq -p '//shelf[2]//node() | //@id | /*/node()' library.xml >paths
+    (($(wc -l <paths) > 15))
     while read -r path; do
         prints "$path" xpq -p "$path" library.xml
-    done < <(xpq -p '//shelf[2]//node() | //@id | /*/node()' library.xml)
+    done <paths
 }
 
 @test "XML is escaped afresh" {
@@ -141,7 +143,8 @@ EVERY='//@k | //comment() | //text() | //processing-instruction() | //e | /r/nam
     for choice in --color --color=auto --color=never; do
         prints '<a/>' xpq --color=always "$choice" -m 1 //a example.xml
     done
-    prints "$(xpq --json -x //a example.xml)" xpq --color=always --json -x //a example.xml
+    plain=$(answer --json -x //a example.xml)
+    same "$(answer --color=always --json -x //a example.xml)" "$plain"
 }
 
 @test "--json describes nodes and scalars" {

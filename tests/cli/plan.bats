@@ -11,9 +11,10 @@ records() {
     }'
 }
 
-# statistic KEY ARGUMENT...
+# statistic KEY ARGUMENT...: it fails, and prints nothing, unless the query ran to its end.
 statistic() {
-    xpq --stats "${@:2}" 2>&1 >/dev/null | sed -n "s/^$1: //p"
+    xpq --stats "${@:2}" >/dev/null 2>stats || (($? == 1)) || return
+    sed -n "s/^$1: //p" stats | grep -x '[0-9][0-9]*'
 }
 
 @test "each axis selects what the Recommendation says, on every engine" {
@@ -70,10 +71,10 @@ QUERIES
 @test "fields that look far, and look-ups, give the plain answer in linear visits" {
     records 200 >small.xml
     records 2000 >large.xml
-    local field
+    local field wanted
     while read -r field; do
-        same "$field $(xpq //g -F "$field" small.xml | cksum)" \
-            "$field $(xpq --no-optimize //g -F "$field" small.xml | cksum)"
+        wanted=$(answer --no-optimize //g -F "$field" small.xml)
+        same "$field $(answer //g -F "$field" small.xml)" "$field $wanted"
         small=$(statistic visited --engine=top-down //g -F "$field" small.xml)
         large=$(statistic visited --engine=top-down //g -F "$field" large.xml)
         ((small > 0 && large < 15 * small)) || same "$field: $small, then $large" 'linear'
@@ -118,6 +119,7 @@ FIELDS
             # shellcheck disable=SC2086 # two words
             capture xpq --engine=$engine "$query" t.xml
             same "$query $status" "$query 2"
+            like "$stderr" 'bad regular expression'
         done
     done
 }
@@ -201,9 +203,9 @@ FIELDS
 
 @test "a streamed part that differs from node to node leaves the other parts linear" {
     { repeat 3000 '<a>' && repeat 3000 '</a>'; } >deep.xml
-    local field='count(.//a) + count(../a//a)' visited
-    same "$(xpq --engine=stream //a -F "$field" deep.xml | cksum)" \
-        "$(xpq --no-optimize --engine=top-down //a -F "$field" deep.xml | cksum)"
+    local field='count(.//a) + count(../a//a)' wanted visited
+    wanted=$(answer --no-optimize --engine=top-down //a -F "$field" deep.xml)
+    same "$(answer --engine=stream //a -F "$field" deep.xml)" "$wanted"
     visited=$(statistic visited --engine=stream //a -F "$field" deep.xml)
     ((visited > 0 && visited < 100 * 3000))
 }

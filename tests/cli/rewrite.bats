@@ -48,7 +48,9 @@ END
     { repeat 900 '*[../' && echo a && repeat 900 ']'; } >deep
     for query in long deep; do
         refuses 'cannot rewrite: .*too large' timeout 60 xpq --rewrite=rare1 -f $query
-        [ "$(xpq --rewrite=forward -f $query | wc -c)" -lt 3000000 ]
+        xpq --rewrite=forward -f $query >rewritten
+        size=$(wc -c <rewritten)
+        ((size > $(wc -c <$query) && size < 3000000))
     done
     refuses 'cannot rewrite: .*too large' timeout 60 xpq --rewrite=rare2 -f long
 }
@@ -57,9 +59,12 @@ END
     query='//a[last()]/ancestor::b[position() < 3]/preceding::c[2]'
     positions='at \$|position\(|last\('
     like "$(xpq --rewrite=core "$query")" "$positions"
-    like "$(xpq --rewrite=stateless "$query")" "$reverse_axes"
-    [[ ! $(xpq --rewrite=stateless "$query") =~ $positions ]]
-    [[ ! $(xpq --rewrite=forward "$query") =~ $positions|$reverse_axes ]]
+    stateless=$(xpq --rewrite=stateless "$query")
+    like "$stateless" "$reverse_axes"
+    [[ ! $stateless =~ $positions ]]
+    forward=$(xpq --rewrite=forward "$query")
+    like "$forward" 'descendant'
+    [[ ! $forward =~ $positions|$reverse_axes ]]
 }
 
 @test "BaseX computes the same values from the XQuery forms" {
@@ -67,8 +72,9 @@ END
     echo '<r xmlns="urn:d" xmlns:p="urn:p" xml:lang="en-GB"><a k="1e2">x</a><p:a p:k=" 7 ">y</p:a><a>x</a><?t v?></r>' >names.xml
     while read -r query; do
         for form in core stateless forward; do
-            xpq -N n=urn:d "string($query)" names.xml >>wanted || true
-            echo "($(xpq -N n=urn:d --rewrite=$form "string($query)"))," >>all.xq
+            xpq -N n=urn:d "string($query)" names.xml | grep . >>wanted
+            rewritten=$(xpq -N n=urn:d --rewrite=$form "string($query)")
+            echo "($rewritten)," >>all.xq
         done
     done <<END
 concat(count(//a), count(//p:a), count(//*:a), count(//n:*), count(//@p:*), //processing-instruction("t"))

@@ -60,8 +60,7 @@ load common
 }
 
 @test "one who writes lt is not told to write lt" {
-    capture xpq -c '/r[count(b) lt "x"]' example.xml
-    same "$status $stderr" '1 '
+    gives 1 0 xpq -c '/r[count(b) lt "x"]' example.xml
 }
 
 @test "--pretty indents the elements among other items" {

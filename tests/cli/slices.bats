@@ -18,11 +18,16 @@ setup() {
     }' >shop.xml
 }
 
-same_on_threads() {
+# alike_on_threads COMMAND...: one that runs xpq, and fails if that did not do its work.
+alike_on_threads() {
     local wanted
-    wanted=$(transcript -j 1 "$@")
-    same "$(transcript -j 2 "$@")" "$wanted"
-    same "$(transcript -j 11 "$@")" "$wanted"
+    wanted=$("$@" -j 1)
+    same "$("$@" -j 2)" "$wanted"
+    same "$("$@" -j 11)" "$wanted"
+}
+
+same_on_threads() {
+    alike_on_threads answer "$@"
 }
 
 @test "every format prints the same on any number of threads" {
@@ -51,19 +56,19 @@ same_on_threads() {
     sed '30000s/<item/<item </' shop.xml >broken.xml
     capture xpq -j 4 //@id broken.xml
     same "$status" 2
-    same_on_threads //item broken.xml
-    same_on_threads 'count(//item)' broken.xml
-    same_on_threads --recover -m 9000 //item broken.xml
+    alike_on_threads transcript '<item .*id="9996"' //item broken.xml
+    alike_on_threads transcript '^xpq: broken.xml:30000:' 'count(//item)' broken.xml
+    alike_on_threads transcript '<item .*id="8999"' --recover -m 9000 //item broken.xml
     prints 8999 bash -c 'set -o pipefail; xpq -j 4 -m 9000 //@id broken.xml | tail -1'
 }
 
 @test "pipes and compressed input print what the file does" {
-    wanted=$(transcript -j 1 -n //item shop.xml)
-    same "$(dd if=shop.xml bs=70001 status=none | transcript -j 3 -n //item)" "$wanted"
+    wanted=$(answer -j 1 -n //item shop.xml)
+    same "$(dd if=shop.xml bs=70001 status=none | answer -j 3 -n //item)" "$wanted"
     gzip -1 <shop.xml >shop.gz
-    same "$(transcript -j 3 -n //item shop.gz)" "$wanted"
+    same "$(answer -j 3 -n //item shop.gz)" "$wanted"
     head -c 100000 shop.gz >cut.gz
-    same_on_threads //item cut.gz
+    alike_on_threads transcript '<item .*id="1000"' //item cut.gz
 }
 
 @test "records that threads have printed are sent before xpq waits for a pipe" {

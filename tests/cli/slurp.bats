@@ -61,7 +61,8 @@ load common
 }
 
 @test "it makes one outline, and lists no files" {
-    same "$(xpq --slurp --outline reports)" "$(xpq --outline reports)"
+    wanted=$(answer --outline reports)
+    same "$(answer --slurp --outline reports)" "$wanted"
     refuses 'cannot be used together' xpq --slurp -l //a reports
 }
 

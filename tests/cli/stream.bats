@@ -141,12 +141,12 @@ CASES
 
 @test "late answers, large nodes and fields that look outside hold few nodes" {
     log 150000 >log.xml
-    local arguments
+    local arguments wanted
     while read -r arguments; do
         eval "set -- $arguments"
-        xpq --engine=top-down "$@" log.xml >wanted || true
-        xpq --stats "$@" < <(cat log.xml) >out 2>stats || true
-        cmp out wanted
+        wanted=$(answer --engine=top-down "$@" log.xml)
+        xpq --stats "$@" < <(cat log.xml) >out 2>stats
+        same "$arguments $(cksum <out)" "$arguments $wanted"
         like "$(<stats)" 'engine: stream'
         (($(sed -n 's/^nodes: //p' stats) < 250000)) || same "$arguments" 'few nodes'
     done <<'CASES'
@@ -178,12 +178,13 @@ CASES
 
 @test "millions of digits compare as the number that they are" {
     digits() { echo -n "<r>$1" && repeat 300000 "<d>$2</d>" | tr -d '\n' && echo "$3</r>"; }
-    local ending
+    local ending wanted
     for ending in '' 'e-599999' '.5e-599998' 'e-999999' 'e' '-1' ' '; do
         digits -00 25 "$ending" >n.xml
         for query in '/r[. < -1000]' '/r[. = -2.5252525252525253]' '/r[. = 0]' '/r[. < -25]'; do
-            same "$ending $(xpq --engine=stream -c "$query" n.xml)" \
-                "$ending $(xpq --engine=top-down -c "$query" n.xml)"
+            wanted=$(xpq --engine=top-down "count($query)" n.xml)
+            like "$wanted" '^[01]$'
+            same "$ending $(xpq --engine=stream -c "$query" n.xml)" "$ending $wanted"
         done
     done
     digits -00 25 e-599999 >n.xml

@@ -4,12 +4,13 @@ load common
 load tmux
 
 @test "a terminal gets colour, unless it is turned off" {
+    plain=$(lines 'example.xml:6:<b id="empty"/>' '[0]')
     show 'xpq -Hn /r/b[2] example.xml'
-    same "$shown" "$(lines 'example.xml:6:<b id="empty"/>' '[0]')"
+    same "$shown" "$plain"
     like "$coloured" $'\e\\[35mexample.xml.*\e\\[32m6.*\e\\[34m<b'
     for command in 'NO_COLOR=1 xpq' 'TERM=dumb xpq' 'xpq --color=never'; do
         show "$command -Hn /r/b[2] example.xml"
-        same "$coloured" "$shown"
+        same "$coloured" "$plain"
     done
 }
 
@@ -32,7 +33,7 @@ load tmux
         echo '<r><a>one</a>'
         await $'^one\nxpq: .* read, [0-9]+ s$'
         echo '<a>two</a></r>'
-    } >slow
+    } 1<>slow # for reading too, or opening it would wait for xpq
     await '\[0]$'
     same "$(screen)" "$(lines one two '[0]')"
 }
@@ -44,7 +45,7 @@ load tmux
         await 'read, [0-9]+ s$'
         terminal send-keys -t "$window" C-c
         await '^\[130]$'
-    } >slow
+    } 1<>slow
 }
 
 @test "no match in one regular file is explained unasked" {

@@ -16,12 +16,20 @@ END
 }
 
 @test "output and errors come in the same order on any number of threads" {
-    for mode in '//a' '-c //a' '-L //a' '//a -F @k --csv' --outline '--assert count(//a)=1' '-q //n12'; do
-        read -ra arguments <<<"$mode"
-        wanted=$(transcript -j 1 "${arguments[@]}" t)
-        same "$(transcript -j 2 "${arguments[@]}" t)" "$wanted"
-        same "$(transcript --threads 9 "${arguments[@]}" t)" "$wanted"
-    done
+    # Each case is a pattern for a line that must come, and the arguments.
+    while read -ra arguments; do
+        wanted=$(transcript "${arguments[@]}" -j 1 t)
+        same "$(transcript "${arguments[@]}" -j 2 t)" "$wanted"
+        same "$(transcript "${arguments[@]}" --threads 9 t)" "$wanted"
+    done <<'CASES'
+^t/6/699.xml:<a //a
+^t/6/699.xml:4$ -c //a
+^t/6/695.xml$ -L //a
+^t/6/699.xml,699$ //a -F @k --csv
+/r/n12$ --outline
+^t/6/699.xml:.assertion --assert count(//a)=1
+^status.0$ -q //n12
+CASES
 }
 
 @test "every file is searched once" {
@@ -51,20 +59,21 @@ END
 
 @test "-q does not wait for the inputs after its match" {
     mkfifo never
+    gives 1 '' xpq -j 4 -q //b library.xml
     prints '' timeout 60 xpq -j 4 -q //b library.xml example.xml never
 }
 
 @test "threads that cannot start leave their share to the others" {
     skip_if_sanitized
-    wanted=$(transcript -j 1 -c //a t/1)
-    same "$(ulimit -v 400000 && transcript -j 8 -c //a t/1)" "$wanted"
+    wanted=$(transcript '^t/1/199.xml:4$' -j 1 -c //a t/1)
+    same "$(ulimit -v 400000 && transcript '^t/1/199.xml:4$' -j 8 -c //a t/1)" "$wanted"
     same "$(ulimit -u 1 2>/dev/null && exec xpq -j 8 -c //a t/2/20[01].xml)" "$(lines t/2/200.xml:0 t/2/201.xml:1)"
 }
 
 @test "one small file starts no thread" {
     skip_if_sanitized
-    strace -f -o calls -e trace=clone,clone3 xpq -j 4 //a example.xml
-    run ! grep clone calls
+    prints 2 strace -f -o calls -e trace=clone,clone3 xpq -j 4 -c //a example.xml
+    same "$(grep -c clone calls)" 0
 }
 
 @test "a failure in bytes that were only read ahead is not reported" {
@@ -74,9 +83,9 @@ END
         echo '</r><?xml version="1.0" encoding="windows-1252"?><r><b><c/></b></r><r>'
         yes '<a/>' | head -50000
     } | gzip | head -c -8 >cut.gz
-    wanted=$(transcript -j 1 //b cut.gz)
+    wanted=$(transcript '^xpq: cut.gz.*truncated' -j 1 //b cut.gz)
     for threads in 2 7; do
         prints '<b><c/></b>' xpq -j "$threads" -m 1 //b cut.gz
-        same "$(transcript -j "$threads" //b cut.gz)" "$wanted"
+        same "$(transcript '^<b><c/></b>$' -j "$threads" //b cut.gz)" "$wanted"
     done
 }

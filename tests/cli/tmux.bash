@@ -19,13 +19,15 @@ screen() {
     terminal capture-pane -p -t "$window" "$@"
 }
 
-# Waits until the screen matches.
+# Waits until the screen matches. One whose last line is a status, such as [2], will change no more.
 await() {
+    local now ended=$'(^|\n)\\[[0-9]+]$'
     for _ in $(seq 600); do
-        [[ $(screen) =~ $1 ]] && return
+        now=$(screen)
+        [[ $now =~ $1 || $now =~ $ended ]] && break
         sleep 0.05
     done
-    like "$(screen)" "$1"
+    like "$now" "$1"
 }
 
 # Runs a shell command to its end, and leaves the screen in $shown and, with colours, in $coloured.
