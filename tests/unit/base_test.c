@@ -149,7 +149,8 @@ static const char *find_the_plain_way(Str text, Str part) {
 static void find_agrees_with_the_plain_way(void) {
     Random random = random_seeded(9);
     char text[400], part[40], word[5];
-    for (size_t i = 0; i < scaled(50000); i++) {
+    size_t cases = scaled(50000), found = 0;
+    for (size_t i = 0; i < cases; i++) {
         Str whole = {text, random_below(&random, sizeof text)},
             wanted = {part, random_below(&random, sizeof part)};
         size_t period = 1 + i / 2 % sizeof word;
@@ -159,8 +160,11 @@ static void find_agrees_with_the_plain_way(void) {
         for (size_t at = 0; at < whole.length + wanted.length; at++)
             *(at < whole.length ? &text[at] : &part[at - whole.length]) =
                 random_chance(&random, flaws) ? "ab\xE9"[at % 3] : word[at % period];
-        CHECK(str_find(whole, wanted) == find_the_plain_way(whole, wanted));
+        const char *place = str_find(whole, wanted);
+        CHECK(place == find_the_plain_way(whole, wanted));
+        found += place != NULL && place > text;
     }
+    CHECK_SHARE(found, cases, 30);
 }
 
 int main(void) {

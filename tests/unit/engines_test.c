@@ -8,6 +8,8 @@
 #include "plan/plan.h"
 #include "query/query.h"
 
+#include <stdio.h>
+
 enum { MOST_QUERIES = 3 };
 
 typedef struct {
@@ -108,7 +110,7 @@ static unsigned some_passes(Random *random) {
     return passes;
 }
 
-// False if the engine refused.
+// True if the engine gave results, and the plan as translated did not fail.
 static bool compare(Trial *trial, EngineOptions engine, bool *agreed) {
     Setup *setup = &trial->setup;
     setup->engine = engine;
@@ -125,7 +127,7 @@ static bool compare(Trial *trial, EngineOptions engine, bool *agreed) {
         setup->field != NULL ? setup->field : "none", setup->block_size, trial->count,
         trial->queries[0].data, trial->queries[trial->count - 1].data, (int)document.length,
         document.data, (int)got.length, got.data, (int)wanted.length, wanted.data);
-    return true;
+    return !trial->fails && has_results(verdict, got);
 }
 
 static void trial_free(Trial *trial) {
@@ -140,20 +142,58 @@ static void trial_free(Trial *trial) {
 static void bottom_up_agrees_with_top_down(void) {
     Trial trial = {.random = random_seeded(1)};
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(4000); i++) {
+    size_t cases = scaled(4000), answered = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
         draw(&trial, 0);
-        compare(&trial, (EngineOptions){ENGINE_BOTTOM_UP, 0, false}, &agreed);
+        answered += compare(&trial, (EngineOptions){ENGINE_BOTTOM_UP, 0, false}, &agreed);
     }
+    CHECK_SHARE(answered, cases, 55);
     trial_free(&trial);
 }
 
 static void each_pass_alone_changes_no_result(void) {
     Trial trial = {.random = random_seeded(2)};
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(1000); i++) {
+    size_t cases = scaled(1000), answered = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
         draw(&trial, 0);
+        bool all_answer = true;
         for (Pass pass = 0; pass < PASS_COUNT; pass++)
-            compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, ~(1U << pass), true}, &agreed);
+            all_answer &=
+                compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, ~(1U << pass), true}, &agreed);
+        answered += all_answer;
+    }
+    CHECK_SHARE(answered, cases, 55);
+    trial_free(&trial);
+}
+
+static Str plan_without(const Trial *trial, unsigned skipped_passes, Buffer *out) {
+    Setup setup = trial->setup;
+    setup.engine = (EngineOptions){ENGINE_TOP_DOWN, skipped_passes, true};
+    CHECK(explain_queries(trial->queries, trial->count, &setup, out) == EVALUATED);
+    return buffer_text(out);
+}
+
+// A pass that no random query sets off would agree with anything. Some act only on what others have
+// made, so a pass counts if the plan differs without it.
+static void every_pass_acts_on_some_random_queries(void) {
+    Trial trial = {.random = random_seeded(7)};
+    bool agreed = true;
+    size_t cases = scaled(6000), acted[PASS_COUNT] = {0};
+    for (size_t i = 0; agreed && i < cases; i++) {
+        if (random_chance(&trial.random, 50))
+            draw(&trial, 0);
+        else if (!draw_sequences(&trial))
+            continue;
+        if (!compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, 0, true}, &agreed))
+            continue;
+        Str plan = plan_without(&trial, 0, &trial.wanted);
+        for (Pass pass = 0; pass < PASS_COUNT; pass++)
+            acted[pass] += !str_equal(plan_without(&trial, 1U << pass, &trial.got), plan);
+    }
+    for (Pass pass = 0; pass < PASS_COUNT; pass++) {
+        printf("# pass %d\n", pass);
+        CHECK_SHARE(acted[pass], cases, 0.5);
     }
     trial_free(&trial);
 }
@@ -161,12 +201,15 @@ static void each_pass_alone_changes_no_result(void) {
 static void passes_together_and_projection_change_no_result(void) {
     Trial trial = {.random = random_seeded(3)};
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(6000); i++) {
+    size_t cases = scaled(6000), with_all = 0, with_some = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
         draw(&trial, 0);
-        compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, 0, false}, &agreed);
-        compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, some_passes(&trial.random), true},
-                &agreed);
+        with_all += compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, 0, false}, &agreed);
+        with_some += compare(
+            &trial, (EngineOptions){ENGINE_TOP_DOWN, some_passes(&trial.random), true}, &agreed);
     }
+    CHECK_SHARE(with_all, cases, 55);
+    CHECK_SHARE(with_some, cases, 55);
     trial_free(&trial);
 }
 
@@ -182,7 +225,7 @@ static void streaming_agrees_wherever_the_input_is_cut(void) {
             trial.setup.block_size > 50 && random_chance(&trial.random, 10) ? 3 : 1;
         streamed += compare(&trial, (EngineOptions){ENGINE_STREAM, 0, false}, &agreed);
     }
-    CHECK_THAT(!agreed || streamed > cases / 3, "only %zu of %zu cases streamed", streamed, cases);
+    CHECK_SHARE(streamed, cases, 42);
     trial_free(&trial);
 }
 
@@ -190,29 +233,32 @@ static void streaming_agrees_wherever_the_input_is_cut(void) {
 static void engines_agree_on_larger_documents(void) {
     Trial trial = {.random = random_seeded(5)};
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(60); i++) {
+    size_t cases = scaled(60), answered = 0, streamed = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
         draw(&trial, 1500);
-        compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, 0, false}, &agreed);
-        compare(&trial, (EngineOptions){ENGINE_STREAM, 0, false}, &agreed);
+        answered += compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, 0, false}, &agreed);
+        streamed += compare(&trial, (EngineOptions){ENGINE_STREAM, 0, false}, &agreed);
     }
+    CHECK_SHARE(answered, cases, 65);
+    CHECK_SHARE(streamed, cases, 50);
     trial_free(&trial);
 }
 
 static void sequences_agree_with_any_passes_and_when_streamed(void) {
     Trial trial = {.random = random_seeded(6)};
     bool agreed = true;
-    size_t answered = 0, cases = scaled(4000);
+    size_t cases = scaled(4000), answered = 0, streamed = 0;
     for (size_t i = 0; agreed && i < cases; i++) {
         if (!draw_sequences(&trial))
             continue;
-        answered += !trial.fails;
         unsigned some = some_passes(&trial.random);
-        compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, 0, false}, &agreed);
+        answered += compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, 0, false}, &agreed);
         compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, i % 2 == 0 ? some : ~some, true}, &agreed);
         trial.setup.block_size = 1 + random_below(&trial.random, 60);
-        compare(&trial, (EngineOptions){ENGINE_STREAM, 0, false}, &agreed);
+        streamed += compare(&trial, (EngineOptions){ENGINE_STREAM, 0, false}, &agreed);
     }
-    CHECK_THAT(!agreed || answered > cases / 2, "only %zu of %zu had an answer", answered, cases);
+    CHECK_SHARE(answered, cases, 47);
+    CHECK_SHARE(streamed, cases, 16);
     trial_free(&trial);
 }
 
@@ -220,6 +266,7 @@ int main(void) {
     const Test tests[] = {
         TEST(bottom_up_agrees_with_top_down),
         TEST(each_pass_alone_changes_no_result),
+        TEST(every_pass_acts_on_some_random_queries),
         TEST(passes_together_and_projection_change_no_result),
         TEST(streaming_agrees_wherever_the_input_is_cut),
         TEST(engines_agree_on_larger_documents),

@@ -48,7 +48,8 @@ static void make_text(Buffer *text, Random *random, bool stray_bytes) {
 static void vectors_agree_with_characters(void) {
     Random random = random_seeded(1);
     Buffer text = {0}, fast = {0}, plain = {0};
-    for (size_t i = scaled(200000); i > 0; i--) {
+    size_t cases = scaled(200000), escaped = 0;
+    for (size_t i = 0; i < cases; i++) {
         Escaper escaper;
         unsigned flags = (unsigned)random_below(&random, 8);
         escaper_init(&escaper, (Syntax)random_below(&random, SYNTAX_CSV + 1), flags);
@@ -62,8 +63,10 @@ static void vectors_agree_with_characters(void) {
         escape_plainly(&plain, &escaper, (Str){exact, text.length});
         CHECK_THAT(str_equal(buffer_text(&fast), buffer_text(&plain)), "syntax %d, flags %u: %.*s",
                    escaper.syntax, flags, STR_SHOWN(buffer_text(&text)));
+        escaped += plain.length > text.length;
         free(exact);
     }
+    CHECK_SHARE(escaped, cases, 50);
     buffer_free(&text);
     buffer_free(&fast);
     buffer_free(&plain);

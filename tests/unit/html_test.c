@@ -237,17 +237,20 @@ static void a_comment_may_be_all_that_a_body_has(void) {
 static void reads_and_projections_change_nothing(void) {
     Random random = random_seeded(16);
     bool same = true;
-    for (size_t i = scaled(6000); same && i > 0; i--) {
+    size_t cases = scaled(6000), with_elements = 0;
+    for (size_t i = 0; same && i < cases; i++) {
         Buffer page = {0}, plain = {0}, fast = {0};
         page_random(&random, 1 + random_below(&random, 80), &page);
         page_read_both_ways(&random, buffer_text(&page), libraries, &plain, &fast);
         same = CHECK_THAT(str_equal(buffer_text(&plain), buffer_text(&fast)), "%.*s\n%.*s\n%.*s",
                           (int)page.length, page.data, (int)plain.length, buffer_text(&plain).data,
                           (int)fast.length, buffer_text(&fast).data);
+        with_elements += str_find(buffer_text(&plain), STR("</>")) != NULL;
         buffer_free(&page);
         buffer_free(&plain);
         buffer_free(&fast);
     }
+    CHECK_SHARE(with_elements, cases, 65);
 }
 
 int main(void) {

@@ -55,6 +55,39 @@ static bool scan_with(const Kernel *kernel, bool other_tactics, const Way *way, 
     return status == SCAN_OK;
 }
 
+// A kernel may leave any token to the plain tokeniser, so one that took none would agree with it.
+static const Kernel *watched;
+static size_t bytes_taken;
+
+static bool run_watched(Scan *scan) {
+    const char *before = scan->cursor;
+    bool is_used_up = watched->run(scan);
+    bytes_taken += (size_t)(scan->cursor - before);
+    return is_used_up;
+}
+
+static void each_kernel_takes_most_of_an_ordinary_document(void) {
+    const Way way = {.projection.everything = true};
+    Buffer text = {0}, events = {0};
+    buffer_add(&text, STR("<r>"));
+    for (int i = 0; i < 2000; i++)
+        buffer_format(&text, "<a k='%d' v=\"&lt;\">é &amp; <b/></a>\r\n", i);
+    buffer_format(&text, "</r>%*s", SCAN_PADDING, "");
+    text.length -= SCAN_PADDING;
+    CHECK(kernel_at(0)->run != NULL);
+    for (size_t i = 0; kernel_at(i)->run != NULL; i++) {
+        watched = kernel_at(i);
+        Kernel kernel = *watched;
+        kernel.run = run_watched;
+        bytes_taken = 0;
+        CHECK(scan_with(&kernel, false, &way, buffer_text(&text), &events));
+        CHECK_THAT(bytes_taken > text.length / 10 * 9, "%s took %zu bytes of %zu", kernel.name,
+                   bytes_taken, text.length);
+    }
+    buffer_free(&text);
+    buffer_free(&events);
+}
+
 // Sets *passed to whether the plain tokeniser accepts the text.
 static bool kernels_agree(const Way *way, Str text, bool *passed) {
     Error error = {0};
@@ -199,6 +232,7 @@ static void references_are_read_alike(void) {
     const Way way = {{.strict = true}, {.everything = true}};
     Buffer text = {0};
     bool agreed = true, passed;
+    size_t valid = 0;
     for (const char *const *stem = stems; stem < stems + COUNT_OF(stems); stem++) {
         for (size_t at = 1; at < strlen(*stem); at++) {
             for (size_t i = 0; agreed && bytes[i] != '\0'; i++) {
@@ -209,9 +243,11 @@ static void references_are_read_alike(void) {
                 buffer_format(&text, "<r>%*s%s\r\n%s<a k='%s\r\n'/></r>%*s", (int)(50 + i % 16), "",
                               written, *stem, written, SCAN_PADDING, "");
                 agreed = kernels_agree(&way, (Str){text.data, text.length - SCAN_PADDING}, &passed);
+                valid += passed;
             }
         }
     }
+    CHECK_THAT(!agreed || valid > 400, "only %zu were valid", valid);
     buffer_free(&text);
 }
 
@@ -245,6 +281,7 @@ static void utf8_is_checked_alike(void) {
     const Way way = {.projection.everything = true};
     Buffer text = {0};
     bool agreed = true, passed;
+    size_t valid = 0;
     for (int first = 0x80; agreed && first <= 0xFF; first++) {
         for (int second = 0x70; agreed && second <= 0xFF; second += second % 16 == 0 ? 15 : 1) {
             for (size_t i = 0; agreed && i < COUNT_OF(rests); i++) {
@@ -252,9 +289,11 @@ static void utf8_is_checked_alike(void) {
                 buffer_format(&text, "<r>%*s%c%c%s<a/></r>%*s", 123 + (first + second) % 7, "",
                               first, second, rests[i], SCAN_PADDING, "");
                 agreed = kernels_agree(&way, (Str){text.data, text.length - SCAN_PADDING}, &passed);
+                valid += passed;
             }
         }
     }
+    CHECK_THAT(!agreed || valid > 700, "only %zu were valid", valid);
     buffer_free(&text);
 }
 
@@ -308,6 +347,11 @@ static void strict_prefixes_are_checked_each_time(void) {
 
 static void defaults_may_outnumber_the_delimiters(void) {
     Way way = {{.libraries = libraries_new()}, {.everything = true, .lines = true}};
+    if (!can_read_dtds(way.options.libraries)) {
+        skip_test("there is no libxml2");
+        libraries_free(way.options.libraries);
+        return;
+    }
     for (int count = MOST_DEFAULTS - 1; count <= MOST_DEFAULTS + 1; count++) {
         Buffer text = {0};
         buffer_add(&text, STR("<!DOCTYPE r [<!ATTLIST a"));
@@ -323,6 +367,7 @@ static void defaults_may_outnumber_the_delimiters(void) {
 
 int main(void) {
     const Test tests[] = {
+        TEST(each_kernel_takes_most_of_an_ordinary_document),
         TEST(kernels_agree_on_random_documents),
         TEST(tokens_may_straddle_any_boundary),
         TEST(a_tag_given_up_delivers_no_ancestor),
@@ -332,10 +377,7 @@ int main(void) {
         TEST(the_cache_may_fill_up),
         TEST(a_repeated_attribute_is_found_among_many),
         TEST(strict_prefixes_are_checked_each_time),
-        TEST(defaults_may_outnumber_the_delimiters), // the last, since it needs a DTD
+        TEST(defaults_may_outnumber_the_delimiters),
     };
-    Libraries *libraries = libraries_new();
-    size_t count = COUNT_OF(tests) - (can_read_dtds(libraries) ? 0 : 1);
-    libraries_free(libraries);
-    return run_tests(tests, count);
+    return run_tests(tests, COUNT_OF(tests));
 }

@@ -19,6 +19,7 @@ typedef struct {
     bool only_blanks;
     ResultPart part;
     bool has_ended;
+    size_t in_parts; // the cases whose result took several
 } Trial;
 
 static const Value *row_fields(Value fields[3], const Node *node) {
@@ -35,6 +36,7 @@ static void send_part(Trial *trial) {
         return;
     Value fields[3];
     part->last = trial->has_ended = !node_is_open(document, part->node);
+    trial->in_parts += part->last && !part->first;
     CHECK(queue_print_part(&trial->queue, &trial->printer, 0, document, part,
                            row_fields(fields, &part->node), false));
     Node last = document->count - 1;
@@ -134,9 +136,9 @@ static bool run_trial(Trial *trial) {
                           &trial->error)
               : print_node(&trial->printer, 0, document, result, false, &trial->error));
     Str wanted = buffer_text(&whole.buffer), got = buffer_text(&trial->out.buffer);
-    bool same = CHECK_THAT(str_equal(got, wanted), "format %d, layout %d:\n%.*s\nis not\n%.*s",
-                           options.format, options.layout, (int)got.length, got.data,
-                           (int)wanted.length, wanted.data);
+    bool same = CHECK_THAT(
+        wanted.length > 0 && str_equal(got, wanted), "format %d, layout %d:\n%.*s\nis not\n%.*s",
+        options.format, options.layout, (int)got.length, got.data, (int)wanted.length, wanted.data);
     buffer_free(&whole.buffer);
     printer_free(&trial->printer);
     return same;
@@ -147,8 +149,10 @@ static void parts_make_the_whole(void) {
     trial->random = random_seeded(1);
     trial->builder.options = (BuildOptions){.namespaces = true, .lines = true, .ordinals = true};
     CHECK(queue_init(&trial->queue, 1));
-    for (size_t left = scaled(40000); left > 0 && run_trial(trial);)
+    size_t cases = scaled(40000);
+    for (size_t left = cases; left > 0 && run_trial(trial);)
         left--;
+    CHECK_SHARE(trial->in_parts, cases, 75);
     queue_free(&trial->queue);
     builder_free(&trial->builder);
     buffer_free(&trial->out.buffer);

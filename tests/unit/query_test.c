@@ -229,8 +229,9 @@ static bool same_trees(const Expr *const *a, const Expr *const *b, size_t count)
 }
 
 // The height of the query's tree, or 0 after a failure. One that the rewriter takes must survive
-// unparsing.
-static unsigned round_trip(Buffer *query, const QueryOptions *options, Error *error) {
+// unparsing, and is counted in *compared.
+static unsigned round_trip(Buffer *query, const QueryOptions *options, size_t *compared,
+                           Error *error) {
     Arena arena = {0};
     Buffer text = {0};
     const Expr *expr = query_parse(finished(query), options, &arena, error);
@@ -241,6 +242,7 @@ static unsigned round_trip(Buffer *query, const QueryOptions *options, Error *er
         rewrite_gate(expr, query->data, &(Error){0})) {
         const Expr *again = query_parse(finished(&text), options, &arena, error);
         CHECK_THAT(again != NULL && same_trees(&expr, &again, 1), "%.300s", query->data);
+        ++*compared;
     }
     buffer_free(&text);
     arena_free(&arena);
@@ -250,13 +252,15 @@ static unsigned round_trip(Buffer *query, const QueryOptions *options, Error *er
 static void unparsed_queries_parse_the_same(void) {
     Random random = random_seeded(1);
     Buffer query = {0};
-    for (size_t i = 0; i < scaled(6000); i++) {
+    size_t cases = scaled(6000), compared = 0;
+    for (size_t i = 0; i < cases; i++) {
         Error error = {0};
         query.length = 0;
         (i % 2 ? generate_query : generate_strict_query)(&random, (QueryFamily)(i % 3), &query);
-        bool parsed = round_trip(&query, i % 2 ? &lax : &strict, &error) > 0;
+        bool parsed = round_trip(&query, i % 2 ? &lax : &strict, &compared, &error) > 0;
         CHECK_THAT(parsed, "%s: %s", query.data, error.message);
     }
+    CHECK_SHARE(compared, cases, 99);
     buffer_free(&query);
 }
 
@@ -265,7 +269,7 @@ static unsigned height_of(const char *before, size_t count, const char *middle, 
     Buffer query = {0};
     for (size_t i = 0; i <= 2 * count; i++)
         buffer_add(&query, str_from(i < count ? before : i == count ? middle : after));
-    unsigned height = round_trip(&query, &lax, error);
+    unsigned height = round_trip(&query, &lax, &(size_t){0}, error);
     buffer_free(&query);
     return height;
 }

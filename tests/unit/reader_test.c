@@ -2,6 +2,7 @@
 // runs under ThreadSanitizer too.
 #include "support/evaluate.h"
 #include "support/messy.h"
+#include "support/outcomes.h"
 #include "support/transcript.h"
 
 #include "input/open.h"
@@ -13,9 +14,10 @@
 
 static const Projection EVERYTHING = {.everything = true, .declarations = true, .lines = true};
 
-// From memory, which threads read in turn, or from `path`, which they read side by side.
-static bool transcribe_part(const Projection *projection, Str text, const char *path,
-                            const ReadOptions *options, unsigned threads, Buffer *out) {
+// From memory, which threads read in turn, or from `path`, which they read side by side. It gives
+// the number of threads that read, or 0 after a fault.
+static unsigned transcribe_part(const Projection *projection, Str text, const char *path,
+                                const ReadOptions *options, unsigned threads, Buffer *out) {
     Error error = {0};
     ReadReport report = {0};
     Transcript transcript = transcript_new();
@@ -34,11 +36,11 @@ static bool transcribe_part(const Projection *projection, Str text, const char *
     reader_free(reader);
     if (input != NULL)
         input_close(input);
-    return fine;
+    return fine ? report.threads : 0;
 }
 
-static bool transcribe(Str text, const char *path, const ReadOptions *options, unsigned threads,
-                       Buffer *out) {
+static unsigned transcribe(Str text, const char *path, const ReadOptions *options, unsigned threads,
+                           Buffer *out) {
     return transcribe_part(&EVERYTHING, text, path, options, threads, out);
 }
 
@@ -56,7 +58,8 @@ static void threads_and_cuts_change_no_event_or_fault(void) {
     char path[] = "/tmp/xpq-reader-XXXXXX";
     int file = mkstemp(path);
     bool agreed = CHECK(file >= 0);
-    for (size_t i = 0; agreed && i < scaled(2000); i++) {
+    size_t cases = scaled(2000), shared = 0, faulty = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
         ReadOptions options = {.recover = random_chance(&random, 25), .libraries = libraries};
         messy_document(&random, 1500, random_chance(&random, 50), &text);
         if (random_chance(&random, 10) && !options.recover)
@@ -66,14 +69,16 @@ static void threads_and_cuts_change_no_event_or_fault(void) {
         if (source != NULL)
             CHECK(ftruncate(file, 0) == 0 &&
                   pwrite(file, text.data, text.length, 0) == (ssize_t)text.length);
-        transcribe(buffer_text(&text), source, &options, 1, &wanted);
+        faulty += transcribe(buffer_text(&text), source, &options, 1, &wanted) == 0;
         bool tiny = text.length < 4000 && random_chance(&random, 30);
         options.block_size =
             tiny ? 1 + random_below(&random, 8) : 20 + random_below(&random, text.length / 3 + 1);
-        transcribe(buffer_text(&text), source, &options,
-                   tiny ? 1 : 1 + (unsigned)random_below(&random, 4), &got);
+        unsigned threads = tiny ? 1 : 1 + (unsigned)random_below(&random, 4);
+        shared += transcribe(buffer_text(&text), source, &options, threads, &got) > 1;
         agreed = check_same(buffer_text(&text), &got, &wanted, options.block_size);
     }
+    CHECK_SHARE(shared, cases, 30);
+    CHECK_SHARE(faulty, cases, 28);
     CHECK(close(file) == 0 && unlink(path) == 0);
     libraries_free(libraries);
     buffer_free(&text);
@@ -112,16 +117,19 @@ static void threads_share_the_checking_of_long_tokens(void) {
     Random random = random_seeded(4);
     Buffer text = {0}, wanted = {0}, got = {0};
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(1500); i++) {
+    size_t cases = scaled(1500), shared = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
         ReadOptions options = {.recover = random_chance(&random, 25)};
         options.strict = !options.recover && random_chance(&random, 10);
         long_tokens(&random, &text);
         transcribe_part(&projection, buffer_text(&text), NULL, &options, 1, &wanted);
         options.block_size = 40 + random_below(&random, 160);
-        transcribe_part(&projection, buffer_text(&text), NULL, &options,
-                        2 + (unsigned)random_below(&random, 2), &got);
+        unsigned threads = 2 + (unsigned)random_below(&random, 2);
+        shared +=
+            transcribe_part(&projection, buffer_text(&text), NULL, &options, threads, &got) > 1;
         agreed = check_same(buffer_text(&text), &got, &wanted, options.block_size);
     }
+    CHECK_SHARE(shared, cases, 40);
     buffer_free(&text);
     buffer_free(&wanted);
     buffer_free(&got);
@@ -135,7 +143,8 @@ static void guesses_keep_what_a_projection_asks_for(void) {
     Random random = random_seeded(2);
     Buffer text = {0}, wanted = {0}, got = {0};
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(1500); i++) {
+    size_t cases = scaled(1500), answered_on_threads = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
         const Str *query = &RANDOM_ITEM(&random, queries);
         Setup setup = {.engine = {ENGINE_STREAM, 0, true}, .detail = DETAIL_VALUE};
         messy_document(&random, 3000, random_chance(&random, 25), &text);
@@ -143,10 +152,14 @@ static void guesses_keep_what_a_projection_asks_for(void) {
         setup.engine.whole_document = false;
         setup.threads = 2 + (unsigned)random_below(&random, 3);
         setup.block_size = 30 + random_below(&random, text.length / 6 + 1);
-        evaluate_queries(query, 1, buffer_text(&text), &setup, &got);
+        EngineReport report = {0};
+        setup.report = &report;
+        Verdict verdict = evaluate_queries(query, 1, buffer_text(&text), &setup, &got);
+        answered_on_threads += has_results(verdict, buffer_text(&got)) && report.read.threads > 1;
         agreed = check_same(buffer_text(&text), &got, &wanted, setup.block_size);
         CHECK_THAT(agreed, "for %s", query->data);
     }
+    CHECK_SHARE(answered_on_threads, cases, 42);
     buffer_free(&text);
     buffer_free(&wanted);
     buffer_free(&got);
@@ -157,14 +170,17 @@ static void the_scanner_agrees_with_libxml2(void) {
     Buffer text = {0}, wanted = {0}, got = {0};
     Libraries *libraries = libraries_new();
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(3000); i++) {
+    size_t cases = scaled(3000), accepted = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
         ReadOptions options = {.strict = true, .libraries = libraries};
         messy_document(&random, 600, random_chance(&random, 50), &text);
-        bool scanned = transcribe(buffer_text(&text), NULL, &options, 1, &got);
+        bool scanned = transcribe(buffer_text(&text), NULL, &options, 1, &got) > 0;
         options.libxml2_only = true;
-        bool parsed = transcribe(buffer_text(&text), NULL, &options, 1, &wanted);
+        bool parsed = transcribe(buffer_text(&text), NULL, &options, 1, &wanted) > 0;
         agreed = (!scanned && !parsed) || check_same(buffer_text(&text), &got, &wanted, 0);
+        accepted += scanned;
     }
+    CHECK_SHARE(accepted, cases, 42);
     libraries_free(libraries);
     buffer_free(&text);
     buffer_free(&wanted);

@@ -112,7 +112,7 @@ static void try_larger_forests(Forest *forest, const Str *queries, const Str *ro
 static void each_rule_holds_on_all_small_trees(void) {
     Arena arena = {0};
     Str queries[MOST_RULES], root_queries[MOST_RULES];
-    if (!CHECK(rule_count <= MOST_RULES))
+    if (!CHECK(rule_count > 0 && rule_count <= MOST_RULES))
         return;
     for (size_t i = 0; i < rule_count; i++) {
         queries[i] = counterexamples(&rule_table[i], MARKED("m"), &arena);
@@ -148,23 +148,23 @@ static bool rewrite(Str query, RewriteForm form, Buffer *out) {
     return rewritten;
 }
 
-static void check_rare(RewriteForm form, size_t percent_of_core_refused) {
+static void check_rare(RewriteForm form, double percent_of_core_rewritten) {
     Random random = random_seeded(form);
     Buffer query = {0}, forward = {0}, document = {0}, wanted = {0}, got = {0};
-    size_t rounds = scaled(500) + 200, refused = 0;
+    size_t rounds = scaled(500) + 200, core_rewritten = 0, answered = 0;
     for (size_t i = 0; i < 3 * rounds; i++) {
         QueryFamily family = (QueryFamily)(i % 3);
         query.length = forward.length = 0;
         generate_query(&random, family, &query);
         Str original = finished(&query);
-        if (!rewrite(original, form, &forward)) {
-            refused += family == FAMILY_CORE;
+        if (!rewrite(original, form, &forward))
             continue;
-        }
+        core_rewritten += family == FAMILY_CORE;
         Str rewritten = finished(&forward);
         CHECK_THAT(!strstr(forward.data, "parent::") && !strstr(forward.data, "ancestor") &&
                        !strstr(forward.data, "preceding"),
                    "%s", query.data);
+        bool has_answer = false;
         for (size_t nodes = 6; nodes <= 24; nodes *= 2) {
             document.length = 0;
             generate_document(&random, nodes, family == FAMILY_FULL, &document);
@@ -173,21 +173,23 @@ static void check_rare(RewriteForm form, size_t percent_of_core_refused) {
             evaluate_queries(&rewritten, 1, buffer_text(&document), &(Setup){0}, &got);
             CHECK_THAT(verdict == EVALUATED && str_equal(buffer_text(&got), buffer_text(&wanted)),
                        "%s\nbecame %.2000s\non %s", query.data, forward.data, document.data);
+            has_answer |= wanted.length > 0;
         }
+        answered += has_answer;
     }
-    CHECK_THAT(refused * 100 <= rounds * percent_of_core_refused, "%zu of %zu refused", refused,
-               rounds);
+    CHECK_SHARE(core_rewritten, rounds, percent_of_core_rewritten);
+    CHECK_SHARE(answered, 3 * rounds, 60);
     Buffer *buffers[] = {&query, &forward, &document, &wanted, &got};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         buffer_free(buffers[i]);
 }
 
 static void rule_set_1_keeps_results(void) {
-    check_rare(REWRITE_RARE1, 2);
+    check_rare(REWRITE_RARE1, 99.5);
 }
 
 static void rule_set_2_keeps_results(void) {
-    check_rare(REWRITE_RARE2, 35);
+    check_rare(REWRITE_RARE2, 90);
 }
 
 // Runs an XQuery and appends its items, one a line. False if BaseX is not installed.
@@ -229,7 +231,8 @@ static void basex_agrees_with_the_xquery_forms(void) {
     Random random = random_seeded(3);
     Buffer path = {0}, query = {0}, document = {0}, result = {0}, program = {0}, wanted = {0},
            got = {0};
-    for (size_t i = 0; i < scaled(200); i++) {
+    size_t cases = scaled(200), with_text = 0;
+    for (size_t i = 0; i < cases; i++) {
         path.length = query.length = document.length = 0;
         generate_query(&random, FAMILY_POSITIONS, &path);
         generate_document(&random, 20, false, &document);
@@ -238,6 +241,7 @@ static void basex_agrees_with_the_xquery_forms(void) {
         Str text = finished(&query);
         CHECK(evaluate_queries(&text, 1, buffer_text(&document), &(Setup){0}, &result) ==
               EVALUATED);
+        with_text += !str_ends_with(buffer_text(&result), STR(":\n"));
         buffer_add(&wanted, str_after(buffer_text(&result), strlen("0 string ")));
         buffer_add(&program, i > 0 ? STR(",\nparse-xml('") : STR("parse-xml('"));
         add_as_xquery_literal(&program, buffer_text(&document));
@@ -245,6 +249,7 @@ static void basex_agrees_with_the_xquery_forms(void) {
         CHECK(rewrite(text, (RewriteForm)(REWRITE_CORE + i % 3), &program));
         buffer_add_char(&program, ')');
     }
+    CHECK_SHARE(with_text, cases, 48);
     if (run_basex(buffer_text(&program), &got)) {
         const char *a = finished(&got).data, *b = finished(&wanted).data;
         for (size_t length; *b != '\0'; a += length, b += length) {
@@ -253,7 +258,7 @@ static void basex_agrees_with_the_xquery_forms(void) {
                 break;
         }
     } else {
-        printf("# skipped: BaseX is not installed\n");
+        skip_test("BaseX is not installed");
     }
     Buffer *buffers[] = {&path, &query, &document, &result, &program, &wanted, &got};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)

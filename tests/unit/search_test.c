@@ -112,7 +112,8 @@ static void a_tiny_budget_changes_no_output(void) {
         "//text()", "//b/..", "//*[c][1]", "/*[a]//*[b]", "/*/node()", "//c/@*"};
     NamedText fields[] = {{STR("n"), STR("name()")}, {STR("v"), STR(".")}, {STR("k"), STR("@*")}};
     Random random = random_seeded(1);
-    for (size_t left = scaled(150); left > 0; left--) {
+    size_t cases = scaled(150), over_budget = 0;
+    for (size_t left = cases; left > 0; left--) {
         Buffer document = {0};
         generate_document(&random, 4000, random_chance(&random, 50), &document);
         TemporaryFile file = file_holding(buffer_text(&document));
@@ -138,6 +139,7 @@ static void a_tiny_budget_changes_no_output(void) {
                                    !wanted.summary.failed,
                                "mode %d, %zu of %s, %s, %s", options.mode, options.queries.count,
                                queries[0].text.data, queries[1].text.data, queries[2].text.data);
+        over_budget += got.text.length > options.memory_budget;
         unlink(file.path);
         buffer_free(&document);
         buffer_free(&wanted.text);
@@ -145,6 +147,7 @@ static void a_tiny_budget_changes_no_output(void) {
         if (!same)
             break;
     }
+    CHECK_SHARE(over_budget, cases, 55);
 }
 
 int main(void) {

@@ -4,6 +4,7 @@
 #include "support/evaluate.h"
 #include "support/generate.h"
 #include "support/messy.h"
+#include "support/outcomes.h"
 
 #define PICK(random, ...) RANDOM_ITEM(random, ((const char *const[]){__VA_ARGS__}))
 
@@ -14,6 +15,7 @@ typedef struct {
     size_t memory_budget; // with threads
     Buffer wanted, got;
     size_t tried, sliced; // cases; those in which a slice was searched apart
+    size_t answered;      // those of them that gave results, and no error
 } Trial;
 
 static void trial_free(Trial *trial) {
@@ -51,6 +53,7 @@ static bool threads_agree(Trial *trial, unsigned threads, size_t block_size) {
     evaluate_queries(queries, trial->query_count, document, &setup, &trial->got);
     trial->tried++;
     trial->sliced += report.slices > 0;
+    trial->answered += report.slices > 0 && has_results(verdict, buffer_text(&trial->wanted));
     return CHECK_THAT(
         str_equal(buffer_text(&trial->got), buffer_text(&trial->wanted)),
         "%s, %s, field %s, limit %llu, blocks of %zu, budget %zu, on\n%.*s\ngot\n%s\nwanted\n%s",
@@ -168,7 +171,8 @@ static void slices_change_no_result(void) {
     Random random = random_seeded(1);
     Trial trial = {0};
     bool agreed = true;
-    while (agreed && trial.tried < scaled(3000)) {
+    size_t drawn = 0;
+    for (; agreed && trial.tried < scaled(3000) && drawn < scaled(100000); drawn++) {
         generate_job(&random, &trial);
         if (!may_be_sliced(&trial))
             continue;
@@ -183,8 +187,9 @@ static void slices_change_no_result(void) {
             trial.document.data[random_below(&random, trial.document.length)] = '<';
         agreed = random_threads_agree(&trial, &random);
     }
-    CHECK_THAT(!agreed || trial.sliced > trial.tried / 2, "only %zu of %zu cases had slices",
-               trial.sliced, trial.tried);
+    CHECK_SHARE(trial.tried, drawn, 65);
+    CHECK_SHARE(trial.sliced, trial.tried, 50);
+    CHECK_SHARE(trial.answered, trial.tried, 38);
     trial_free(&trial);
 }
 
@@ -214,7 +219,8 @@ static void the_filter_changes_no_result(void) {
     Random random = random_seeded(3);
     Trial trial = {0};
     bool agreed = true;
-    while (agreed && trial.tried < scaled(3000)) {
+    size_t drawn = 0;
+    for (; agreed && trial.tried < scaled(3000) && drawn < scaled(100000); drawn++) {
         generate_job(&random, &trial);
         set_query_with_literals(&random, &trial);
         if (!may_be_sliced(&trial))
@@ -222,7 +228,9 @@ static void the_filter_changes_no_result(void) {
         generate_records(&random, &trial.document);
         agreed = random_threads_agree(&trial, &random);
     }
-    CHECK(!agreed || trial.sliced > trial.tried / 2);
+    CHECK_SHARE(trial.tried, drawn, 85);
+    CHECK_SHARE(trial.sliced, trial.tried, 50);
+    CHECK_SHARE(trial.answered, trial.tried, 16);
     trial_free(&trial);
 }
 
@@ -245,7 +253,8 @@ static void wrong_guesses_and_faults_change_no_result(void) {
         messy_document(&random, 3000, random_chance(&random, 25), &trial.document);
         agreed = random_threads_agree(&trial, &random);
     }
-    CHECK(!agreed || trial.sliced > trial.tried / 4);
+    CHECK_SHARE(trial.sliced, trial.tried, 60);
+    CHECK_SHARE(trial.answered, trial.tried, 45);
     trial_free(&trial);
 }
 
@@ -293,7 +302,10 @@ static void everyday_queries_are_searched_in_slices(void) {
         set_query(&trial, queries[i]);
         threads_agree(&trial, 3, 2000);
         Setup setup = {.detail = DETAIL_VALUE, .threads = 2, .block_size = 4096, .report = &report};
-        evaluate_queries(&query, 1, document, &setup, &trial.got);
+        Verdict verdict = evaluate_queries(&query, 1, document, &setup, &trial.got);
+        bool meets_bad_pattern = strstr(queries[i], "@pattern)") != NULL;
+        CHECK_THAT(has_results(verdict, buffer_text(&trial.got)) != meets_bad_pattern,
+                   "%s gave %.200s", queries[i], terminated(&trial.got).data);
         CHECK_THAT(report.slices >= 3, "%s had %llu slices", queries[i],
                    (unsigned long long)report.slices);
     }
@@ -336,7 +348,7 @@ static void deep_or_bulky_ancestors_change_no_result(void) {
         buffer_add(&trial.document, STR("<b/><b><b/></b></a>"));
     for (size_t block_size = 100; block_size < 100000; block_size *= 5)
         threads_agree(&trial, 3, block_size);
-    CHECK(trial.sliced > 0);
+    CHECK(trial.answered > 0);
     trial_free(&trial);
 }
 

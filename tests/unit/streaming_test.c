@@ -381,6 +381,11 @@ static bool agree(const Case *asked, const Way *way, const Outcome *got, const O
     return same;
 }
 
+// Each query's results are followed by a line `end`.
+static bool has_answer(const Case *asked, const Outcome *outcome) {
+    return outcome->text.length > asked->query_count * strlen("end\n");
+}
+
 // ---- Tests
 
 static void a_tiny_budget_changes_no_result(void) {
@@ -389,7 +394,7 @@ static void a_tiny_budget_changes_no_result(void) {
     Random random = random_seeded(1);
     Case asked = {0};
     Outcome got = {0}, wanted = {0};
-    size_t cases = scaled(6000), streamed = 0, in_parts = 0, read_again = 0;
+    size_t cases = scaled(6000), answered = 0, in_parts = 0, read_again = 0;
     bool agreed = true;
     for (size_t i = 0; agreed && i < cases; i++) {
         asked.document.length = 0;
@@ -404,14 +409,13 @@ static void a_tiny_budget_changes_no_result(void) {
         if (asked.limit != NO_LIMIT ? wanted.failed || got.failed : wanted.failed && got.failed)
             continue;
         agreed = agree(&asked, &way, &got, &wanted);
-        streamed++;
+        answered += has_answer(&asked, &got);
         in_parts += got.part_count > 0;
         read_again += got.report.readings > 1;
     }
-    bool varied = streamed > cases / 3 && in_parts > cases / 100 && read_again > cases / 400;
-    CHECK_THAT(!agreed || varied,
-               "of %zu cases, %zu streamed, %zu came in parts and %zu were read again", cases,
-               streamed, in_parts, read_again);
+    CHECK_SHARE(answered, cases, 45);
+    CHECK_SHARE(in_parts, cases, 8);
+    CHECK_SHARE(read_again, cases, 3);
     case_free(&asked);
     buffer_free(&got.text);
     buffer_free(&wanted.text);
@@ -424,7 +428,8 @@ static void a_fault_is_reported_after_right_results(void) {
     Case asked = {0};
     Outcome got = {0}, wanted = {0};
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(1500); i++) {
+    size_t cases = scaled(1500), answered = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
         asked.document.length = 0;
         generate_document(&random, 60, false, &asked.document);
         draw_queries(&random, &asked);
@@ -446,7 +451,9 @@ static void a_fault_is_reported_after_right_results(void) {
         if (wanted.text.length > got.text.length)
             wanted.text.length = got.text.length;
         agreed = agree(&asked, &way, &got, &wanted);
+        answered += got.text.length > 0;
     }
+    CHECK_SHARE(answered, cases, 11);
     case_free(&asked);
     buffer_free(&got.text);
     buffer_free(&wanted.text);
@@ -491,12 +498,11 @@ static void the_peak_does_not_grow_where_explain_says_so(void) {
         promised++;
         describe(&asked, &way, &description);
         // Neither can have been far below the budget's 400 nodes or so, if it held all.
-        kept = CHECK_THAT(large.report.nodes < 2 * small.report.nodes + 400,
+        kept = CHECK_THAT(!large.failed && large.report.nodes < 2 * small.report.nodes + 400,
                           "%s: %d nodes, then %d\n%.*s", description.data, (int)small.report.nodes,
                           (int)large.report.nodes, (int)records.length, records.data);
     }
-    CHECK_THAT(!kept || promised > cases / 8, "only %zu of %zu cases had the promise", promised,
-               cases);
+    CHECK_SHARE(promised, cases, 35);
     case_free(&asked);
     buffer_free(&records);
     buffer_free(&description);
@@ -532,7 +538,8 @@ static void subtotals_keep_their_digits(void) {
     Case asked = {.query_count = 1, .limit = NO_LIMIT};
     Outcome got = {0}, wanted = {0};
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(2000); i++) {
+    size_t cases = scaled(2000), with_fractions = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
         // One in ten nests deeper than the totals may.
         generate_fractions(&random, 120, i % 10 == 0 ? 85 : 40, &asked.document);
         asked.field_count = random_chance(&random, 70);
@@ -548,8 +555,10 @@ static void subtotals_keep_their_digits(void) {
         Way way = draw_way(&random);
         attempt(&asked, &way, false, &got);
         attempt(&asked, &plain, false, &wanted);
-        agreed = CHECK(!got.refused) && agree(&asked, &way, &got, &wanted);
+        agreed = CHECK(!got.refused && !got.failed) && agree(&asked, &way, &got, &wanted);
+        with_fractions += str_find(buffer_text(&got.text), STR(".")) != NULL;
     }
+    CHECK_SHARE(with_fractions, cases, 23);
     case_free(&asked);
     buffer_free(&got.text);
     buffer_free(&wanted.text);
