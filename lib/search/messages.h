@@ -11,7 +11,7 @@ typedef struct {
 } MessageQueue;
 
 void messages_add(MessageQueue *queue, Message message);
-// A warning for each kind of repair that --recover made.
+// A warning for each kind of repair that was made.
 void messages_add_repairs(MessageQueue *queue, Str file, const ReadReport *report);
 
 static inline bool messages_are_waiting(const MessageQueue *queue) {

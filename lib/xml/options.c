@@ -32,6 +32,9 @@ const char *repair_description(RepairKind kind) {
         return "ignored trailing bytes after the compressed data";
     case REPAIR_MARKUP:
         return "mended malformed markup";
+    case REPAIR_SELF_CLOSED:
+        return "HTML does not close a <title/>, <script/> or the like, so the markup after it was "
+               "read as its text; this page has an XML declaration, so read it with --no-html";
     case REPAIR_KINDS:
         break;
     }

@@ -25,7 +25,7 @@ typedef struct {
     atomic_uint_least64_t *progress; // or NULL: bytes taken from files and pipes are added to it
 } ReadOptions;
 
-// What --recover can get past.
+// What --recover can get past, and one slip that HTML always gets past. Each kind gets a warning.
 typedef enum {
     REPAIR_AMPERSAND,          // a & b
     REPAIR_LESS_THAN,          // a < b
@@ -41,6 +41,7 @@ typedef enum {
     REPAIR_DTD,                // a malformed DOCTYPE
     REPAIR_TRAILING_BYTES,     // after the last compressed stream
     REPAIR_MARKUP,             // any other fault, such as -- in a comment
+    REPAIR_SELF_CLOSED,        // <title/> in XHTML that is read as HTML
     REPAIR_KINDS
 } RepairKind;
 
@@ -59,7 +60,7 @@ typedef struct {
     Repair repairs[REPAIR_KINDS];
 } ReadReport;
 
-// What --recover did, as a phrase for a warning.
+// What was done, as a phrase for a warning.
 const char *repair_description(RepairKind kind);
 // As --stats prints it.
 const char *parser_name(ParserKind parser);

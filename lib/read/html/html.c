@@ -16,6 +16,7 @@ typedef struct {
     const Reading *reading;
     Buffer bytes;      // read, but not yet taken as tokens
     Position position; // of the first of them
+    bool declares_xml;
     Tree tree;
 } Page;
 
@@ -37,6 +38,23 @@ static bool fail_at(Page *page, size_t offset, const char *message) {
                     message);
 }
 
+// XHTML may close any element with "/>". As HTML, a <title/> swallows the page, and checks of what
+// the page must not hold pass. `token` began at `start`, and the tree builder has taken it.
+static void watch_for_xhtml(Page *page, const HtmlToken *token, const char *start) {
+    const Tree *tree = &page->tree;
+    if (token->kind == TOKEN_COMMENT && !tree->has_begun)
+        page->declares_xml |=
+            str_starts_with(str_between(start, tree->tokenizer.cursor), STR("<?xml")) &&
+            is_space(start[strlen("<?xml")]);
+    if (!page->declares_xml || token->kind != TOKEN_START_TAG || !token->self_closing ||
+        tree->tokenizer.state == READ_MARKUP)
+        return;
+    Repair *repair = &page->reading->report->repairs[REPAIR_SELF_CLOSED];
+    if (repair->count++ == 0)
+        repair->first_line =
+            position_after_text(page->position, str_between(page->bytes.data, start)).line;
+}
+
 // Leaves the cursor at a token that needs more bytes. False if the reading is over early.
 static bool take_tokens(Page *page) {
     Tree *tree = &page->tree;
@@ -49,8 +67,10 @@ static bool take_tokens(Page *page) {
         if (status == NEEDS_INPUT)
             break;
         tree->token_start = start;
-        if (status == TOKENIZED)
+        if (status == TOKENIZED) {
             html_tree_take(tree, &token);
+            watch_for_xhtml(page, &token, start);
+        }
         if (status == NEEDS_MEMORY || tree->out_of_memory)
             return error_memory(page->reading->error);
         if (tree->too_deep)
