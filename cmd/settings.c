@@ -207,6 +207,9 @@ static bool take_option(Parse *parse, OptionId id, const char *value) {
             return false;
         search->threads = number < MAX_THREADS ? (unsigned)number : MAX_THREADS;
         return true;
+    case OPT_DTD:
+        search->dtds.items[search->dtds.count++] = value;
+        return true;
     case OPT_INCLUDE:
         return add_glob(parse, &search->include, value);
     case OPT_EXCLUDE:
@@ -239,7 +242,6 @@ static bool take_option(Parse *parse, OptionId id, const char *value) {
     case OPT_RECURSIVE:
     case OPT_ARCHIVES:
     case OPT_SLURP:
-    case OPT_DTD:
     case OPT_ENCODING:
     case OPT_RECOVER:
     case OPT_HTML:
@@ -410,7 +412,6 @@ static void settle_input(const Parse *parse) {
     search->strict = given[OPT_STRICT];
     search->archives = given[OPT_ARCHIVES];
     search->slurp = given[OPT_SLURP];
-    search->dtd = parse->values[OPT_DTD];
     search->encoding = parse->values[OPT_ENCODING];
     search->recover = given[OPT_RECOVER];
     search->html = given[OPT_HTML];
@@ -478,8 +479,8 @@ bool settings_parse(Settings *settings, int argc, char **argv, Arena *arena, Err
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         if ((texts[i]->items = ARENA_NEW(arena, NamedText, room)) == NULL)
             return error_memory(error);
-    StringList *lists[] = {&search->files, &search->include, &search->exclude,
-                           &search->exclude_dir};
+    StringList *lists[] = {&search->files, &search->include, &search->exclude, &search->exclude_dir,
+                           &search->dtds};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         if ((lists[i]->items = ARENA_NEW(arena, const char *, room)) == NULL)
             return error_memory(error);

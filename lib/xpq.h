@@ -111,8 +111,9 @@ typedef struct {
     bool searches_here; // the one file is ".", and is left out of the names that it yields
     StringList include, exclude, exclude_dir; // globs
     bool slurp;                               // all the inputs make one document
-    bool archives;              // search those in directories and in other archives, too
-    const char *dtd, *encoding; // or NULL
+    bool archives;        // search those in directories and in other archives, too
+    StringList dtds;      // of two declarations, that of the later file wins
+    const char *encoding; // or NULL
     bool recover, html, no_html, implied_tags;
 
     // The means. None of these changes the output.

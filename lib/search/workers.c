@@ -363,7 +363,8 @@ bool search_run(const Search *search, Frontend *frontend, SearchSummary *summary
                         .timed = options->timed,
                         .libxml2_only = options->libxml2_only,
                         .encoding = options->encoding,
-                        .dtd = options->dtd,
+                        .dtds = options->dtds.items,
+                        .dtd_count = options->dtds.count,
                         .kernel = options->kernel,
                         .libraries = libraries_new(),
                         .progress = frontend->progress != NULL ? &frontend->progress->bytes : NULL},
@@ -377,7 +378,7 @@ bool search_run(const Search *search, Frontend *frontend, SearchSummary *summary
     else
         error_memory(error);
     if (run.kernel != NULL && input_check_encoding(&run.read, error) &&
-        (options->dtd == NULL || dtd_file_contents(&run.read, &(Str){0}, error))) {
+        (options->dtds.count == 0 || dtd_files_get(&run.read, &(DtdFiles){0}, error))) {
         search_files(&run);
         *summary = summarize(&run);
     }

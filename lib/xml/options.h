@@ -17,8 +17,9 @@ typedef struct {
     bool implied_tags; // in HTML, supply tbody, tr, colgroup, head and body as browsers do
     bool libxml2_only; // never use the scanner
     bool timed; // measure ReadReport.serial_seconds, at about 1 us for each look at the clock
-    const char *encoding; // overrides the input's own; or NULL
-    const char *dtd;      // the path of a file to read in place of the external DTD subset; or NULL
+    const char *encoding;    // overrides the input's own; or NULL
+    const char *const *dtds; // the paths of the files to read in place of the external DTD subset
+    size_t dtd_count;
     const char *kernel;   // the name of the scanner's vector kernel, or NULL for the best
     size_t block_size;    // of one read; 0 for the default. Tests make it tiny
     Libraries *libraries; // loaded on first use

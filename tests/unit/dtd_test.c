@@ -147,7 +147,8 @@ static void use_dtd_file(char *path, const char *text) {
     CHECK(file >= 0 && write(file, text, strlen(text)) == (ssize_t)strlen(text));
     close(file);
     libraries_free(options.libraries);
-    options = (ReadOptions){.dtd = path, .libraries = libraries_new()};
+    options =
+        (ReadOptions){.dtds = (const char *[]){path}, .dtd_count = 1, .libraries = libraries_new()};
 }
 
 static void the_internal_subset_comes_before_the_file(void) {
@@ -185,7 +186,7 @@ static void the_internal_subset_comes_before_the_file(void) {
     use_dtd_file(broken, "\n<!ENTITY e>");
     expect_failure("", DTD_FAILED, "in line 2 of /tmp/xpq-dtd-");
     unlink(broken);
-    options.dtd = NULL;
+    options.dtd_count = 0;
 }
 
 // Gives non-NULL if some table was not that of its DOCTYPE.

@@ -268,7 +268,7 @@ static xmlParserInput *supply_dtd_file(void *context, const xmlChar *public_id,
     const Libxml2 *api = parse->api;
     Buffer *text = &parse->scratch;
     text->length = 0;
-    buffer_add(text, parse->sources.file);
+    buffer_add(text, parse->sources.files.text);
     if (text->failed) {
         parse_fail_for_memory(parse);
         return NULL;
@@ -294,7 +294,7 @@ static void end_dtd(void *context, const xmlChar *name, const xmlChar *public_id
     (void)public_id, (void)system_id;
     Parse *parse = parse_of(context);
     Invocation *invocation = &parse->invocation;
-    if (parse_is_live(parse) && parse->sources.file.length > 0) {
+    if (parse_is_live(parse) && parse->sources.files.text.length > 0) {
         invocation->in_dtd_file = true;
         parse->api->xmlSAX2ExternalSubset(context, name, NULL, (const xmlChar *)"dtd");
         invocation->in_dtd_file = false;

@@ -1,6 +1,5 @@
 #include "read/libxml2/dtd_load.h"
 
-#include "input/dtd_file.h"
 #include "read/libxml2/parse.h"
 
 // The cache is emptied when it passes either of these.
@@ -11,8 +10,9 @@ enum { STRICT = 1, STANDALONE = 2, WITH_FILE = 4, VARIANTS = 8 };
 
 // One for the run, in Libraries.dtd_tables and under its lock.
 typedef struct {
-    bool has_file;
-    Buffer file;
+    bool has_files;
+    Buffer files; // this and the next are as in DtdFiles
+    uint64_t *lines_before;
     const Dtd *file_tables[VARIANTS]; // of the file alone, or NULL
     Interner doctypes;                // their texts, in the space of their variant
     ARRAY(const Dtd *) tables;        // by the id of a DOCTYPE
@@ -31,7 +31,8 @@ static void free_cache(void *memory) {
     forget_doctypes(cache);
     for (size_t i = 0; i < VARIANTS; i++)
         dtd_release(cache->file_tables[i]);
-    buffer_free(&cache->file);
+    buffer_free(&cache->files);
+    free(cache->lines_before);
     intern_free(&cache->doctypes);
     free(cache->tables.items);
     free(cache);
@@ -57,7 +58,7 @@ static Cache *lock_cache(const ReadOptions *options) {
 
 static unsigned variant_of(const ReadOptions *options, const Doctype *doctype) {
     return (options->strict ? STRICT : 0) | (doctype->standalone ? STANDALONE : 0) |
-           (options->dtd != NULL ? WITH_FILE : 0);
+           (options->dtd_count > 0 ? WITH_FILE : 0);
 }
 
 static const Dtd *find_cached(const ReadOptions *options, const Doctype *doctype) {
@@ -86,18 +87,22 @@ static void add_to_cache(const ReadOptions *options, const Doctype *doctype, con
     unlock_cache(options);
 }
 
-bool dtd_file_contents(const ReadOptions *options, Str *text, Error *error) {
+bool dtd_files_get(const ReadOptions *options, DtdFiles *files, Error *error) {
     Cache *cache = lock_cache(options);
     if (cache == NULL)
         return error_memory(error);
-    if (!cache->has_file) {
-        buffer_free(&cache->file);
-        cache->has_file = dtd_file_read(options->dtd, options->libraries, &cache->file, error);
+    if (cache->lines_before == NULL)
+        cache->lines_before = calloc(options->dtd_count, sizeof *cache->lines_before);
+    if (!cache->has_files) {
+        buffer_free(&cache->files);
+        cache->has_files = cache->lines_before != NULL
+                               ? dtd_files_read(options, &cache->files, cache->lines_before, error)
+                               : error_memory(error);
     }
-    bool has_file = cache->has_file;
-    *text = buffer_text(&cache->file);
+    bool has_files = cache->has_files;
+    *files = (DtdFiles){buffer_text(&cache->files), cache->lines_before};
     unlock_cache(options);
-    return has_file;
+    return has_files;
 }
 
 // One parse of declarations: what it is given, and what comes of it.
@@ -123,7 +128,8 @@ static bool never_pause(Consumer *self, bool waiting) {
 
 static DtdStatus run_libxml2(Load *load, Str text, DtdSources sources) {
     const ReadOptions options = {.strict = load->options->strict,
-                                 .dtd = load->options->dtd,
+                                 .dtds = load->options->dtds,
+                                 .dtd_count = load->options->dtd_count,
                                  .libraries = load->options->libraries};
     Reading reading = {.input = input_from_memory(text, 0, &options, &load->error),
                        .options = &options,
@@ -153,15 +159,15 @@ static DtdStatus parse_declarations(Load *load) {
     Str text = load->doctype.text.length > 0 ? load->doctype.text : STR("<!DOCTYPE d SYSTEM 'd'>");
     DtdSources sources = load->sources;
     if (load->options->strict ||
-        !(has_control_characters(text) || has_control_characters(sources.file)) ||
-        has_control_stand_ins(text) || has_control_stand_ins(sources.file))
+        !(has_control_characters(text) || has_control_characters(sources.files.text)) ||
+        has_control_stand_ins(text) || has_control_stand_ins(sources.files.text))
         return run_libxml2(load, text, sources);
     Buffer hidden_text = {0}, hidden_file = {0};
     hide_control_characters(text, &hidden_text);
-    hide_control_characters(sources.file, &hidden_file);
+    hide_control_characters(sources.files.text, &hidden_file);
     sources.hides_controls = true;
-    if (sources.file.data != NULL)
-        sources.file = buffer_text(&hidden_file);
+    if (sources.files.text.data != NULL)
+        sources.files.text = buffer_text(&hidden_file);
     DtdStatus status = DTD_FAILED;
     if (hidden_text.failed || hidden_file.failed)
         error_memory(&load->error);
@@ -207,9 +213,9 @@ static const Dtd *load_over_file(const Load *whole) {
 }
 
 static DtdStatus load_afresh(Load *load) {
-    if (load->options->dtd == NULL)
+    if (load->options->dtd_count == 0)
         return parse_declarations(load);
-    if (!dtd_file_contents(load->options, &load->sources.file, &load->error))
+    if (!dtd_files_get(load->options, &load->sources.files, &load->error))
         return DTD_FAILED;
     load->dtd = load_over_file(load);
     return load->dtd != NULL ? DTD_LOADED : parse_declarations(load);

@@ -3,6 +3,7 @@
 #include "base/invariant.h"
 #include "xml/reference.h"
 
+#include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -128,9 +129,9 @@ bool parse_fail(Parse *parse, uint64_t offset, const char *format, ...) {
     va_end(arguments);
     Position position = feed_position(&parse->feed, offset);
     if (parse->invocation.in_dtd_file) {
-        error_at(&cause, position, "in line %d of %s: %s",
-                 parse->invocation.context->inputTab[0]->line, parse->reading->options->dtd,
-                 problem);
+        uint64_t line = (uint64_t)parse->invocation.context->inputTab[0]->line;
+        const char *path = dtd_files_locate(&parse->sources.files, parse->reading->options, &line);
+        error_at(&cause, position, "in line %" PRIu64 " of %s: %s", line, path, problem);
     } else {
         error_at(&cause, position, "%s%s", problem, advice(parse));
         parse->malformed |= !parse->over;

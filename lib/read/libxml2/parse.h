@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/intern.h"
+#include "input/dtd_file.h"
 #include "read/libxml2/feed.h"
 #include "read/libxml2/library.h"
 #include "xml/batch.h"
@@ -40,7 +41,7 @@ typedef struct {
 
 // What a DTD's declarations are read with, beyond the DOCTYPE itself.
 typedef struct {
-    Str file;             // the text that serves as the external subset; or NULL data
+    DtdFiles files;       // the external subset; its text has NULL data if there is none
     const Dtd *base;      // or NULL; see dtd_new
     bool hides_controls;  // see disguise.h
     uint64_t fixed_limit; // on expansion, for an ITEM_DOCTYPE

@@ -75,7 +75,7 @@ static void instruction(void *context, const xmlChar *target, const xmlChar *tex
 
 static int parser_options(const Parse *parse) {
     int flags = XML_PARSE_NOENT | XML_PARSE_HUGE | XML_PARSE_NONET | XML_PARSE_IGNORE_ENC;
-    if (parse->sources.file.data != NULL)
+    if (parse->sources.files.text.data != NULL)
         return flags | XML_PARSE_DTDLOAD;
 #if LIBXML_VERSION >= 21300
     flags |= XML_PARSE_NO_XXE;
@@ -88,9 +88,9 @@ static int parser_options(const Parse *parse) {
 // since libxml2 would then not look for entities there.
 static Str preamble_for(const Parse *parse, bool has_doctype) {
     const Invocation *invocation = &parse->invocation;
-    if (parse->sources.file.data != NULL && invocation->kind != ITEM_MISC && !has_doctype)
+    if (parse->sources.files.text.data != NULL && invocation->kind != ITEM_MISC && !has_doctype)
         return STR("<?xml version='1.0'?><!DOCTYPE d SYSTEM 'd'>");
-    if (invocation->standalone && parse->reading->options->dtd == NULL)
+    if (invocation->standalone && parse->reading->options->dtd_count == 0)
         return STR("<?xml version='1.0' standalone='yes'?>");
     return STR("<?xml version='1.0'?>");
 }

@@ -187,8 +187,8 @@ bool sax_read_all(const Reading *reading) {
     TopLevel top = {.encoding_settled = true};
     Error cause = {0};
     if (parse_begin(&top.parse, reading, (Position){1, 1}) &&
-        (reading->options->dtd == NULL ||
-         dtd_file_contents(reading->options, &top.parse.sources.file, &cause) ||
+        (reading->options->dtd_count == 0 ||
+         dtd_files_get(reading->options, &top.parse.sources.files, &cause) ||
          parse_fail_with(&top.parse, &cause)))
         read_top_level(&top);
     return parse_finish(&top.parse);

@@ -16,7 +16,7 @@ static size_t huge_token_length(const Scan *scan) {
 static void expect_opener(Briefing *briefing, const Scan *real) {
     char *opener = briefing->opener;
     size_t size = sizeof briefing->opener;
-    if (!real->prolog.closed_root || real->dtd != NULL || real->options->dtd != NULL) {
+    if (!real->prolog.closed_root || real->dtd != NULL || real->options->dtd_count > 0) {
         opener[0] = '\0';
     } else if (real->prolog.had_declaration) {
         (void)snprintf(opener, size, "<?xml");

@@ -84,7 +84,7 @@ static ScanStatus declaration(Scan *scan) {
 // Puts into effect the declarations of the DOCTYPE at the cursor, which may be empty, and those of
 // the file that --dtd names.
 static ScanStatus load_dtd(Scan *scan, Str text) {
-    if (text.length == 0 && scan->options->dtd == NULL)
+    if (text.length == 0 && scan->options->dtd_count == 0)
         return scan_use_dtd(scan, NULL) ? SCAN_OK : scan_out_of_memory(scan);
     if (scan->guessing)
         return SCAN_FAILED;
@@ -116,7 +116,7 @@ static ScanStatus load_dtd(Scan *scan, Str text) {
 // Even a declaration that does nothing by itself overrides one in the file that --dtd names.
 static bool may_skip(const Scan *scan, Str doctype) {
     return doctype_is_inert(doctype, scan->options->strict) &&
-           (scan->options->dtd == NULL || str_find(doctype, STR("<!ATTLIST")) == NULL);
+           (scan->options->dtd_count == 0 || str_find(doctype, STR("<!ATTLIST")) == NULL);
 }
 
 static ScanStatus doctype(Scan *scan) {
@@ -146,7 +146,7 @@ static ScanStatus doctype(Scan *scan) {
 
 bool scan_may_repeat_root(const Scan *scan) {
     return scan->prolog.phase == PHASE_EPILOG && !scan->prolog.encoding_settled &&
-           !scan->options->strict && scan->dtd == NULL && scan->options->dtd == NULL;
+           !scan->options->strict && scan->dtd == NULL && scan->options->dtd_count == 0;
 }
 
 static ScanStatus root_element(Scan *scan) {
