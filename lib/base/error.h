@@ -46,3 +46,9 @@ static inline bool error_copy(Error *error, const Error *cause) {
         *error = *cause;
     return false;
 }
+
+// The same, for a failure that is met at a place in a document.
+static inline bool error_copy_at(Error *error, Error cause, Position position) {
+    cause.position = position;
+    return error_copy(error, &cause);
+}

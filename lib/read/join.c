@@ -41,7 +41,7 @@ static ScanStatus scan_and_deliver(Reader *reader, Str text, bool final) {
     if (status == SCAN_FAILED) {
         Consumer *consumer = reader->reading.consumer;
         if (consumer->pause(consumer, false))
-            error_at(reader->reading.error, fault.position, "%s", fault.message);
+            error_copy(reader->reading.error, &fault);
         return status;
     }
     if (!scan_copy_open_names(scan))
@@ -221,6 +221,6 @@ ScanStatus reader_input_failed(Reader *reader, const Error *failure) {
     Position position = failure->position;
     if (position.line == 0 && reader->reading.report->bytes > 0)
         position = position_after_text(reader->scan.position, buffer_text(&reader->pending));
-    error_at(reader->reading.error, position, "%s", failure->message);
+    error_copy_at(reader->reading.error, *failure, position);
     return SCAN_FAILED;
 }

@@ -148,7 +148,7 @@ static bool change_encoding(Reader *reader) {
     prolog->encoding_settled = true;
     return !input_encoding_differs(reading->input, str_from(prolog->encoding)) ||
            input_next_document(reading->input, &failure) ||
-           error_at(reading->error, reader->scan.position, "%s", failure.message);
+           error_copy_at(reading->error, failure, reader->scan.position);
 }
 
 // Does what a scan has stopped for. True if it is then to go on.

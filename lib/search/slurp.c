@@ -87,6 +87,8 @@ static bool open_afresh(Slurp *slurp, Error *error) {
 }
 
 static bool open_again(Slurp *slurp, const KeptFile *then, Error *error) {
+    if (slurp->file.failure != 0)
+        return error_system(error, slurp->file.failure);
     if (slurp->file.may_block != (then->pipe != NULL))
         return refuse_change(error);
     if (then->pipe != NULL) {

@@ -26,6 +26,8 @@ static bool check_call(const Expr *call, const char *text, Error *error) {
     bool fine = operation_apply(&environment, expr_operation(call), arguments, call->operand_count,
                                 &result);
     environment_free(&environment);
+    if (failure.from_system)
+        return error_copy(error, &failure);
     return fine || error_in_query(error, text, call->operands[1]->span, "%s", failure.message);
 }
 
