@@ -15,6 +15,7 @@ test_support = static_library('support', support_sources,
 # Each is unit/NAME_test.c.
 unit_tests = [
   'archive',
+  'as_html',
   'base',
   'doctype',
   'dtd',

@@ -42,3 +42,54 @@ writes() {
     same "$(xpq --as-html --json /br <<<'<br/>' | jq -r .xml)" '<br>'
     refuses 'cannot be used together' xpq --as-html -s / example.xml
 }
+
+@test "HTML begins again just where a reader says it does" {
+    for page in '<math><mi><mglyph><style>&lt;i&gt;</style></mglyph></mi></math>' \
+        '<svg><mi><style>&lt;i&gt;</style></mi></svg>' '<math><desc><style>&lt;i&gt;</style></desc></math>' \
+        '<svg><math><mi><style>&lt;i&gt;</style></mi></math></svg>' \
+        '<math><mi><style><i></style></mi></math>' \
+        '<math><annotation-xml encoding="text/html"><style><i></style></annotation-xml></math>' \
+        '<math><annotation-xml><svg><desc><style><i></style></desc></svg></annotation-xml></math>'; do
+        writes "$page" "$page" --html '/html/body/*'
+    done
+    writes '<SVG><style>&lt;i&gt;</style></SVG>' '<SVG><style>&lt;i></style></SVG>' /
+}
+
+@test "a reader makes a second br of its end tag, so it has none" {
+    writes '<p><br>x<BR></p>' '<p><br>x</br><BR/></p>' /
+}
+
+@test "what would be read back as other markup is refused, and none of it is printed" {
+    # unwritable REGEX XML [ARGUMENT]...
+    unwritable() {
+        refuses "cannot write $1 as HTML" xpq --as-html "${@:3}" <<<"$2"
+    }
+    unwritable 'the text of script' '<script>&lt;/SCRIPT >&lt;img></script>' /
+    unwritable 'the text of style' '<title><style>&lt;/title>&lt;img></style></title>' /
+    unwritable 'the text of style' '<noscript><style>&lt;/noscript>&lt;img></style></noscript>' /
+    unwritable 'the text of style' '<svg><a><desc><a><a/></a><style>&lt;img></style></desc></a></svg>' /
+    unwritable 'the text of script' '<script>&lt;img></script>' '//text()'
+    unwritable 'the element script' '<script>&lt;!--&lt;script></script>' /script
+    unwritable 'a comment' '<p><!--><img>--></p>' /
+    unwritable 'a comment' '<textarea><!--</textarea><img>--></textarea>' / --json
+    unwritable 'the processing instruction php' '<p><?php $a->b("<img>") ?></p>' /
+    writes '<script>f("<b></b>")</script>' '<script>f("&lt;b>&lt;/b>")</script>' /
+    writes '<p><!--<b> -> --></p>' '<p><!--<b> -> --></p>' /
+}
+
+@test "a refusal is the same in a large result, and on any number of threads" {
+    { echo '<r>' && repeat 120000 '<p><script>a &lt; b</script>some text</p>' &&
+        echo '<p><script>&lt;/script>&lt;img></script></p><p/></r>'; } >many.xml
+    for way in -j1 -j4 --engine=top-down; do
+        capture xpq $way --as-html //p many.xml
+        same "$status $(wc -l <<<"$output")" '2 120000'
+        refuses 'the text of script' xpq $way --as-html /r many.xml
+        refuses 'the text of script' xpq $way --as-html --pretty /r many.xml
+    done
+}
+
+@test "out of memory, it gives the whole answer or an error" {
+    skip_if_sanitized
+    echo '<p><svg><g><desc><style>a&lt;b</style></desc></g></svg><!--c--></p>' >in.xml
+    withstands_any_allocation --as-html -e / -e //style in.xml
+}

@@ -63,6 +63,51 @@ fails() {
     refuses cut.xml:3 xpq -q --assert //testcase reports cut.xml
 }
 
+@test "blank standard input holds nothing to check, however long it is" {
+    for size in 1 4095 4096 4097 3000000; do
+        repeat $size '' >blank
+        for flag in -j1 --html --slurp --why; do
+            refuses empty xpq $flag --assert 'not(//failure)' <blank
+            refuses empty xpq $flag --assert 'not(//failure)' < <(gzip <blank)
+            gives 1 '' xpq $flag 'count(//a)' < <(iconv -t UTF-16 blank)
+        done
+        refuses empty xpq --slurp --assert 'not(//failure)' example.xml - <blank
+        refuses empty xpq --strict --html / <blank
+        prints "$((size + 1)):<a/>" xpq -n /a < <(cat blank - <<<'<a/>')
+        cat blank - <<<'<a/>' >late.xml
+        prints "$((size + 1)):<a/>" xpq --why -n /a <late.xml
+    done
+}
+
+@test "--strict reads every file, even after a quiet match" {
+    echo '<a>' >bad.xml
+    zip -q both.zip example.xml bad.xml
+    for threads in 1 4; do
+        capture xpq -j$threads --strict -q / example.xml bad.xml absent.xml both.zip
+        same "$status $(cut -d : -f 2 <<<"$stderr" | xargs)" '0 bad.xml absent.xml both.zip!bad.xml'
+    done
+    refuses bad.xml xpq --strict -q //none example.xml bad.xml
+    refuses bad.xml xpq --strict --assert / example.xml bad.xml
+}
+
+@test "the evidence for a failure never changes the status" {
+    echo '<r><a k="1"/><a k="1"/><a k="2"><b/><b/></a><a k="1"/></r>' >in.xml
+    every='every $a in //a satisfies (if ($a/@k = 1) then false() else $a/b eq "x")'
+    fails "$(lines "in.xml: assertion failed: $every" 'in.xml:1: /r[1]/a[1]' 'in.xml:1: /r[1]/a[2]' \
+        'in.xml: assertion failed: count(//b) = 1' '  left: 2' '  right: 1')" \
+        xpq --assert "$every" --assert 'count(//b) = 1' in.xml
+    refuses eq xpq --assert "${every/false/true}" in.xml
+    for test in 'every $n in //a/number(@k) satisfies $n > 1' 'every $n in //a/(@k + 1) satisfies $n = 0'; do
+        capture xpq --engine=stream --assert "$test" in.xml
+        like "$status $stderr" '^1 in.xml: assertion failed'
+    done
+}
+
+@test "the sides of a comparison show what cannot be seen" {
+    capture xpq --assert '/a = "Net sum"' <<<'<a>Net&#160;sum&#x200B; </a>'
+    like "$stderr" $'\n  left: Net<U\\+00A0 no-break space>sum<U\\+200B zero-width space><U\\+0020 space>\n  right: Net sum$'
+}
+
 @test "--outline sums over files, in order of first appearance" {
     echo '<r xmlns="u" xmlns:p="v"><a a="1"><a/></a><p:b/><a p:k=""/></r>' >1.xml
     echo '<r><c/><a><a/></a></r><s/>' >2.xml

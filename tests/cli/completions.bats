@@ -41,6 +41,8 @@ offers() {
     offers '--assert=//dc:date' 'xpq feed.rss --assert=//dc:'
     HOME=$PWD offers //book 'xpq //b' ' ~/library.xml'
     offers '' 'xpq //b'
+    printf '<qa><q\033c><q$(x)>' >odd.html
+    offers //qa 'xpq //q' ' odd.html'
 }
 
 @test "only the start of a regular file is read" {

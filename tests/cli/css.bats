@@ -120,6 +120,8 @@ selects() {
     refuses $':hover.*\n        \\^~~~~~$' xpq "css('a:hover')" page.xml
     refuses 'pseudo-element ::before' xpq --css a::before page.xml
     refuses 'contains\(\.' xpq --css 'a:contains(x)' page.xml
+    refuses '\* in the range of :lang' xpq --css ':lang("*-GB")' page.xml
+    refuses '\* in the range of :lang' xpq --css ':lang(en-\*)' page.xml
     refuses "'of'" xpq --css ':nth-child(2 of a)' page.xml
     refuses 'needs quotes' xpq --css '[id=1]' page.xml
     refuses 'needs quotes' xpq --css '[href=a.pdf]' page.xml

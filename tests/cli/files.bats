@@ -25,6 +25,25 @@ plant() {
     prints t/2.txt xpq -l /a t/2.txt
 }
 
+@test "one warning counts the files that a search was probably meant for" {
+    mkdir site photos
+    echo '<p>x' | tee site/1.html site/2.htm >site/3.html
+    echo '<a/>' | tee site/map.xml photos/a.sidecar >photos/b.sidecar
+    zip -qr site.zip site
+    for arguments in site 'site -j4' 'site --slurp' site.zip 'site --slurp --why'; do
+        # shellcheck disable=SC2086 # the words are arguments
+        capture xpq -h /a $arguments
+        same "$status $output $stderr" '0 <a/> xpq: warning: passed over 3 HTML files; add --html to search pages too'
+    done
+    capture xpq /a photos
+    like "$status $stderr" '^1 xpq: warning: searched nothing, and passed over 2 files .*--include GLOB$'
+    for flag in -q --no-html '--include=*.xml' '--exclude=*.htm*' --html; do
+        gives 1 '' xpq "$flag" //none site
+    done
+    gives 1 '' xpq //none site reports
+    gives 1 '' xpq //none photos example.xml
+}
+
 @test "links, pipes and version control are skipped, unless named" {
     plant t/{.git,.hg,.svn,real}/1.xml
     ln -s real t/link

@@ -44,3 +44,14 @@ load common
     like "$stderr" 'parser: html'
     (($(sed -n 's/^peak-memory: \([0-9]*\).*/\1/p' <<<"$stderr") < 16000000))
 }
+
+@test "XHTML whose self-closed title or script swallows markup gets a warning" {
+    for tag in '<title/>' '<script src="a"/>' '<textarea />'; do
+        lines '<?xml version="1.0"?>' '<html>' "$tag<img/></html>" >page.html
+        capture xpq --assert 'not(//img)' page.html
+        like "$status $stderr" '^0 xpq: page.html:3: warning: .*--no-html'
+        prints 1 xpq --no-html -c //img page.html
+        gives 1 '' xpq --html //img < <(sed 1d page.html)
+    done
+    prints 1 xpq --html -c //img <<<'<?xml version="1.0"?><title></title><br/><svg><title/></svg><img/>'
+}

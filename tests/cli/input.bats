@@ -104,6 +104,19 @@ declaration() {
         xpq --dtd <(cat my.dtd) -h 'id(1)' named.xml bare.xml
 }
 
+@test "of several --dtd files, the later one's declarations win" {
+    printf '<!ENTITY a "1"><!ENTITY b "1"><!ATTLIST r k CDATA "1" l CDATA "1">' >one.dtd
+    printf '<?xml encoding="UTF-8"?>\n<!ENTITY b "2">\n<!ATTLIST r l CDATA "2">' >two.dtd
+    lines '' '<!ENTITY>' >bad.dtd
+    echo '<r>&a;&b;</r>' >in.xml
+    for parser in auto libxml2; do
+        prints '<r l="2" k="1">12</r>' xpq --parser=$parser --dtd one.dtd --dtd two.dtd / in.xml
+        prints '<r k="1" l="1">11</r>' xpq --parser=$parser --dtd two.dtd --dtd one.dtd / in.xml
+        refuses 'line 2 of bad.dtd' xpq --parser=$parser --dtd one.dtd --dtd bad.dtd --dtd two.dtd / in.xml
+    done
+    refuses '--dtd absent.dtd' xpq --dtd absent.dtd --dtd one.dtd / in.xml
+}
+
 @test "a --dtd that is missing or malformed is named" {
     refuses '--dtd absent.dtd: No such file' xpq --dtd absent.dtd /a example.xml
     refuses '--dtd reports: Is a directory' xpq --dtd reports /a example.xml

@@ -63,6 +63,30 @@ EVERY='//@k | //comment() | //text() | //processing-instruction() | //e | /r/nam
     everywhere '<p:a/>' '<r><p:a/></r>' //p:a
 }
 
+@test "so is the namespace of a type that xsi:type names" {
+    xsi='xmlns:i="http://www.w3.org/2001/XMLSchema-instance"'
+    everywhere "<v $xsi xmlns:t=\"2\" i:type=\" t:A\"><w i:type=\"t:B\"/><w xmlns:u=\"3\" i:type=\"u:B\"/></v>" \
+        "<r $xsi xmlns:t='1' xmlns:u='3'><s xmlns:t='2'><v i:type=' t:A'><w i:type='t:B'/><w i:type='u:B'/></v></s></r>" //v
+    everywhere "<p:v xmlns:p=\"1\" $xsi xmlns=\"d\" i:type=\"A\"/>" "<r xmlns='d' xmlns:p='1' $xsi><p:v i:type='A'/></r>" //p:v
+    everywhere '<v xmlns:i="other" type="t:A" i:type="t:A"/>' '<r xmlns:i="other" xmlns:t="1"><v type="t:A" i:type="t:A"/></r>' //v
+}
+
+@test "a comment is always one that XML allows" {
+    prints '<p><!-- a - - b - - -c- --></p>' xpq --html //p <<<'<p><!-- a -- b ---c---></p>'
+    prints '<!--a- -b-->' xpq --html 'serialize(//comment())' <<<'<p><!--a--b-->'
+    prints '<!--a--b-->' xpq --html --as-html '//comment()' <<<'<p><!--a--b-->'
+    capture xpq --recover / <<<'<r><!-- a -- b --></r>'
+    same "$output" '<r><!-- a - - b --></r>'
+}
+
+@test "to a query and in JSON, a file's name is UTF-8" {
+    name=$'caf\xe9\xf0\x9f.xml'
+    cp example.xml "$name"
+    prints '{"file":"caf���.xml","type":"string","value":"caf���.xml"}' xpq --json 'filename()' "$name"
+    prints 10 xpq 'string-length(filename())' "$name"
+    prints "$name:caf���.xml" xpq --slurp -H /r --format '{filename()}' "$name"
+}
+
 @test "many declarations in one fragment are each written once" {
     own=$(for i in $(seq 20); do printf ' xmlns:p%s="%s"' "$i" "$i"; done)
     everywhere "<a$own><p7:b><o:c xmlns:o=\"o\"><o:d/></o:c></p7:b></a>" \

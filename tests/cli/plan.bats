@@ -132,6 +132,21 @@ FIELDS
     like "$stderr" 'cannot evaluate bottom-up'
 }
 
+@test "bottom-up, the nearest ancestor that passes a test takes linear work" {
+    local depth query
+    for depth in 300 3000; do
+        { echo '<r xml:lang="en">' && repeat $depth '<a>' && echo '<b xml:lang="fr"><c/></b>' &&
+            repeat $depth '</a>' && echo '</r>'; } >$depth.xml
+    done
+    for query in '//*[lang("fr")]' 'css(":lang(fr)")' '//*[ancestor-or-self::*[@xml:lang][1][self::b]]' \
+        '//c/.. | //*[ancestor::b[1]]'; do
+        prints 2 xpq --engine=bottom-up -c "$query" 3000.xml
+        small=$(statistic visited --engine=bottom-up -c "$query" 300.xml)
+        large=$(statistic visited --engine=bottom-up -c "$query" 3000.xml)
+        ((large < 12 * small)) || same "$query: $small, then $large" 'linear'
+    done
+}
+
 @test "evaluation stops at the answer" {
     records 20000 >t.xml
     local all query

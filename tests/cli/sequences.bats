@@ -83,6 +83,17 @@ load common
     refuses every xpq --assert '//book/(price > 1)' library.xml
 }
 
+@test "a variable that holds a number is no position, and gets a warning" {
+    for query in '//b[$n]' '(//b)[ $n ]'; do
+        for flag in -j1 --strict; do
+            capture xpq $flag --var n=2 -c "$query" example.xml
+            like "$output $stderr" '^3 xpq: warning: .*\[number\(\$n\)]'
+        done
+    done
+    prints 1 xpq --var n=2 -c '(//b)[number($n)]' example.xml
+    prints 3 xpq --var n=yes -c '//b[$n]' example.xml
+}
+
 @test "a warning about the query comes once, whatever the files" {
     capture xpq '//book[@year > "2025-01-01"]' library.xml example.xml reports
     like "$status $stderr" $'^1 xpq: warning: [^\n]*gt[^\n]*\n[^\n]*\n *\\^~*$'

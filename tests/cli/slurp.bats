@@ -60,6 +60,14 @@ load common
         <(cat reports/money.xml) - < <(tar -c reports/accounts.xml)
 }
 
+@test "a file that changes between two readings is an error, even within a second" {
+    echo '<a>1</a>' >a.xml
+    touch -d '2020-01-01 00:00:00.1' a.xml
+    mkfifo later
+    { exec 3>later && echo '<a>2</a>' >a.xml && touch -d '2020-01-01 00:00:00.2' a.xml && echo '<b/>' >&3; } &
+    refuses 'a.xml: the input changed' xpq --slurp //a --sort . -F 'position() + 1' a.xml later
+}
+
 @test "it makes one outline, and lists no files" {
     wanted=$(answer --outline reports)
     same "$(answer --slurp --outline reports)" "$wanted"

@@ -92,3 +92,46 @@ keys() {
     withstands_any_allocation -e //a -e //@k --sort . --sort @k --format '{position()} {@k}' keys.xml
     withstands_any_allocation //a --sort @k -m2 -F '-position()' keys.xml
 }
+
+@test "integers of any length sort exactly" {
+    huge=$(repeat 400 9 | tr -d '\n')
+    keys 1234567890123456789 1234567890123456788 -1234567890123456788 -1234567890123456789 "${huge}1" "${huge}0" \
+        "-$huge" "$huge" 9007199254740993 9007199254740992 01234567890123456788.0 1.2345678901234567885e18
+    same "$(order --sort @k)" '7 4 3 10 9 2 11 12 1 8 6 5'
+    same "$(order --sort-desc @k)" '5 6 8 1 12 2 11 9 10 3 4 7'
+    python3 -c 'import random
+random.seed(1)
+for _ in range(3000): print(random.choice([1, -1]) * (10 ** random.randrange(14, 22) + random.randrange(-999, 999)))' >numbers
+    sed 's|.*|<a>&</a>|' numbers | xpq -s //a --sort . | cmp - <(sort -n numbers)
+}
+
+# warns REGEX ARGUMENT...: one line, and no other message.
+warns() {
+    capture xpq //a "${@:2}" keys.xml
+    like "$status $stderr" "^0 xpq: warning: the sort key $1[^"$'\n'"]*$"
+}
+
+@test "a key that is empty for every result of the run gets one warning" {
+    keys 2 1
+    warns "'k' is empty for every result" --sort k keys.xml
+    warns "'number\(k\)' is empty" --sort @k --sort-desc 'number(k)' -m1
+    warns "'k' .* write '@k'" -F @k --sort k
+    warns "'cost' .* write '\\\$cost'" -F cost:=@k --sort cost
+    prints "$(lines 1 2)" xpq //a -F cost:=@k --sort '$cost' keys.xml
+    prints "$(lines 2 1)" xpq //a -F cost:=@k --sort '$cost' --var cost=x keys.xml
+    prints "$(lines 2 1 '')" xpq -h //a -F @k --sort-desc @k keys.xml - <<<'<a/>'
+    gives 1 '' xpq //none --sort k keys.xml
+}
+
+@test "so does one that is NaN for a node that exists, even if -m hides that result" {
+    keys 1,200 3 - 2
+    for engine in stream top-down bottom-up; do
+        warns "'number\(@k\)' is NaN for 1 result" --sort-desc 'number(@k)' -m1 --engine=$engine
+    done
+    for key in '@k * @n' 'sum(@k)' '@k/number()' 'if (@x) then number(@x) else -@k' 'let $k := @k return $k + 1'; do
+        warns '.* is NaN for 1 result' --sort "$key"
+    done
+    warns '.* is NaN for 2 results' --sort '@k + 0' -F 'position() + 1' keys.xml
+    keys 3 - 2
+    prints "$(lines 1 3 2)" xpq //a -F @n --sort '@k * @n' keys.xml
+}

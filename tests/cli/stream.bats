@@ -164,6 +164,19 @@ CASES
 CASES
 }
 
+@test "the open elements of a deep document share the reading of their text" {
+    python3 -c 'print("".join("<a>" + " xX"[n % 7 % 3] * 300 for n in range(9000)) + "need<b/>le" + "y </a>" * 9000)' >deep.xml
+    local test wanted
+    for test in 'contains(., "needle")' 'contains(., "xX")' 'ends-with(., "ey y y ")' 'string-length() mod 3 = 0' \
+        'starts-with(normalize-space(), "x")'; do
+        wanted=$(answer --engine=top-down -n "//*[$test]/string-length()" deep.xml)
+        same "$(answer -n "//*[$test]/string-length()" deep.xml)" "$wanted"
+    done
+    skip_if_sanitized
+    capture xpq -j1 --stats -c '//*[contains(., "absent")]' deep.xml
+    (($(sed -n 's/peak-memory: //p' <<<"$stderr") < 32000000))
+}
+
 @test "a large result is printed before its input ends" {
     same "$(timeout 60 bash -c '(echo "<r>"; yes "<a>1</a>") 2>/dev/null | xpq "/*" | head -n 2')" \
         "$(lines '<r>' '<a>1</a>')"

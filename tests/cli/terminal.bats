@@ -21,6 +21,16 @@ load tmux
         .,k '"\x1b[2J\x0d\x7fx",\u009b' '{".":"\u001b[2J\r\u007fx"}' '[0]')"
 }
 
+@test "so are those in the names of HTML" {
+    printf '<q\033c a\233b=1 xmlns:\033=u>x' | iconv -f latin1 -t utf-8 >e.html
+    show "xpq '//body/*' e.html; xpq -p //@* e.html; xpq -x //@* e.html; xpq --outline e.html | tail -n 1 | cat -v"
+    same "$(head -n 3 <<<"$shown")" "$(lines '<q\x1bc xmlns:\x1b="u" a\u009bb="1">x</q\x1bc>' \
+        '/html[1]/body[1]/q\x1bc[1]/@a\u009bb' 'a\u009bb="1"')"
+    like "$shown" 'q\^\[c/@a' # in a pipe
+    show "xpq --outline e.html; xpq --assert 'not(//@*)' e.html"
+    like "$shown" 'body/q\\x1bc/@a\\u009bb.*e.html:1: /html\[1]/body\[1]/q\\x1bc\[1]/@a\\u009bb'
+}
+
 @test "they are escaped in messages wherever those go, and left alone in a pipe" {
     refuses '^xpq: \\x1b\[2J\\x0a: No such' xpq /a $'\e[2J\n'
     prints $'\e[2J' xpq -s /a <<<'<a>&#27;[2J</a>'

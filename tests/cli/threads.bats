@@ -70,6 +70,16 @@ CASES
     same "$(ulimit -u 1 2>/dev/null && exec xpq -j 8 -c //a t/2/20[01].xml)" "$(lines t/2/200.xml:0 t/2/201.xml:1)"
 }
 
+@test "with few descriptors, many threads read every file that one does" {
+    mkdir many
+    for n in $(seq 40); do ln t/0/000.xml "many/$n.xml"; done
+    arguments=(-e //a -e '//a/text()' -e /r many)
+    wanted=$(answer -j1 "${arguments[@]}")
+    for limit in 12 24; do
+        same "$(ulimit -n $limit && answer -j32 "${arguments[@]}")" "$wanted"
+    done
+}
+
 @test "one small file starts no thread" {
     skip_if_sanitized
     prints 2 strace -f -o calls -e trace=clone,clone3 xpq -j 4 -c //a example.xml

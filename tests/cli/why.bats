@@ -68,6 +68,27 @@ explains() {
     explains 'only the first node' '//book[contains(*, "Hugo")]' library.xml
 }
 
+@test "it names a character that makes a value only look right" {
+    echo '<r><p>Net&#160;sum</p><p class="a&#xFEFF;b">Tax</p></r>' >in.xml
+    for query in '//p[. = "Net sum"]' '//p[normalize-space() = "Net sum"]' '/r["Net sum" = p]' '/r/p = "Net sum"'; do
+        explains "has 'Net<U\+00A0 no-break space>sum', which only looks like 'Net sum'" "$query" in.xml
+    done
+    explains "has 't<U\+00A0 no-break space>s'" '//*[contains(., "t s")]' in.xml
+    explains "'a<U\+FEFF byte-order mark>b'" --css .ab in.xml
+    explains "'Tax', which only looks like 'Tax<U\+200B zero-width space>'" $'//p[. = "Tax\u200b"]' in.xml
+}
+
+@test "it says what current() is" {
+    explains "'current\(\)/@year' is empty: current\(\) is the root here" '//book[@year = current()/@year]' library.xml
+    [[ $stderr != *'no candidates'* ]]
+}
+
+@test "a fault after the answer does not change the status" {
+    { echo '<r><a/>' && repeat 100000 '<b/>'; } >cut.xml
+    gives 1 '' xpq -l 'not(//a)' cut.xml
+    explains 'warning: --why cannot explain: the input ends' -l 'not(//a)' cut.xml
+}
+
 @test "it explains a scalar" {
     explains "'count\(//book\)' is 3" 'count(//book) > 3' library.xml
     explains "'Melville', which is not a number" 'sum(//author)' library.xml
