@@ -1,5 +1,7 @@
-// Conversion against iconv's, changes of encoding between documents, and the encodings of pages.
+// Conversion against iconv's, changes of encoding between documents, names, and the encodings of
+// pages.
 #include "base/thread.h"
+#include "input/encoding/decoder.h"
 #include "input/encoding/prescan.h"
 #include "input/open.h"
 #include "support/check.h"
@@ -20,11 +22,13 @@ static const Sample samples[] = {
     {"IBM500", {"é", "[", "!", "ß"}},
     {"UTF-16LE", {"é", "日", "😀", "\uFFFD"}},
     {"UTF-16BE", {"é", "日", "😀", "\u0100"}},
+    {"CP932", {"①", "髙", "表", "ｱ"}},
     {"UTF-32LE", {"é", "日", "😀", "я"}},
     {"UTF-8", {"é", "日", "😀", "я"}},
     {"Shift_JIS", {"日", "本", "表", "ｱ"}},
     {"GB18030", {"中", "😀", "é", "文"}},
     {"ISO-2022-JP", {"日", "本", "ぜ", "次"}},
+    {"CP949", {"한", "똠", "、", "я"}},
 };
 
 // False if this system's iconv cannot, or if it meets bad bytes; what precedes those is appended.
@@ -61,7 +65,7 @@ static void read_up_to(Random *random, Input *input, size_t length, Buffer *out,
 }
 
 static void tables_and_utf16_agree_with_iconv(void) {
-    enum { FAST_SAMPLES = 6, UNTOUCHED = 120 };
+    enum { FAST_SAMPLES = 7, UNTOUCHED = 120 };
     Random random = random_seeded(1);
     for (size_t round = scaled(600); round > 0; round--) {
         const Sample *sample = &samples[round % FAST_SAMPLES];
@@ -85,6 +89,104 @@ static void tables_and_utf16_agree_with_iconv(void) {
                        error.message);
         }
         buffer_free(&text), buffer_free(&raw), buffer_free(&wanted), buffer_free(&got);
+    }
+}
+
+// Decodes all of `raw`, and writes the length of each bad sequence in brackets. With `is_plain`,
+// the decoder gets a byte more at a time, and no more room than it needs, so it takes no fast path.
+static void decode(const Charset *charset, Str raw, bool is_plain, Buffer *out) {
+    Decoder decoder;
+    if (!CHECK(decoder_open(&decoder, charset, &(Error){0})))
+        return;
+    char utf8[1000];
+    for (size_t given = 0, room = 0; raw.length > 0;) {
+        given = is_plain ? given : raw.length;
+        Decoding decoding = {
+            {raw.data, given}, utf8, is_plain ? room : sizeof utf8, .is_last = given == raw.length};
+        DecodeStop stop = decoder_run(&decoder, &decoding);
+        buffer_add(out, str_between(utf8, decoding.out));
+        size_t consumed = given - decoding.raw.length;
+        if (stop == DECODE_INVALID) {
+            buffer_format(out, "[%zu]", decoding.bad_length);
+            consumed += decoding.bad_length;
+        }
+        room = consumed > 0 ? 0 : room + (stop == DECODE_NEEDS_ROOM);
+        given = given - consumed + (stop == DECODE_NEEDS_BYTES);
+        raw = str_after(raw, consumed);
+    }
+    decoder_close(&decoder);
+}
+
+static void multibyte_decoders_agree_with_their_plain_paths(void) {
+    static const char *const names[] = {"shift_jis", "euc-jp", "iso-2022-jp",
+                                        "euc-kr",    "big5",   "gb18030"};
+    static const char *const parts[] = {"\033(B", "\033$B", "\033(I", "\033(J", "\033",    "\033$",
+                                        "<a>",    "0",      "\x8F",   "\x81",   "\x88\x62"};
+    Random random = random_seeded(4);
+    for (size_t round = scaled(600); round > 0; round--) {
+        Charset charset = charset_named(str_from(names[round % COUNT_OF(names)]), PURPOSE_HTML);
+        Buffer raw = {0}, fast = {0}, plain = {0};
+        for (size_t i = 1 + random_below(&random, 900); i > 0; i--) {
+            char byte = (char)random_below(&random, 256);
+            buffer_add(&raw, random_chance(&random, 20) ? str_from(RANDOM_ITEM(&random, parts))
+                                                        : (Str){&byte, 1});
+        }
+        decode(&charset, buffer_text(&raw), false, &fast);
+        decode(&charset, buffer_text(&raw), true, &plain);
+        CHECK_THAT(fast.length > 0 && str_equal(buffer_text(&fast), buffer_text(&plain)), "%s",
+                   charset.name);
+        buffer_free(&raw), buffer_free(&fast), buffer_free(&plain);
+    }
+}
+
+static void xml_and_pages_each_have_their_tables(void) {
+    static const char *const cases[][5] = {
+        // The name, the bytes, and what they are in strict XML, in other XML and in a page.
+        {"latin1", "\x92", "\xC2\x92", "\xC2\x92", "’"},
+        {"l5", "\x80\xFD", "\xC2\x80ı", "\xC2\x80ı", "€ı"},
+        {"cp1250", "\x81", "[1]", "[1]", "\xC2\x81"},
+        {"koi8-u", "\xAE\xBE", "╝╬", "╝╬", "ўЎ"},
+        {"macintosh", "\xC6\xF0", "∆\uF8FF", "∆\uF8FF", "∆\uF8FF"},
+        {"x-mac-cyrillic", "\xFF", "€", "€", "€"},
+        {"windows-1255", "\xE1\xCC\xCA", "\u05D1\u05BC[1]", "\u05D1\u05BC[1]",
+         "\u05D1\u05BC\u05BA"},
+        {"windows-1258", "a\xEC", "a\u0301", "a\u0301", "a\u0301"},
+        {"TIS620.2533", "\x85\xA1", "[1]ก", "…ก", "…ก"},
+        {"MS_Kanji", "\\\x87\x40\x81\x60", "¥[1]@〜", "\\①～", "\\①～"},
+        {"windows-31j", "\x80\xA0\xF0\x40", "[1][1]\uE000", "[1][1]\uE000", "\xC2\x80[1]\uE000"},
+        {"ms949", "\xA2\xE8XY", "[2]XY", "[2]XY", "[2]XY"},
+#ifdef __GLIBC__ // where XML goes through iconv
+        {"csEUCKR", "\xB0\x41", "[1]A", "캚", "캚"},
+        {"EUC_CN", "\x81\x40", "[1]@", "丂", "丂"},
+        {"euc_jp", "\xA1\xC1\xAD\xA1", "〜[2]", "〜[2]", "～①"},
+#endif
+    };
+    const Purpose purposes[] = {PURPOSE_STRICT_XML, PURPOSE_XML, PURPOSE_HTML};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        for (size_t p = 0; p < COUNT_OF(purposes); p++) {
+            Charset charset = charset_named(str_from(cases[i][0]), purposes[p]);
+            Buffer got = {0};
+            decode(&charset, str_from(cases[i][1]), false, &got);
+            CHECK_TEXT(buffer_text(&got), cases[i][2 + p]);
+            buffer_free(&got);
+        }
+    }
+}
+
+static void every_listed_name_is_found_and_can_be_opened(void) {
+    CHECK(catalogue_label_count == 226); // the standard's, less "replacement" and "hz-gb-2312"
+    for (size_t i = 0; i < catalogue_label_count; i++) {
+        Claim claim = claim_named(str_from(catalogue_labels[i].text));
+        Charset charset = charset_claimed(claim);
+        CHECK_THAT(claim.is_label && (charset.method.scheme != SCHEME_NONE || charset.name[0] != 0),
+                   "%s", catalogue_labels[i].text);
+    }
+    for (size_t i = 0; i < catalogue_key_count; i++) {
+        Charset charset = charset_named(str_from(catalogue_keys[i].text), PURPOSE_STRICT_XML);
+        CHECK_THAT(charset.is_listed, "%s", charset.name);
+#ifdef __GLIBC__
+        CHECK_THAT(decoder_knows(&charset, &(bool){false}, &(Error){0}), "%s", charset.name);
+#endif
     }
 }
 
@@ -167,12 +269,21 @@ static void the_encoding_changes_whatever_was_read_ahead_and_on_every_pass(void)
     }
 }
 
+// Whether the page claims the encoding of that name; with NULL, whether it claims none.
+static bool claims(Str page, bool stops_in_body, const char *name) {
+    const Method *got = prescan(page, stops_in_body).claim.method;
+    if (got == NULL || name == NULL)
+        return got == NULL && name == NULL;
+    Method wanted = charset_named(str_from(name), PURPOSE_HTML).method;
+    return got->scheme == wanted.scheme && got->row == wanted.row;
+}
+
 static void the_prescan_follows_the_standard(void) {
     static const char *const cases[][2] = {
         {"<meta charset=koi8-r>", "KOI8-R"},
         {"<META\fCHARSET = ' Latin2 '/>", "ISO-8859-2"},
         {"<meta/charset=\"latin1\">", "CP1252"},
-        {"<meta charset=utf-16>", ""},
+        {"<meta charset=utf-16>", "UTF-8"},
         {"<meta charset=runes><meta charset=l2>", "ISO-8859-2"},
         {"<meta charset=l2 charset=l3>", "ISO-8859-2"},
         {"<meta content='text/html; charset=l2;x' http-equiv=Content-Type>", "ISO-8859-2"},
@@ -186,35 +297,60 @@ static void the_prescan_follows_the_standard(void) {
         {"<metal charset=l2>", NULL},
         {"<meta charset=l2", NULL},
         {"<script>'<meta charset=l2>'</script>", "ISO-8859-2"},
+        {"<script>'<meta charset=l2>'</script><meta charset=l3>", "l3"},
+        {"<script src=a /><meta charset=l2>", "l2"},
+        {"<script>a<!--b</script><meta charset=l2>", "l2"},
+        {"<script>a<b c='</script><meta charset=l2>", "l2"},
+        {"<script></scripts><meta charset=l2></script ><meta charset=l3>", "l3"},
+        {"<script><!--<script></script><meta charset=l2></script><meta charset=l3>", "l3"},
+        {"<script><!--<script>--></script><meta charset=l2></script><meta charset=l3>", "l2"},
+        {"<script><!--><script></script><meta charset=l2></script><meta charset=l3>", "l2"},
+        {"<style><!--</style><meta charset=l2>", "l2"},
+        {"<TITLE/x><!--</title/><meta charset=l2>", "l2"},
+        {"<textarea><!--</textarea><xmp><!--</xmp><iframe><!--</iframe><meta charset=l2>", "l2"},
+        {"<noembed><!--</noembed><noframes><!--</noframes><meta charset=l2>", "l2"},
+        {"<noscript><meta charset=l2></noscript><meta charset=l3>", "l2"},
+        {"<!-- a --!><meta charset=l2>", "l2"},
+        {"<!--!><meta charset=l2>--><meta charset=l3>", "l3"},
+        {"<meta><meta charset><meta charset=''><meta charset=l2>", "l2"},
+        {"<meta charset='' http-equiv=content-type content='charset=l2'>", "l2"},
+        {"<meta charset=runes http-equiv=content-type content='charset=l2'>", "l2"},
+        {"<meta http-equiv=content-type content='text&#x2F;html&#59; charset&#x3D;l2'>", "l2"},
+        {"<meta http-equiv=content-type content='charset&equals;&quot;l2&quot;'>", "l2"},
+        {"<meta charset='\fl2\f'>", "l2"},
+        {"<meta charset=ISO8859_2>", "l2"},
+        {"<meta charset=ISO8859_2><meta charset=l3>", "l3"},
+        {"<meta charset=utf-7><meta charset=utf-32><meta charset=cp037>", NULL},
     };
-    for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        const char *got = prescan(str_from(cases[i][0])).encoding, *wanted = cases[i][1];
-        CHECK_THAT(got == NULL || wanted == NULL ? got == wanted : strcmp(got, wanted) == 0, "%s",
-                   cases[i][0]);
-    }
-    Buffer late = {0};
-    buffer_format(&late, "<script>%9000s'<meta charset=l2>'</script><meta charset=l3>", "");
-    CHECK(strcmp(prescan(buffer_text(&late)).encoding, "ISO-8859-3") == 0);
-    buffer_free(&late);
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        CHECK_THAT(claims(str_from(cases[i][0]), false, cases[i][1]), "%s", cases[i][0]);
+    Buffer in_script = {0}, in_body = {0};
+    buffer_format(&in_script, "<script>%2000s'<meta charset=l2>'</script>", "");
+    CHECK(claims(buffer_text(&in_script), false, NULL));
+    buffer_format(&in_body, "<body>%9000s<meta charset=l2>", "");
+    CHECK(claims(buffer_text(&in_body), false, "l2") && claims(buffer_text(&in_body), true, NULL));
+    buffer_free(&in_script), buffer_free(&in_body);
 }
 
-static void expect_page(const char *label, const char *raw, const char *wanted) {
+// Reads `raw` in pieces of several sizes. The first `head` bytes are ASCII, and the rest `wanted`.
+static void expect_text(ReadOptions options, Str raw, size_t head, const char *wanted) {
     Random random = random_seeded(3);
-    Buffer page = {0};
-    buffer_format(&page, "<meta charset=%s>", label);
-    size_t head = page.length;
-    buffer_add(&page, str_from(raw));
     for (size_t most_per_read = 0; most_per_read < 4; most_per_read++) {
         Buffer got = {0};
         Error error = {0};
-        const ReadOptions options = {.html = true};
-        Input *input = input_from_memory(buffer_text(&page), most_per_read, &options, &error);
+        Input *input = input_from_memory(raw, most_per_read, &options, &error);
         read_up_to(&random, input, SIZE_MAX, &got, &error);
         input_close(input);
         if (CHECK_THAT(!error.failed, "%s", error.message))
             CHECK_TEXT(str_after(buffer_text(&got), head), wanted);
         buffer_free(&got);
     }
+}
+
+static void expect_page(const char *label, const char *raw, const char *wanted) {
+    Buffer page = {0};
+    buffer_format(&page, "<meta charset=%s>%s", label, raw);
+    expect_text((ReadOptions){.html = true}, buffer_text(&page), page.length - strlen(raw), wanted);
     buffer_free(&page);
 }
 
@@ -224,6 +360,15 @@ static void a_page_is_read_as_browsers_read_it(void) {
     expect_page("utf-8", "é\x92 \xE9", "é’ é");
     expect_page("gb2312", "\x80\x81\x40\x81\x30\x84\x36", "€丂¥");
     expect_page("iso-2022-jp", "\033$BF|\033(B.", "日.");
+    expect_page("iso-2022-jp", "\033(I1\033(J\\\033$B-!\033(B", "ｱ¥①");
+    expect_page("euc-jp", "\xFC\xE2\x8F\xA2\xB7\x8F\xB0\xA1\x8E\xB1", "髙～丂ｱ");
+    expect_page("big5", "\x88\x62\x87\x7B\x8E\x69\xA1\x45\xA3\xC0\xA3\xE1\xC6\xA1",
+                "Ê\u0304\U00021D53箸‧␀€①");
+    expect_page("gbk", "\xA3\xA0\xA6\xD9\xFE\x51\x81\x35\xF4\x37\x94\x39\xFC\x36",
+                "\u3000\uFE10\uE816\uE7C7😀");
+    expect_page("x-user-defined", "\x80", "€");
+    expect_page("cp437", "\x82", "é");
+    expect_page("utf-8", "é\xE2\x82", "éâ‚");
     expect_page("runes", "\xE9<meta charset=koi8-r>", "И<meta charset=koi8-r>");
 }
 
@@ -234,15 +379,61 @@ static void a_bad_pair_garbles_nothing_after_it(void) {
     expect_page("euc-jp", "\xA9\xA1\xC6\xFC\x8F<", "\uFFFD日\uFFFD<");
     expect_page("gbk", "\x81\x30<p>\xD6\xD0", "\uFFFD0<p>中");
     expect_page("big5", "\xA3\xFE\xA4\xA4", "\uFFFD中");
+    expect_page("euc-kr", "\xA2\xE8\xC7\xD1", "\uFFFD한");
+    expect_page("euc-jp", "\x8F\xA1\xA1\xC6\xFC\x8E\xE0.", "\uFFFD日\uFFFD.");
+    expect_page("gb18030", "\x84\x31\xA5\x30.\x81\x30\x81", "\uFFFD.\uFFFD");
+    expect_page("iso-2022-jp", "\033(B\033$BF|F\033(B\033$", "\uFFFD日\uFFFD\uFFFD$");
+}
+
+static void a_late_meta_counts_unless_the_page_begins_in_utf8(void) {
+    static const char *const cases[][2] = {{"\xE4", "д"}, {"é\xE4", "éä"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        Buffer page = {0};
+        buffer_format(&page, "<body>%5000s<meta charset=cp1251>%s", "", cases[i][0]);
+        expect_text((ReadOptions){.html = true}, buffer_text(&page),
+                    page.length - strlen(cases[i][0]), cases[i][1]);
+        buffer_free(&page);
+    }
+}
+
+static void recover_obeys_a_declaration_that_is_not_first(void) {
+    static const struct {
+        const char *before;
+        bool is_obeyed;
+    } cases[] = {
+        {"<!-- <a> <?xml encoding='cp437'?> -->\n", true},
+        {"<?xml-stylesheet href='<a>'?><!---->", true},
+        {"Content-Type: text/xml\r\n\r\n", true},
+        {"<!DOCTYPE a [<!-- ' --><!ENTITY e \"<b><?xml encoding='cp437'?>\">]>", true},
+        {"<a>", false},
+        {"<![CDATA[", false},
+        {"<!-- ", false},
+        {"<?xml version='1.0'?>", false},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        Buffer raw = {0};
+        buffer_format(&raw, "%s<?xml version='1.0' encoding='latin1'?>\xE9", cases[i].before);
+        expect_text((ReadOptions){.recover = true}, buffer_text(&raw), raw.length - 1,
+                    cases[i].is_obeyed ? "é" : "\xE9");
+        expect_text((ReadOptions){0}, buffer_text(&raw), raw.length - 1, "\xE9");
+        buffer_free(&raw);
+    }
+    expect_text((ReadOptions){.recover = true}, STR("<!--\xA9--><?xml encoding='latin1'?>"), 0,
+                "<!--©--><?xml encoding='latin1'?>");
 }
 
 int main(void) {
     static const Test tests[] = {
         TEST(tables_and_utf16_agree_with_iconv),
+        TEST(multibyte_decoders_agree_with_their_plain_paths),
+        TEST(xml_and_pages_each_have_their_tables),
+        TEST(every_listed_name_is_found_and_can_be_opened),
         TEST(the_encoding_changes_whatever_was_read_ahead_and_on_every_pass),
         TEST(the_prescan_follows_the_standard),
         TEST(a_page_is_read_as_browsers_read_it),
         TEST(a_bad_pair_garbles_nothing_after_it),
+        TEST(a_late_meta_counts_unless_the_page_begins_in_utf8),
+        TEST(recover_obeys_a_declaration_that_is_not_first),
     };
     alarm(600);
     return run_tests(tests, COUNT_OF(tests));

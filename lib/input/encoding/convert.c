@@ -5,11 +5,8 @@
 #include "input/encoding/convert.h"
 
 #include "base/invariant.h"
-#include "base/utf8.h"
 #include "input/encoding/decoder.h"
-#include "input/encoding/names.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
 enum { CHUNK_SIZE = 64 << 10 };
@@ -26,7 +23,7 @@ struct Chunk {
 typedef struct {
     Source source;
     Decoder decoder;
-    char encoding[ENCODING_NAME_MAX];
+    Charset charset;
     BadBytes bad_bytes;
     size_t most_unread;
     Chunk *oldest, *newest;
@@ -54,64 +51,20 @@ static Answer is_at_next_document(Str raw) {
     return answer;
 }
 
-// Whether the bytes are the beginning of a character, and no more.
-static bool is_incomplete(Decoder *decoder, Str bytes) {
-    char scratch[SOURCE_LEAST_ROOM];
-    Decoding decoding = {bytes, scratch, sizeof scratch};
-    return decoder->kind == DECODER_ICONV &&
-           decoder_run(decoder, &decoding) == DECODE_NEEDS_BYTES &&
-           decoding.raw.length == bytes.length;
-}
-
-// How many bytes make up the bad character that begins `raw`; 0 if that takes more bytes to tell. A
-// bad pair goes as a whole, or its second byte would pair with the next and garble what follows.
-// But ASCII is never taken along, since it may be markup.
-static size_t bad_length(Decoder *decoder, Str raw, bool is_last) {
-    if (decoder->unit > 1)
-        return raw.length < decoder->unit ? raw.length : decoder->unit;
-    size_t length = 1;
-    for (; is_incomplete(decoder, (Str){raw.data, length}); length++) {
-        if (length == raw.length)
-            return is_last ? length : 0;
-        if ((unsigned char)raw.data[length] < 0x80)
-            break;
-    }
-    return length;
-}
-
-// As in the Encoding standard, where every byte from 0x80 to 0x9F means something in a code page.
-static uint32_t replacement(const Converter *converter, unsigned char byte) {
-    if (byte == 0x80 && encoding_name_is(converter->encoding, "gb18030"))
-        return 0x20AC;
-    if (converter->decoder.kind == DECODER_UTF8_OR_TABLE)
-        return byte;
-    bool is_control = converter->decoder.kind != DECODER_ICONV && converter->decoder.unit == 1 &&
-                      byte >= 0x80 && byte < 0xA0;
-    return is_control ? byte : 0xFFFD;
-}
-
-// Converts until it needs room or bytes, or meets bad bytes that `bad_bytes` does not allow. With
-// `is_last`, no bytes follow, so an incomplete character is bad.
-static DecodeStop convert(Converter *converter, Decoding *decoding, BadBytes bad_bytes,
-                          bool is_last) {
+// Converts until it needs room or bytes, or meets bad bytes that `bad_bytes` does not allow.
+static DecodeStop convert(Converter *converter, Decoding *decoding, BadBytes bad_bytes) {
     for (;;) {
         DecodeStop stop = decoder_run(&converter->decoder, decoding);
-        Str raw = decoding->raw;
-        if (stop == DECODE_NEEDS_ROOM || raw.length == 0 ||
-            (stop == DECODE_NEEDS_BYTES && !is_last))
-            return stop == DECODE_INVALID ? DECODE_NEEDS_BYTES : stop;
+        if (stop != DECODE_INVALID)
+            return stop;
         if (bad_bytes == BAD_BYTES_FAIL) {
-            Answer is_mark = is_at_next_document(raw);
+            Answer is_mark = is_at_next_document(decoding->raw);
             if (is_mark != ANSWER_YES)
-                return is_mark == ANSWER_NO || is_last ? DECODE_INVALID : DECODE_NEEDS_BYTES;
+                return is_mark == ANSWER_NO || decoding->is_last ? DECODE_INVALID
+                                                                 : DECODE_NEEDS_BYTES;
         }
-        size_t consumed = bad_length(&converter->decoder, raw, is_last), length = 1;
-        if (consumed == 0)
-            return DECODE_NEEDS_BYTES;
-        char stand_in[UTF8_MAX] = "\xFF";
-        if (bad_bytes == BAD_BYTES_REPLACE)
-            length = utf8_encode(replacement(converter, (unsigned char)raw.data[0]), stand_in);
-        if (!decoding_put(decoding, consumed, stand_in, length))
+        Str stand_in = bad_bytes == BAD_BYTES_REPLACE ? STR("\xEF\xBF\xBD") : STR("\xFF");
+        if (!decoding_put(decoding, decoding->bad_length, stand_in.data, stand_in.length))
             return DECODE_NEEDS_ROOM;
     }
 }
@@ -120,12 +73,12 @@ static void fail_at(Converter *converter, char byte) {
     Error *fault = &converter->source.fault;
     if (converter->decoder.unit > 1)
         error_set(fault, "the input is not valid %s, or is cut short; --recover goes on past that",
-                  converter->encoding);
+                  converter->charset.name);
     else
         error_set(fault,
                   "byte 0x%02X is not valid %s here; name the true encoding with --encoding, or go"
                   " on with --recover",
-                  (unsigned char)byte, converter->encoding);
+                  (unsigned char)byte, converter->charset.name);
 }
 
 // Reading.
@@ -169,7 +122,8 @@ static DecodeStop convert_newest(Converter *converter, Decoding *decoding, bool 
     Chunk *chunk = converter->newest;
     size_t room = decoding->room;
     decoding->raw = (Str){chunk->raw + chunk->converted, chunk->length - chunk->converted};
-    DecodeStop stop = convert(converter, decoding, converter->bad_bytes, is_last);
+    decoding->is_last = is_last;
+    DecodeStop stop = convert(converter, decoding, converter->bad_bytes);
     chunk->converted = chunk->length - decoding->raw.length;
     chunk->produced += room - decoding->room;
     converter->produced += room - decoding->room;
@@ -221,12 +175,12 @@ bool converter_push(Source **top, Conversion conversion, Error *error) {
     Converter *converter = calloc(1, sizeof *converter);
     if (converter == NULL)
         return error_memory(error);
-    if (!decoder_open(&converter->decoder, conversion.encoding, error)) {
+    if (!decoder_open(&converter->decoder, &conversion.charset, error)) {
         free(converter);
         return false;
     }
     converter->source = (Source){.produce = produce, .release = release, .below = *top};
-    (void)snprintf(converter->encoding, sizeof converter->encoding, "%s", conversion.encoding);
+    converter->charset = conversion.charset;
     converter->bad_bytes = conversion.bad_bytes;
     converter->most_unread = conversion.most_unread;
     if (!add_chunk(converter)) {
@@ -248,8 +202,8 @@ static size_t convert_again(Converter *converter, Str *raw, size_t most) {
     size_t total = 0, count;
     do {
         size_t room = most - total < sizeof scratch ? most - total : sizeof scratch;
-        Decoding decoding = {*raw, scratch, room};
-        convert(converter, &decoding, bad_bytes, true);
+        Decoding decoding = {*raw, scratch, room, .is_last = true};
+        convert(converter, &decoding, bad_bytes);
         *raw = decoding.raw;
         count = room - decoding.room;
         total += count;
@@ -274,7 +228,7 @@ bool converter_undo(Source **top, Error *error) {
     unread -= unread < converter->finished ? unread : converter->finished;
     if (unread > converter->produced)
         return error_set(error, "cannot change from %s to another encoding so far back",
-                         converter->encoding);
+                         converter->charset.name);
     const Chunk *chunk = converter->oldest;
     size_t produced = converter->produced; // by this chunk and the later ones
     for (; produced - chunk->produced > unread; chunk = chunk->next)

@@ -1,17 +1,18 @@
 // A source that converts the one below to UTF-8.
 #pragma once
 
+#include "input/encoding/names.h"
 #include "input/source/source.h"
 
 // What becomes of bytes that are no character.
 typedef enum {
     BAD_BYTES_FAIL,
     BAD_BYTES_MARK,    // 0xFF, which is no more valid in UTF-8, for a parser to repair and count
-    BAD_BYTES_REPLACE, // what browsers show: mostly U+FFFD
+    BAD_BYTES_REPLACE, // U+FFFD, as in a browser
 } BadBytes;
 
 typedef struct {
-    const char *encoding;
+    Charset charset;
     BadBytes bad_bytes;
     size_t most_unread; // how many converted bytes converter_undo may have to take back
 } Conversion;

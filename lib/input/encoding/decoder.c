@@ -3,10 +3,8 @@
 #include "base/invariant.h"
 #include "base/utf8.h"
 #include "config.h"
-#include "input/encoding/names.h"
 
 #include <errno.h>
-#include <strings.h>
 
 // glibc's iconv loads modules, even into a static program. Those of another version may crash it.
 #if defined(XPQ_STATIC) && defined(__GLIBC__)
@@ -32,20 +30,6 @@ enum { NO_CHARACTER = 0x40 << 16 };
 
 #define IS_BIG_ENDIAN (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
 #define HIGH_BITS UINT64_C(0x8080808080808080)
-
-static void advance(Decoding *decoding, size_t consumed, size_t produced) {
-    decoding->raw = str_after(decoding->raw, consumed);
-    decoding->out += produced;
-    decoding->room -= produced;
-}
-
-bool decoding_put(Decoding *decoding, size_t consumed, const char *utf8, size_t length) {
-    if (length > decoding->room)
-        return false;
-    memcpy(decoding->out, utf8, length);
-    advance(decoding, consumed, length);
-    return true;
-}
 
 // A code is a character's UTF-8 in the low three bytes of a word, the first lowest, and their
 // number in the highest. This writes all four bytes, and gives the end of those that count.
@@ -97,14 +81,14 @@ static void run_table_strides(const Decoder *decoder, Decoding *decoding) {
             break;
         out = next;
     }
-    advance(decoding, (size_t)(raw - decoding->raw.data), (size_t)(out - decoding->out));
+    decoding_advance(decoding, (size_t)(raw - decoding->raw.data), (size_t)(out - decoding->out));
 }
 
 static DecodeStop decode_byte(const Decoder *decoder, Decoding *decoding) {
     uint32_t code = decoder->table[(unsigned char)decoding->raw.data[0]];
     char utf8[sizeof code];
     if (code == NO_CHARACTER)
-        return DECODE_INVALID;
+        return decoding_invalid(decoding, 1);
     size_t length = (size_t)(put_code(utf8, code) - utf8);
     return decoding_put(decoding, 1, utf8, length) ? DECODE_NEEDS_BYTES : DECODE_NEEDS_ROOM;
 }
@@ -127,7 +111,7 @@ static DecodeStop run_utf8_or_table(const Decoder *decoder, Decoding *decoding) 
         decoding_put(decoding, valid, raw.data, valid);
         raw = decoding->raw;
         uint32_t code;
-        if (utf8_whole_length(raw) == 0)
+        if (raw.length == 0 || (utf8_whole_length(raw) == 0 && !decoding->is_last))
             break;
         if (utf8_decode(raw, &code) > 0)
             return DECODE_NEEDS_ROOM;
@@ -138,21 +122,19 @@ static DecodeStop run_utf8_or_table(const Decoder *decoder, Decoding *decoding) 
     return DECODE_NEEDS_BYTES;
 }
 
-static void fill_table_as_latin1(Decoder *decoder) {
-    char utf8[UTF8_MAX];
-    for (uint32_t byte = 0; byte < COUNT_OF(decoder->table); byte++)
-        decoder->table[byte] = code_of((Str){utf8, utf8_encode(byte, utf8)});
+// False if some byte begins a longer character.
+static bool fill_table_from_row(Decoder *decoder) {
+    const uint16_t *cells = catalogue_rows[decoder->row];
     decoder->keeps_ascii = true;
-}
-
-static void fill_table_as_windows_1252(Decoder *decoder) {
-    char utf8[UTF8_MAX];
-    fill_table_as_latin1(decoder);
-    for (unsigned char byte = 0x80; byte <= 0x9F; byte++) {
-        uint32_t code = windows_1252_character(byte);
-        decoder->table[byte] =
-            code == byte ? NO_CHARACTER : code_of((Str){utf8, utf8_encode(code, utf8)});
+    for (size_t byte = COUNT_OF(decoder->table); byte-- > 0;) {
+        char utf8[UTF8_MAX];
+        if (cell_is_row(cells[byte]))
+            return false;
+        size_t length = cells[byte] == EMPTY_CELL ? 0 : utf8_encode(cells[byte], utf8);
+        decoder->table[byte] = code_of((Str){utf8, length});
+        decoder->keeps_ascii &= byte >= 0x80 || cells[byte] == byte;
     }
+    return true;
 }
 
 // UTF-16.
@@ -212,7 +194,7 @@ __attribute__((always_inline)) static inline void run_utf16_strides(Decoding *de
         for (size_t i = 0; i < COUNT; i++)
             out = put_code(out, codes.each[i]);
     }
-    advance(decoding, (size_t)(raw - decoding->raw.data), (size_t)(out - decoding->out));
+    decoding_advance(decoding, (size_t)(raw - decoding->raw.data), (size_t)(out - decoding->out));
 }
 
 __attribute__((always_inline)) static inline DecodeStop run_utf16(Decoding *decoding,
@@ -223,17 +205,17 @@ __attribute__((always_inline)) static inline DecodeStop run_utf16(Decoding *deco
             run_utf16_strides(decoding, is_big_endian);
         Str raw = decoding->raw;
         if (raw.length < 2)
-            return DECODE_NEEDS_BYTES;
+            return decoding_cut_short(decoding);
         uint32_t code = load_unit(raw.data, is_big_endian);
         size_t consumed = is_surrogate(code) ? 4 : 2;
         if (consumed == 4) {
             if (code >= 0xDC00)
-                return DECODE_INVALID;
+                return decoding_invalid(decoding, 2);
             if (raw.length < 4)
-                return DECODE_NEEDS_BYTES;
+                return decoding_cut_short(decoding);
             uint32_t low = load_unit(raw.data + 2, is_big_endian);
             if (!is_surrogate(low) || low < 0xDC00)
-                return DECODE_INVALID;
+                return decoding_invalid(decoding, 2);
             code = 0x10000 + ((code & 0x3FF) << 10 | (low & 0x3FF));
         }
         char utf8[UTF8_MAX];
@@ -244,7 +226,7 @@ __attribute__((always_inline)) static inline DecodeStop run_utf16(Decoding *deco
 
 // iconv.
 
-static DecodeStop run_iconv(iconv_t handle, Decoding *decoding) {
+static DecodeStop call_iconv(iconv_t handle, Decoding *decoding) {
     char *in = (char *)decoding->raw.data;
     size_t result = iconv(handle, &in, &decoding->raw.length, &decoding->out, &decoding->room);
     decoding->raw.data = in;
@@ -253,36 +235,41 @@ static DecodeStop run_iconv(iconv_t handle, Decoding *decoding) {
     return errno == E2BIG ? DECODE_NEEDS_ROOM : DECODE_INVALID;
 }
 
-// musl's iconv takes any byte for the second of a pair in Shift_JIS, even a "<". So it is given
-// only the bytes before the first such pair.
-static DecodeStop run_iconv_on_shift_jis(iconv_t handle, Decoding *decoding) {
-    const unsigned char *raw = (const unsigned char *)decoding->raw.data;
-    size_t length = decoding->raw.length, sound = 0;
-    while (sound < length) {
-        bool is_lead = (raw[sound] > 0x80 && raw[sound] < 0xA0) || raw[sound] >= 0xE0;
-        if (is_lead && sound + 1 < length && (raw[sound + 1] < 0x40 || raw[sound + 1] > 0xFC))
-            break;
-        sound += is_lead ? 2 : 1;
-    }
-    size_t withheld = sound < length ? length - sound : 0;
-    decoding->raw.length -= withheld;
-    DecodeStop stop = run_iconv(handle, decoding);
-    decoding->raw.length += withheld;
-    return stop == DECODE_NEEDS_BYTES && withheld > 0 ? DECODE_INVALID : stop;
+// Whether the bytes are the beginning of a character, and no more.
+static bool is_incomplete(iconv_t handle, Str bytes) {
+    char scratch[64];
+    Decoding decoding = {bytes, scratch, sizeof scratch};
+    return call_iconv(handle, &decoding) == DECODE_NEEDS_BYTES &&
+           decoding.raw.length == bytes.length;
 }
 
-static bool open_iconv(Decoder *decoder, const char *encoding) {
+// iconv does not tell how long a bad sequence is. It is found by the rule of multibyte_run_table.
+static DecodeStop run_iconv(const Decoder *decoder, Decoding *decoding) {
+    DecodeStop stop = call_iconv(decoder->iconv, decoding);
+    Str raw = decoding->raw;
+    if (stop == DECODE_NEEDS_ROOM)
+        return stop;
+    if (raw.length == 0 || (stop == DECODE_NEEDS_BYTES && !decoding->is_last))
+        return DECODE_NEEDS_BYTES;
+    if (decoder->unit > 1)
+        return decoding_invalid(decoding, raw.length < decoder->unit ? raw.length : decoder->unit);
+    size_t length = 1;
+    for (; is_incomplete(decoder->iconv, (Str){raw.data, length}); length++) {
+        if (length == raw.length)
+            return decoding_cut_short(decoding);
+        if ((unsigned char)raw.data[length] < 0x80)
+            break;
+    }
+    return decoding_invalid(decoding, length);
+}
+
+static bool open_iconv(Decoder *decoder, const char *name) {
     // To iconv, a slash begins options such as //IGNORE, and no name means the locale's.
     errno = EINVAL;
-    if (!HAS_ICONV || encoding[0] == '\0' || strchr(encoding, '/') != NULL)
+    if (!HAS_ICONV || !(is_ascii_letter(name[0]) || is_digit(name[0])) || strchr(name, '/') != NULL)
         return false;
-    decoder->is_shift_jis =
-        encoding_name_is(encoding, "shiftjis") || encoding_name_is(encoding, "sjis");
-    decoder->iconv = iconv_open("UTF-8", encoding);
-    if ((intptr_t)decoder->iconv != -1)
-        return true;
-    const char *substitute = encoding_substitute(encoding);
-    return errno == EINVAL && substitute != NULL && open_iconv(decoder, substitute);
+    decoder->iconv = iconv_open("UTF-8", name);
+    return (intptr_t)decoder->iconv != -1;
 }
 
 // False if some byte alone is neither a character nor invalid: it begins a longer one, shifts the
@@ -292,7 +279,7 @@ static bool fill_table_from_iconv(Decoder *decoder) {
     for (size_t byte = COUNT_OF(decoder->table); byte-- > 0;) {
         char raw = (char)byte, utf8[3];
         Decoding decoding = {{&raw, 1}, utf8, sizeof utf8};
-        DecodeStop stop = run_iconv(decoder->iconv, &decoding);
+        DecodeStop stop = call_iconv(decoder->iconv, &decoding);
         if (stop == DECODE_NEEDS_ROOM || (stop == DECODE_NEEDS_BYTES && decoding.out == utf8))
             return false;
         decoder->table[byte] = code_of(str_between(utf8, decoding.out));
@@ -302,36 +289,34 @@ static bool fill_table_from_iconv(Decoder *decoder) {
     return true;
 }
 
-static bool open_built_in(Decoder *decoder, const char *encoding) {
-    decoder->kind = DECODER_TABLE;
-    if (encoding_name_is(encoding, "iso88591") || encoding_name_is(encoding, "latin1")) {
-        fill_table_as_latin1(decoder);
-    } else if (encoding_name_is(encoding, "usascii")) {
-        fill_table_as_latin1(decoder);
-        for (size_t byte = 0x80; byte < COUNT_OF(decoder->table); byte++)
-            decoder->table[byte] = NO_CHARACTER;
-    } else if (encoding_name_is(encoding, "windows1252") || encoding_name_is(encoding, "cp1252")) {
-        fill_table_as_windows_1252(decoder);
-    } else if (strcmp(encoding, UTF8_OR_WINDOWS_1252) == 0) {
-        fill_table_as_windows_1252(decoder);
-        decoder->kind = DECODER_UTF8_OR_TABLE;
-    } else if (encoding_name_is(encoding, "utf16le") || encoding_name_is(encoding, "utf16")) {
-        decoder->kind = DECODER_UTF16LE;
-    } else if (encoding_name_is(encoding, "utf16be")) {
-        decoder->kind = DECODER_UTF16BE;
-    } else {
+static bool open_scheme(Decoder *decoder, Scheme scheme) {
+    switch (scheme) {
+    case SCHEME_NONE:
+    case SCHEME_UTF8:
         return false;
+    case SCHEME_UTF8_OR_TABLE:
+        decoder->kind = DECODER_UTF8_OR_SINGLE_BYTE;
+        return fill_table_from_row(decoder);
+    case SCHEME_UTF16LE:
+        decoder->kind = DECODER_UTF16LE;
+        return true;
+    case SCHEME_UTF16BE:
+        decoder->kind = DECODER_UTF16BE;
+        return true;
+    case SCHEME_TABLE:
+        decoder->kind = fill_table_from_row(decoder) ? DECODER_SINGLE_BYTE : DECODER_MULTIBYTE;
+        return true;
+    case SCHEME_GB18030:
+        decoder->kind = DECODER_GB18030;
+        return true;
+    case SCHEME_ISO_2022_JP:
+        decoder->kind = DECODER_ISO_2022_JP;
+        return true;
     }
-    return true;
+    UNREACHABLE();
 }
 
-static size_t unit_of(const char *encoding) {
-    return strncasecmp(encoding, "UTF-16", 6) == 0   ? 2
-           : strncasecmp(encoding, "UTF-32", 6) == 0 ? 4
-                                                     : 1;
-}
-
-bool decoder_refuse(const char *encoding, Error *error) {
+static bool refuse(const char *encoding, Error *error) {
     const char *why =
         HAS_ICONV
             ? "is unknown, or this system's iconv cannot convert it; name another with --encoding"
@@ -340,14 +325,18 @@ bool decoder_refuse(const char *encoding, Error *error) {
     return error_set(error, "the encoding \"%s\" %s", encoding, why);
 }
 
-bool decoder_open(Decoder *decoder, const char *encoding, Error *error) {
-    decoder->unit = unit_of(encoding);
-    if (open_built_in(decoder, encoding))
-        return true;
-    if (!open_iconv(decoder, encoding))
-        return errno == ENOMEM ? error_memory(error) : decoder_refuse(encoding, error);
-    decoder->kind = fill_table_from_iconv(decoder) ? DECODER_TABLE : DECODER_ICONV;
-    if (decoder->kind == DECODER_TABLE)
+bool decoder_open(Decoder *decoder, const Charset *charset, Error *error) {
+    const Method *method = &charset->method;
+    assert(method->scheme != SCHEME_UTF8);
+    decoder->unit = charset_unit(charset);
+    decoder->row = method->row;
+    decoder->shift = SHIFT_ASCII;
+    if (!open_iconv(decoder, charset->is_listed ? method->iconv_name : charset->name))
+        return errno == ENOMEM
+                   ? error_memory(error)
+                   : open_scheme(decoder, method->scheme) || refuse(charset->name, error);
+    decoder->kind = fill_table_from_iconv(decoder) ? DECODER_SINGLE_BYTE : DECODER_ICONV;
+    if (decoder->kind == DECODER_SINGLE_BYTE)
         iconv_close(decoder->iconv);
     else
         iconv(decoder->iconv, NULL, NULL, NULL, NULL);
@@ -361,29 +350,38 @@ void decoder_close(Decoder *decoder) {
 
 DecodeStop decoder_run(Decoder *decoder, Decoding *decoding) {
     switch (decoder->kind) {
-    case DECODER_TABLE:
+    case DECODER_SINGLE_BYTE:
         return run_table(decoder, decoding);
-    case DECODER_UTF8_OR_TABLE:
+    case DECODER_UTF8_OR_SINGLE_BYTE:
         return run_utf8_or_table(decoder, decoding);
     case DECODER_UTF16LE:
         return run_utf16(decoding, false);
     case DECODER_UTF16BE:
         return run_utf16(decoding, true);
+    case DECODER_MULTIBYTE:
+        return multibyte_run_table(decoder->row, decoding);
+    case DECODER_GB18030:
+        return multibyte_run_gb18030(decoder->row, decoding);
+    case DECODER_ISO_2022_JP:
+        return multibyte_run_iso_2022_jp(decoder->row, &decoder->shift, decoding);
     case DECODER_ICONV:
-        return decoder->is_shift_jis ? run_iconv_on_shift_jis(decoder->iconv, decoding)
-                                     : run_iconv(decoder->iconv, decoding);
+        return run_iconv(decoder, decoding);
     }
     UNREACHABLE();
 }
 
 void decoder_finish(Decoder *decoder, Decoding *decoding) {
+    decoder->shift = SHIFT_ASCII;
     if (decoder->kind == DECODER_ICONV)
         iconv(decoder->iconv, NULL, NULL, &decoding->out, &decoding->room);
 }
 
-bool decoder_knows(const char *encoding, bool *extends_ascii, Error *error) {
+bool decoder_knows(const Charset *charset, bool *extends_ascii, Error *error) {
     Decoder decoder;
-    if (!decoder_open(&decoder, encoding, error))
+    *extends_ascii = true;
+    if (charset->method.scheme == SCHEME_UTF8)
+        return true;
+    if (!decoder_open(&decoder, charset, error))
         return false;
     char converted[64];
     Str sample = STR("<?xml ?>");

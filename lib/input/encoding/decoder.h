@@ -1,60 +1,45 @@
 // Turns bytes in some encoding into UTF-8, from memory to memory.
 //
-// iconv can do it all, at a tenth of the scanner's speed. So an encoding of one byte a character
-// goes through a table instead, which iconv fills, and UTF-16 is decoded here. ASCII, ISO-8859-1,
-// windows-1252 and UTF-16 need no iconv at all, and so work in a static program too.
+// What the catalogue has tables for is decoded here, as is UTF-16, and so works in a static program
+// too. iconv does the rest, at a tenth of the scanner's speed; for an encoding of one byte a
+// character, it only fills a table.
 #pragma once
 
 #include "base/error.h"
-#include "base/str.h"
+#include "input/encoding/multibyte.h"
+#include "input/encoding/names.h"
 
 #include <iconv.h>
 
-// A name for decoder_open: valid UTF-8 passes as it is, and any other byte is read as windows-1252.
-#define UTF8_OR_WINDOWS_1252 "UTF-8 or windows-1252"
-
 typedef enum {
-    DECODER_TABLE,
-    DECODER_UTF8_OR_TABLE,
+    DECODER_SINGLE_BYTE,
+    DECODER_UTF8_OR_SINGLE_BYTE,
     DECODER_UTF16LE,
     DECODER_UTF16BE,
+    DECODER_MULTIBYTE,
+    DECODER_GB18030,
+    DECODER_ISO_2022_JP,
     DECODER_ICONV,
 } DecoderKind;
 
 typedef struct {
     DecoderKind kind;
-    size_t unit; // bytes in a code unit: 2 for UTF-16, 4 for UTF-32, else 1
+    size_t unit;  // as charset_unit gives it
+    uint16_t row; // as in Method
+    Shift shift;
     iconv_t iconv;
-    bool is_shift_jis;
     uint32_t table[256]; // the UTF-8 of each byte
     bool keeps_ascii;    // the table leaves ASCII as it is, unlike EBCDIC's
 } Decoder;
 
-// The bytes to decode and the room for the result. Decoding advances both past what it has used.
-typedef struct {
-    Str raw;
-    char *out;
-    size_t room;
-} Decoding;
-
-// Consumes raw bytes and puts out their UTF-8, if there is room for it.
-bool decoding_put(Decoding *decoding, size_t consumed, const char *utf8, size_t length);
-
-typedef enum {
-    DECODE_NEEDS_BYTES, // `raw` is empty, or the beginning of a character
-    DECODE_NEEDS_ROOM,
-    DECODE_INVALID, // `raw` begins with bytes that are no character
-} DecodeStop;
-
-// Fails if the encoding is unknown.
-bool decoder_open(Decoder *decoder, const char *encoding, Error *error);
-// The error for that, under the name that the document gives. Returns false.
-bool decoder_refuse(const char *encoding, Error *error);
+// Fails if the encoding is unknown. Not for SCHEME_UTF8.
+bool decoder_open(Decoder *decoder, const Charset *charset, Error *error);
 void decoder_close(Decoder *decoder);
+// After DECODE_INVALID, the caller may pass over the bad bytes and go on.
 DecodeStop decoder_run(Decoder *decoder, Decoding *decoding);
 // For the end of the input. Puts out a letter that was held back in case an accent followed, as
-// iconv does for Vietnamese, and returns to the initial shift state.
+// iconv does for TCVN, and returns to the initial shift state.
 void decoder_finish(Decoder *decoder, Decoding *decoding);
 
 // Whether the encoding is known, and whether it writes markup as ASCII does.
-bool decoder_knows(const char *encoding, bool *extends_ascii, Error *error);
+bool decoder_knows(const Charset *charset, bool *extends_ascii, Error *error);

@@ -2,16 +2,14 @@
 
 #include "base/ascii.h"
 #include "base/invariant.h"
+#include "input/encoding/binary.h"
 #include "input/encoding/convert.h"
 #include "input/encoding/decoder.h"
 #include "input/encoding/page.h"
 
-#include <stdio.h>
-#include <strings.h>
-
 enum {
     SIGNATURE_SIZE = 4,
-    DECLARATION_MAX = 1 << 20, // with the whitespace before it
+    DECLARATION_MAX = 1 << 20, // with what comes before it
 };
 
 // How markup is written, which is enough to read an XML declaration.
@@ -59,70 +57,121 @@ static char byte_ahead(Source *source, size_t at) {
     return (char)(at < ahead.length ? ahead.data[at] : '\0');
 }
 
-// The XML declaration that comes next, if one does; else empty.
-static Str peek_declaration(Source *source) {
-    size_t start = 0;
+static bool is_ahead(Source *source, size_t at, const char *text) {
+    for (; *text != '\0'; text++)
+        if (byte_ahead(source, at++) != *text)
+            return false;
+    return true;
+}
+
+// Where `text` next begins, or else where the bytes end.
+static size_t find_ahead(Source *source, size_t at, const char *text) {
+    while (byte_ahead(source, at) != '\0' && !is_ahead(source, at, text))
+        at++;
+    return at;
+}
+
+static bool is_declaration_ahead(Source *source, size_t at) {
+    return is_ahead(source, at, "<?xml") && is_space(byte_ahead(source, at + strlen("<?xml")));
+}
+
+// The XML declaration that comes after whitespace from `start` on, if one does; else empty.
+static Str peek_declaration(Source *source, size_t start) {
     while (is_space(byte_ahead(source, start)))
         start++;
-    size_t end = start;
-    for (const char *opening = "<?xml"; *opening != '\0'; opening++)
-        if (byte_ahead(source, end++) != *opening)
-            return STR("");
-    if (!is_space(byte_ahead(source, end)))
+    if (!is_declaration_ahead(source, start))
         return STR("");
-    while (byte_ahead(source, end) != '>' && byte_ahead(source, end) != '\0')
-        end++;
+    size_t end = find_ahead(source, start, ">");
     return (Str){source_peek(source, 0).data + start, end - start};
 }
 
-// Copies the encoding that the next declaration names, or nothing. The syntax around it is for the
-// parser to check.
-static void read_declaration(Encoding *encoding, Source *source, char name[ENCODING_NAME_MAX]) {
+// From within a DOCTYPE or a declaration of its subset, to the next "<" or ">" outside quotes.
+static size_t pass_markup_declaration(Source *source, size_t at) {
+    char quote = '\0';
+    for (char c; (c = byte_ahead(source, at)) != '\0'; at++) {
+        if (quote == '\0' && (c == '<' || c == '>'))
+            break;
+        if (c == quote)
+            quote = '\0';
+        else if (quote == '\0' && (c == '"' || c == '\''))
+            quote = c;
+    }
+    return at;
+}
+
+// Passes text, comments, processing instructions and a DOCTYPE, up to a declaration or a tag.
+static size_t pass_prolog(Source *source) {
+    for (size_t at = 0;;) {
+        at = find_ahead(source, at, "<");
+        if (is_ahead(source, at, "<!--"))
+            at = find_ahead(source, at + strlen("<!--"), "-->");
+        else if (is_ahead(source, at, "<?") && !is_declaration_ahead(source, at))
+            at = find_ahead(source, at + strlen("<?"), "?>");
+        else if (is_ahead(source, at, "<!") && !is_ahead(source, at, "<!["))
+            at = pass_markup_declaration(source, at + strlen("<!"));
+        else
+            return at;
+    }
+}
+
+static bool may_be_in_name(char c) {
+    return is_digit(c) || is_ascii_letter(c) || (c != '\0' && strchr("-_.:+", c) != NULL);
+}
+
+// The encoding that the next declaration names, or empty; it lasts until the source is next used.
+// The syntax around it is for the parser to check.
+static Str read_declaration(Encoding *encoding, Source *source) {
     const Str key = STR("encoding");
-    Str rest = peek_declaration(source);
+    Str rest = peek_declaration(source, 0);
     encoding->has_declaration = rest.length > 0;
+    if (!encoding->has_declaration && encoding->options->recover && !encoding->is_html)
+        rest = peek_declaration(source, pass_prolog(source));
     while (rest.length >= key.length && !str_starts_in_any_case(rest, key))
         rest = str_after(rest, 1);
     rest = rest.length >= key.length ? str_after(rest, key.length) : STR("");
     while (rest.length > 0 && strchr(" \t\r\n=\"'", rest.data[0]) != NULL)
         rest = str_after(rest, 1);
-    size_t length = 0;
-    for (; length < rest.length && length < ENCODING_NAME_MAX - 1; length++) {
-        char c = rest.data[length];
-        if (!is_digit(c) && !is_ascii_letter(c) && c != '-' && c != '_' && c != '.')
-            break;
-        name[length] = rest.data[length];
-    }
-    name[length] = '\0';
+    Str name = {rest.data, 0};
+    while (name.length < rest.length && may_be_in_name(name.data[name.length]))
+        name.length++;
+    return name;
 }
 
-// `name` is empty for UTF-8, which XML's parsers check themselves.
-static bool convert_from(Encoding *encoding, Source **top, const char *name, Error *error) {
-    Conversion conversion = {name, BAD_BYTES_FAIL, encoding->most_unread};
+// No name means UTF-8.
+static Charset charset_of(const Encoding *encoding, Str name) {
+    Purpose purpose = encoding->is_html           ? PURPOSE_HTML
+                      : encoding->options->strict ? PURPOSE_STRICT_XML
+                                                  : PURPOSE_XML;
+    return charset_named(name.length > 0 ? name : STR("UTF-8"), purpose);
+}
+
+static bool is_utf8(const Charset *charset) {
+    return charset->method.scheme == SCHEME_UTF8;
+}
+
+// XML in UTF-8 passes as it is, since its parsers check it themselves.
+static bool convert_from(Encoding *encoding, Source **top, Charset charset, Error *error) {
+    Conversion conversion = {charset, BAD_BYTES_FAIL, encoding->most_unread};
     if (encoding->is_html)
-        conversion =
-            (Conversion){name[0] != '\0' ? name : UTF8_OR_WINDOWS_1252, BAD_BYTES_REPLACE, 0};
+        conversion = (Conversion){is_utf8(&charset) ? charset_claimed((Claim){0}) : charset,
+                                  BAD_BYTES_REPLACE, 0};
     else if (encoding->options->recover)
         conversion.bad_bytes = BAD_BYTES_MARK;
-    if (conversion.encoding[0] != '\0' && !converter_push(top, conversion, error))
+    if (!is_utf8(&conversion.charset) && !converter_push(top, conversion, error))
         return false;
-    (void)snprintf(encoding->name, sizeof encoding->name, "%s", conversion.encoding);
+    encoding->charset = conversion.charset;
     return true;
+}
+
+static bool convert_from_named(Encoding *encoding, Source **top, const char *name, Error *error) {
+    return convert_from(encoding, top, charset_of(encoding, str_from(name)), error);
 }
 
 static bool undo_conversion(Encoding *encoding, Source **top, Error *error) {
-    if (encoding->name[0] != '\0' && !converter_undo(top, error))
+    if (!is_utf8(&encoding->charset) && !converter_undo(top, error))
         return false;
-    encoding->name[0] = '\0';
+    encoding->charset = charset_of(encoding, STR(""));
     return true;
-}
-
-// Whether it is a name for UTF-16 or UTF-32, as `family` says, that leaves the byte order open.
-static bool names_family(const char *name, Family family) {
-    bool is_16 = family == FAMILY_UTF16;
-    return encoding_name_is(name, is_16 ? "utf16" : "utf32") ||
-           encoding_name_is(name, is_16 ? "ucs2" : "ucs4") ||
-           encoding_name_is(name, is_16 ? "iso10646ucs2" : "iso10646ucs4");
 }
 
 static bool contradiction(const char *declared, const char *actual, Error *error) {
@@ -136,17 +185,19 @@ static bool contradiction(const char *declared, const char *actual, Error *error
 
 // No other encoding could make sense of UTF-16 or UTF-32, so here the bytes outweigh --encoding.
 static bool detect_wide(Encoding *encoding, Source **top, Signature signature, Error *error) {
-    char declared[ENCODING_NAME_MAX];
     encoding->is_wide = true;
-    if (!convert_from(encoding, top, signature.name, error))
+    if (!convert_from_named(encoding, top, signature.name, error))
         return false;
-    read_declaration(encoding, *top, declared);
+    Str name = read_declaration(encoding, *top);
     if (!encoding->options->strict || encoding->options->encoding != NULL || encoding->is_html)
         return true;
-    if (declared[0] != '\0')
-        return names_family(declared, signature.family) ||
-               strcasecmp(declared, signature.name) == 0 ||
-               contradiction(declared, signature.name, error);
+    if (name.length > 0) {
+        Charset declared = charset_of(encoding, name);
+        UnitForm either =
+            signature.family == FAMILY_UTF16 ? FORM_16_EITHER_ORDER : FORM_32_EITHER_ORDER;
+        return declared.form == either || charset_equal(&declared, &encoding->charset) ||
+               contradiction(declared.name, signature.name, error);
+    }
     return (signature.mark_length > 0 && signature.family == FAMILY_UTF16) ||
            error_at(error, (Position){1, 1},
                     "the document is in %s, but does not declare it; name it with --encoding",
@@ -154,55 +205,57 @@ static bool detect_wide(Encoding *encoding, Source **top, Signature signature, E
 }
 
 static bool obey_option(Encoding *encoding, Source **top, Error *error) {
-    const ReadOptions *options = encoding->options;
-    if (!convert_from(encoding, top, encoding_for_xml(options->encoding, options->strict), error))
+    if (!convert_from_named(encoding, top, encoding->options->encoding, error))
         return false;
-    encoding->has_declaration = peek_declaration(*top).length > 0;
+    encoding->has_declaration = peek_declaration(*top, 0).length > 0;
     return true;
 }
 
 static bool detect_html(Encoding *encoding, Source **top, Signature signature, Error *error) {
-    char declared[ENCODING_NAME_MAX];
-    read_declaration(encoding, *top, declared);
-    return signature.mark_length > 0 ? convert_from(encoding, top, "", error)
-                                     : page_converter_push(top, str_from(declared), error);
+    Str declared = read_declaration(encoding, *top);
+    return signature.mark_length > 0 ? convert_from_named(encoding, top, "UTF-8", error)
+                                     : page_converter_push(top, declared, error);
 }
 
 // The declaration reads the same in every code page of EBCDIC, and tells which one this is.
 static bool detect_ebcdic(Encoding *encoding, Source **top, Signature signature, Error *error) {
-    char declared[ENCODING_NAME_MAX];
-    if (!convert_from(encoding, top, signature.name, error))
+    if (!convert_from_named(encoding, top, signature.name, error))
         return false;
-    read_declaration(encoding, *top, declared);
+    Charset declared = charset_of(encoding, read_declaration(encoding, *top));
     bool extends_ascii = false;
-    if (declared[0] == '\0' ||
-        (decoder_knows(declared, &extends_ascii, &(Error){0}) && extends_ascii))
+    if (decoder_knows(&declared, &extends_ascii, &(Error){0}) && extends_ascii)
         return true;
     return undo_conversion(encoding, top, error) && convert_from(encoding, top, declared, error);
 }
 
 static bool detect_ascii(Encoding *encoding, Source **top, Signature signature, Error *error) {
-    char declared[ENCODING_NAME_MAX];
-    bool strict = encoding->options->strict;
-    read_declaration(encoding, *top, declared);
-    const char *name = encoding_for_xml(declared, strict);
-    encoding->is_declared_utf8 = signature.mark_length > 0 || encoding_name_is(declared, "utf8");
-    if (name[0] == '\0')
+    Str name = read_declaration(encoding, *top);
+    Charset declared = charset_of(encoding, name);
+    encoding->is_declared_utf8 = signature.mark_length > 0;
+    if (is_utf8(&declared)) {
+        // ASCII is read as UTF-8 too, but makes no such claim.
+        encoding->is_declared_utf8 |=
+            charset_named(name, PURPOSE_STRICT_XML).method.scheme == SCHEME_UTF8;
         return true;
+    }
+    if (!binary_rule_out_declared(name, error))
+        return false;
     // The declaration is wrong if the mark of UTF-8 precedes it, or if it could not have been read
     // in the encoding that it names.
     bool extends_ascii = false;
-    Error cause = {0};
-    if (signature.mark_length == 0 && !names_family(name, FAMILY_UTF16) &&
-        !names_family(name, FAMILY_UTF32) && !decoder_knows(name, &extends_ascii, &cause))
-        return cause.from_system ? error_memory(error) : decoder_refuse(declared, error);
+    if (signature.mark_length == 0 && declared.form == FORM_BYTES &&
+        !decoder_knows(&declared, &extends_ascii, error))
+        return false;
     if (!extends_ascii)
-        return !strict || contradiction(declared, "UTF-8", error);
-    return convert_from(encoding, top, name, error);
+        return !encoding->options->strict || contradiction(declared.name, "UTF-8", error);
+    return convert_from(encoding, top, declared, error);
 }
 
 bool encoding_detect(Encoding *encoding, Source **top, Error *error) {
     *encoding = (Encoding){encoding->options, encoding->is_html, encoding->most_unread};
+    encoding->charset = charset_of(encoding, STR(""));
+    if (!encoding->is_html && !binary_rule_out(*top, error))
+        return false;
     Signature signature = signature_of(source_peek(*top, SIGNATURE_SIZE));
     source_skip(*top, signature.mark_length);
     switch (signature.family) {
@@ -228,9 +281,9 @@ bool encoding_next_document(Encoding *encoding, Source **top, Error *error) {
         return false;
     Signature signature = signature_of(source_peek(*top, SIGNATURE_SIZE));
     if (signature.family != FAMILY_ASCII || signature.mark_length > 0 ||
-        peek_declaration(*top).length > 0)
+        peek_declaration(*top, 0).length > 0)
         return encoding_detect(encoding, top, error);
-    return convert_from(encoding, top, last.name, error);
+    return convert_from(encoding, top, last.charset, error);
 }
 
 bool encoding_differs(const Encoding *encoding, Str declared) {
@@ -239,15 +292,12 @@ bool encoding_differs(const Encoding *encoding, Str declared) {
     // A declaration that could be read in UTF-16 is in UTF-16, whatever it says.
     if (encoding->is_wide)
         return false;
-    char name[ENCODING_NAME_MAX];
-    (void)snprintf(name, sizeof name, "%.*s", (int)str_clip(declared, sizeof name).length,
-                   declared.length > 0 ? declared.data : "");
-    return strcasecmp(encoding_for_xml(name, encoding->options->strict), encoding->name) != 0;
+    Charset charset = charset_of(encoding, declared);
+    return !charset_equal(&charset, &encoding->charset);
 }
 
 bool encoding_is_known(const char *name) {
     bool extends_ascii;
-    const char *known = encoding_for_xml(name, false);
-    return (known[0] == '\0' && name[0] != '\0') ||
-           decoder_knows(known, &extends_ascii, &(Error){0});
+    Charset charset = charset_named(str_from(name), PURPOSE_XML);
+    return decoder_knows(&charset, &extends_ascii, &(Error){0});
 }

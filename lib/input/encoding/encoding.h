@@ -11,15 +11,15 @@ typedef struct {
     bool is_html;
     size_t most_unread; // how much a reader may put back before encoding_next_document
 
-    char name[ENCODING_NAME_MAX]; // of the converter's encoding; empty if XML passes as it is
-    bool is_wide;                 // UTF-16 or UTF-32
-    bool is_declared_utf8;        // by a byte-order mark or the XML declaration
-    bool has_declaration;         // an XML declaration, with or without an encoding
+    Charset charset;       // of XML, which has a converter unless that is UTF-8
+    bool is_wide;          // UTF-16 or UTF-32
+    bool is_declared_utf8; // by a byte-order mark or the XML declaration
+    bool has_declaration;  // it begins with an XML declaration, with or without an encoding
 } Encoding;
 
 // In both of these, *top is the top of the stack before and after, even on failure.
 
-// For the start of an input. Drops a byte-order mark.
+// For the start of an input. Drops a byte-order mark. Fails for binary XML.
 bool encoding_detect(Encoding *encoding, Source **top, Error *error);
 // For a later document, which begins at the next byte to be read. It is read in the same encoding
 // as the last, unless a byte-order mark or an XML declaration begins it.

@@ -4,8 +4,6 @@
 
 #include "base/utf8.h"
 #include "input/encoding/convert.h"
-#include "input/encoding/decoder.h"
-#include "input/encoding/names.h"
 #include "input/encoding/prescan.h"
 
 #include <stdlib.h>
@@ -15,9 +13,9 @@ enum { UTF8_WINDOW = 1 << 16 };
 
 typedef struct {
     Source source;
-    const char *xml_encoding; // or NULL
-    Buffer head;              // what has passed, as far as a prescan looks
-    bool has_chosen;          // and put a converter below
+    Claim xml_claim; // in its XML declaration
+    Buffer head;     // what has passed, as far as a prescan looks
+    bool has_chosen; // and put a converter below
 } Page;
 
 // An escape begins the other character sets of ISO-2022-JP.
@@ -43,27 +41,42 @@ static void add_to_head(Page *page, Str bytes) {
         error_memory(&page->source.fault);
 }
 
-// The encoding in which to read on, or NULL if that takes more than the bytes that are buffered.
-static const char *choose_encoding(Page *page) {
-    Str ahead = source_ahead(page->source.below);
-    bool is_all = source_is_over(page->source.below);
-    size_t passed = page->head.length;
-    add_to_head(page, ahead);
-    Prescan found = prescan(buffer_text(&page->head));
-    page->head.length = passed;
-    if (!found.is_final && !is_all)
-        return NULL;
-    const char *declared = found.encoding != NULL ? found.encoding : page->xml_encoding;
-    if (declared == NULL || declared[0] == '\0')
-        return UTF8_OR_WINDOWS_1252;
+typedef enum { UTF8_NO, UTF8_YES, UTF8_UNDECIDED } Utf8Evidence;
+
+// Whether the next UTF8_WINDOW bytes are UTF-8, and more than ASCII.
+static Utf8Evidence utf8_evidence(Str ahead, bool is_all) {
     Str sample = {ahead.data, ahead.length < UTF8_WINDOW ? ahead.length : UTF8_WINDOW};
     if (!is_all || sample.length == UTF8_WINDOW)
         sample.length = utf8_whole_length(sample);
     if (utf8_valid_length(sample) < sample.length)
-        return declared;
+        return UTF8_NO;
     if (!is_all && ahead.length < UTF8_WINDOW)
-        return NULL;
-    return utf8_count(sample) < sample.length ? UTF8_OR_WINDOWS_1252 : declared;
+        return UTF8_UNDECIDED;
+    return utf8_count(sample) < sample.length ? UTF8_YES : UTF8_NO;
+}
+
+// Finds the encoding in which to read on. False if that takes more than the bytes that are
+// buffered.
+static bool choose_encoding(Page *page, Charset *charset) {
+    Str ahead = source_ahead(page->source.below);
+    bool is_all = source_is_over(page->source.below);
+    if (utf8_whole_length(ahead) == 0 && !is_all)
+        return false;
+    size_t passed = page->head.length;
+    add_to_head(page, ahead);
+    // A page that begins in UTF-8 needs no meta element, so it is not held up for a late one.
+    bool begins_in_utf8 = utf8_decode(ahead, &(uint32_t){0}) > 1;
+    Prescan found = prescan(buffer_text(&page->head), begins_in_utf8);
+    page->head.length = passed;
+    if (!found.is_final && !is_all)
+        return false;
+    *charset = charset_claimed(claim_of_two(found.claim, page->xml_claim));
+    if (charset->method.scheme == SCHEME_UTF8_OR_TABLE)
+        return true;
+    Utf8Evidence evidence = utf8_evidence(ahead, is_all);
+    if (evidence == UTF8_YES)
+        *charset = charset_claimed((Claim){0});
+    return evidence != UTF8_UNDECIDED;
 }
 
 // False if it stalled or failed.
@@ -72,10 +85,10 @@ static bool push_converter(Page *page, bool may_wait) {
     Conversion conversion = {.bad_bytes = BAD_BYTES_REPLACE};
     for (;;) {
         source_fill(self->below, UTF8_WINDOW, false);
-        conversion.encoding = choose_encoding(page);
+        bool has_chosen = choose_encoding(page, &conversion.charset);
         if (self->fault.failed)
             return false;
-        if (conversion.encoding != NULL)
+        if (has_chosen)
             break;
         if (!source_fill(self->below, source_ahead(self->below).length + 1, may_wait))
             return false;
@@ -105,12 +118,12 @@ static void release(Source *self) {
     buffer_free(&((Page *)self)->head);
 }
 
-bool page_converter_push(Source **top, Str xml_label, Error *error) {
+bool page_converter_push(Source **top, Str xml_encoding, Error *error) {
     Page *page = malloc(sizeof *page);
     if (page == NULL)
         return error_memory(error);
     *page = (Page){.source = {.produce = produce, .release = release, .below = *top},
-                   .xml_encoding = encoding_for_html(xml_label)};
+                   .xml_claim = claim_named(xml_encoding)};
     *top = &page->source;
     return true;
 }

@@ -8,6 +8,6 @@
 
 #include "input/source/source.h"
 
-// Puts it on top of *top. `xml_label` is the encoding in the page's XML declaration, or empty; it
-// counts if no meta element names one.
-bool page_converter_push(Source **top, Str xml_label, Error *error);
+// Puts it on top of *top. `xml_encoding` is the encoding in the page's XML declaration, or empty;
+// it counts if no meta element names one.
+bool page_converter_push(Source **top, Str xml_encoding, Error *error);

@@ -1,11 +1,13 @@
 #include "input/encoding/prescan.h"
 
 #include "base/ascii.h"
-#include "input/encoding/names.h"
+#include "xml/entities.h"
+#include "xml/reference.h"
 
 enum {
     STANDARD_WINDOW = 1024,
-    BODY_WINDOW = 4000, // further on than this, the scan ends once the body has begun
+    BODY_WINDOW = 4000, // further on than this, `stops_in_body` holds
+    VALUE_MAX = 1024,   // how much of an attribute's value is looked at
 };
 
 // Each function takes the rest of the page, and advances it. At the end of the bytes it is empty.
@@ -56,18 +58,40 @@ static bool take_attribute(Str *rest, Str *name, Str *value) {
     return true;
 }
 
-// The encoding in a value such as "text/html; charset=utf-8", or NULL.
-static const char *encoding_in_content(Str content) {
+// Resolves the character references in a value, since templates write "charset&#x3D;koi8-r".
+static Str resolve(Str value, char room[VALUE_MAX]) {
+    size_t length = 0;
+    while (value.length > 0 && length < VALUE_MAX) {
+        Str reference = {value.data, 0};
+        uint32_t code = 0;
+        if (str_starts_with(value, STR("&#"))) {
+            reference.length = read_character_reference(value, true, &code);
+        } else if (value.data[0] == '&') {
+            Str rest = str_after(value, 1), text = html_entity(take_word(&rest, ";&"));
+            if (text.length == 1 && str_skip_in_any_case(&rest, STR(";"))) {
+                reference = str_between(value.data, rest.data);
+                code = (unsigned char)text.data[0];
+            }
+        }
+        bool is_resolved = reference.length > 0 && code < 0x80;
+        room[length++] = (char)(is_resolved ? code : (unsigned char)value.data[0]);
+        value = str_after(value, is_resolved ? reference.length : 1);
+    }
+    return (Str){room, length};
+}
+
+// The name in a value such as "text/html; charset=utf-8", or empty.
+static Str name_in_content(Str content) {
     while (skip_past(&content, STR("charset"))) {
         skip_html_spaces(&content);
         if (str_skip_in_any_case(&content, STR("=")))
-            return encoding_for_html(take_value(&content, ";"));
+            return take_value(&content, ";");
     }
-    return NULL;
+    return STR("");
 }
 
-// Takes a meta element's attributes, and gives the encoding that they declare, or NULL.
-static const char *take_meta(Str *rest) {
+// Takes a meta element's attributes, and gives what they declare.
+static Claim take_meta(Str *rest) {
     Str charset = {0}, content = {0}, http_equiv = {0}; // the first of each name
     for (Str name, value; take_attribute(rest, &name, &value);) {
         if (charset.data == NULL && str_equal_in_any_case(name, STR("charset")))
@@ -78,52 +102,100 @@ static const char *take_meta(Str *rest) {
             http_equiv = value;
     }
     if (rest->length == 0)
-        return NULL;
-    if (charset.data != NULL)
-        return encoding_for_html(charset);
-    return str_equal_in_any_case(http_equiv, STR("content-type")) ? encoding_in_content(content)
-                                                                  : NULL;
+        return (Claim){0};
+    char room[VALUE_MAX];
+    Claim claim = claim_named(resolve(charset, room));
+    if (!str_equal_in_any_case(resolve(http_equiv, room), STR("content-type")))
+        return claim;
+    return claim_of_two(claim, claim_named(name_in_content(resolve(content, room))));
 }
 
+// Whether `name` comes next, as the whole name of a tag.
+static bool is_at_name(Str rest, Str name) {
+    if (rest.length <= name.length || !str_starts_in_any_case(rest, name))
+        return false;
+    char next = rest.data[name.length];
+    return is_html_space(next) || next == '/' || next == '>';
+}
+
+static bool is_at_tag(Str rest, Str opening, Str name) {
+    return str_skip_in_any_case(&rest, opening) && is_at_name(rest, name);
+}
+
+// Stops at the end tag. Between "<!--" and "-->" a script may hold a whole script element, whose
+// end tag is not the outer one's.
+static void skip_script(Str *rest) {
+    bool is_escaped = false, is_nested = false;
+    for (; rest->length > 0; *rest = str_after(*rest, 1)) {
+        if (str_starts_with(*rest, STR("-->"))) {
+            is_escaped = is_nested = false;
+        } else if (rest->data[0] != '<') {
+            continue;
+        } else if (str_starts_with(*rest, STR("<!--"))) {
+            is_escaped = true;
+        } else if (is_at_tag(*rest, STR("<"), STR("script"))) {
+            is_nested = is_escaped;
+        } else if (is_at_tag(*rest, STR("</"), STR("script"))) {
+            if (!is_nested)
+                return;
+            is_nested = false;
+        }
+    }
+}
+
+// If the element's content is text and no markup, passes over it.
 static void skip_raw_text(Str *rest, Str element) {
-    const Str names[] = {STR("script"), STR("style"), STR("textarea"), STR("title")};
+    const Str names[] = {STR("style"),  STR("textarea"), STR("title"),   STR("xmp"),
+                         STR("iframe"), STR("noembed"),  STR("noframes")};
+    if (str_equal_in_any_case(element, STR("script")))
+        skip_script(rest);
+    else if (str_equal_in_any_case(element, STR("plaintext")))
+        *rest = str_after(*rest, rest->length);
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (str_equal_in_any_case(element, names[i]))
-            while (skip_past(rest, STR("</")) && !str_skip_in_any_case(rest, names[i]))
-                continue;
+            while (rest->length > 0 && !is_at_tag(*rest, STR("</"), names[i]))
+                *rest = str_after(*rest, 1);
 }
 
-Prescan prescan(Str head) {
-    if (head.length > PRESCAN_WINDOW)
-        head.length = PRESCAN_WINDOW;
-    Str rest = head;
+// From just after the "<!". The dashes of "-->" may be those of the "<!--", but not those of
+// "--!>".
+static void skip_comment(Str *rest) {
+    for (const char *text = rest->data + 2; rest->length > 0; *rest = str_after(*rest, 1))
+        if (str_skip_in_any_case(rest, STR("-->")) ||
+            (rest->data >= text && str_skip_in_any_case(rest, STR("--!>"))))
+            return;
+}
+
+typedef enum {
+    SCAN_AS_GUESS,        // takes the content of scripts and the like for markup
+    SCAN_AS_PARSER,       // to the end
+    SCAN_AS_PARSER_BRIEF, // not far into the body
+} ScanManner;
+
+static Prescan scan(Str head, ScanManner manner) {
+    Claim claim = {0};
     bool is_in_body = false;
-    const char *raw_text_end = head.data; // of the last script, or the like
-    while (skip_past(&rest, STR("<"))) {
+    for (Str rest = head; skip_past(&rest, STR("<"));) {
         size_t offset = (size_t)(rest.data - head.data);
-        if (is_in_body && offset > BODY_WINDOW)
-            return (Prescan){NULL, true};
-        if (rest.data < raw_text_end && offset > STANDARD_WINDOW) {
-            rest = str_between(raw_text_end, head.data + head.length);
-            continue;
-        }
+        if (manner == SCAN_AS_GUESS
+                ? offset > STANDARD_WINDOW
+                : manner == SCAN_AS_PARSER_BRIEF && is_in_body && offset > BODY_WINDOW)
+            return (Prescan){claim, true};
         bool is_end_tag = str_skip_in_any_case(&rest, STR("/"));
         if (!is_end_tag && str_starts_in_any_case(rest, STR("!--"))) {
-            skip_past(&rest, STR("-->")); // whose dashes may be those of the "<!--"
-        } else if (!is_end_tag && rest.length > 4 && str_starts_in_any_case(rest, STR("meta")) &&
-                   (is_html_space(rest.data[4]) || rest.data[4] == '/')) {
-            rest = str_after(rest, 4);
-            const char *encoding = take_meta(&rest);
-            if (encoding != NULL)
-                return (Prescan){encoding, true};
+            rest = str_after(rest, 1);
+            skip_comment(&rest);
+        } else if (!is_end_tag && is_at_name(rest, STR("meta"))) {
+            rest = str_after(rest, strlen("meta"));
+            claim = claim_of_two(claim, take_meta(&rest));
+            if (claim.is_label)
+                return (Prescan){claim, true};
         } else if (rest.length > 0 && is_ascii_letter(rest.data[0])) {
-            Str element = take_word(&rest, ">"), name, value;
+            Str element = take_word(&rest, "/>"), name, value;
             while (take_attribute(&rest, &name, &value))
                 continue;
-            if (!is_end_tag && rest.data >= raw_text_end) {
-                Str after = rest;
-                skip_raw_text(&after, element);
-                raw_text_end = after.data;
+            if (!is_end_tag && manner != SCAN_AS_GUESS) {
+                skip_raw_text(&rest, element);
                 is_in_body |= str_equal_in_any_case(element, STR("body"));
             }
         } else if (is_end_tag || str_skip_in_any_case(&rest, STR("!")) ||
@@ -131,5 +203,16 @@ Prescan prescan(Str head) {
             skip_past(&rest, STR(">"));
         }
     }
-    return (Prescan){NULL, head.length == PRESCAN_WINDOW};
+    return (Prescan){claim, head.length == PRESCAN_WINDOW};
+}
+
+Prescan prescan(Str head, bool stops_in_body) {
+    if (head.length > PRESCAN_WINDOW)
+        head.length = PRESCAN_WINDOW;
+    Prescan found = scan(head, stops_in_body ? SCAN_AS_PARSER_BRIEF : SCAN_AS_PARSER);
+    // The guess must not look at bytes for which a final answer has not waited.
+    Str start = {head.data, head.length < BODY_WINDOW ? head.length : BODY_WINDOW};
+    if (!found.claim.is_label)
+        found.claim = claim_of_two(found.claim, scan(start, SCAN_AS_GUESS).claim);
+    return found;
 }

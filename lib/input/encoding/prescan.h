@@ -1,19 +1,21 @@
-// Finds the encoding that a page declares in a meta element, before the page can be parsed. This is
-// "prescan a byte stream to determine its encoding", in section 13.2.3.2 of the HTML standard.
+// Finds the encoding that a page declares in a meta element, before the page can be parsed.
 //
-// The standard scans 1024 bytes, and a browser starts afresh if its parser meets a meta element
-// later. Here the scan goes on instead, and from there on passes over scripts as a parser would.
+// In section 13.2.3 of the HTML standard, a browser takes a first guess from whatever looks like a
+// meta element in 1024 bytes, even within a script. It starts afresh if its parser then meets a
+// real one that says otherwise. So here the first real one counts, and the guess only if there is
+// none.
 #pragma once
 
-#include "base/str.h"
+#include "input/encoding/names.h"
 
 // How much of a page is scanned at most.
 enum { PRESCAN_WINDOW = 1 << 16 };
 
 typedef struct {
-    const char *encoding; // as encoding_for_html gives it; NULL if none is declared
-    bool is_final;        // more of the page would not change that
+    Claim claim;
+    bool is_final; // more of the page would not change that
 } Prescan;
 
-// `head` is the beginning of the page.
-Prescan prescan(Str head);
+// `head` is the beginning of the page. With `stops_in_body`, the scan ends a little way into the
+// body, and so is final sooner.
+Prescan prescan(Str head, bool stops_in_body);
