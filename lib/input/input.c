@@ -74,7 +74,7 @@ bool input_is_html(const Input *input) {
 }
 
 bool input_may_be_empty(const Input *input) {
-    return input->may_be_empty && !input->options->strict;
+    return input->may_be_empty;
 }
 
 const char *input_encoding_hint(const Input *input) {

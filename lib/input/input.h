@@ -58,7 +58,8 @@ bool input_rewind(Input *input, Error *error);
 bool input_check_unchanged(const Input *input, Error *error);
 
 bool input_is_html(const Input *input);
-// Whether it may be empty without that being an error, as standard input may unless strict.
+// Whether it is standard input or a member of an archive, which may hold no document at all. To a
+// parser, that is an error in any input.
 bool input_may_be_empty(const Input *input);
 // What to add to a message about bytes that are not UTF-8, such as "; try --encoding".
 const char *input_encoding_hint(const Input *input);

@@ -180,6 +180,7 @@ bool input_passed_trailing_bytes(const Input *input) {
 
 bool input_check_encoding(const ReadOptions *options, Error *error) {
     return options->encoding == NULL || encoding_is_known(options->encoding) ||
-           error_set(error, "--encoding: unknown encoding \"%s\"; `iconv -l` lists the known ones",
+           error_set(error,
+                     "--encoding: unknown encoding \"%s\"; `iconv -l` lists most of the known ones",
                      options->encoding);
 }

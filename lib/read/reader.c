@@ -190,7 +190,6 @@ static void read_with_scanner(Reader *reader, unsigned threads) {
     if (reader->slicer.out_of_memory)
         error_memory(reading->error);
     if (status == SCAN_OK && scan_saw_nothing(&reader->scan) &&
-        !input_may_be_empty(reading->input) &&
         reading->report->repairs[REPAIR_STRAY_TEXT].count == 0)
         error_set(reading->error, "the document is empty");
 }

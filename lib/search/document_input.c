@@ -46,15 +46,18 @@ static bool find_if_blank(Input *input, bool *is_blank, Error *error) {
     return !error->failed;
 }
 
-// Sets inputs.input to the document's, or to NULL for standard input that is blank. That holds no
-// document, so not even `/` or `not(a)` matches it, and a check has nothing to pass.
+// Sets inputs.input to the document's, or to NULL for standard input or a member of an archive that
+// is blank. That holds no document, so not even `/` or `not(a)` matches it, and a check has nothing
+// to pass. But --slurp checks an archive as a whole, which may have blank members.
 static bool take_unless_blank(DocumentInput *source, const FoundDocument *document, Error *error) {
     const SearchOptions *options = source->options;
     bool is_blank = false;
     source->inputs.input = NULL;
-    if (document->is_standard_input && !find_if_blank(document->input, &is_blank, error))
+    if (input_may_be_empty(document->input) && !find_if_blank(document->input, &is_blank, error))
         return false;
-    if (is_blank && (options->strict || options->mode == MODE_ASSERT))
+    bool is_checked =
+        options->mode == MODE_ASSERT && (document->is_standard_input || !options->slurp);
+    if (is_blank && (options->strict || is_checked))
         return error_set(error, "the input is empty, so there is nothing to check");
     source->inputs.input = is_blank ? NULL : document->input;
     return true;

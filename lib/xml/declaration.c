@@ -35,16 +35,22 @@ static bool is_version(Str text) {
     return text.length > 2 && str_starts_with(text, STR("1."));
 }
 
-static bool is_encoding_name(Str text) {
+bool may_be_in_encoding_name(char c) {
+    return is_digit(c) || is_ascii_letter(c) || (c != '\0' && strchr("-_.:+", c) != NULL);
+}
+
+// XML's grammar rules out some real names, such as Java's 8859_1 and IANA's ISO_8859-1:1987.
+static bool is_encoding_name(Str text, bool strict) {
     for (size_t i = 0; i < text.length; i++) {
         char c = text.data[i];
-        if (!is_ascii_letter(c) && (i == 0 || !(is_digit(c) || c == '.' || c == '_' || c == '-')))
+        if (!may_be_in_encoding_name(c) ||
+            (strict && (c == ':' || c == '+' || (i == 0 && !is_ascii_letter(c)))))
             return false;
     }
     return text.length > 0;
 }
 
-const char *xml_declaration_fault(Str text, Str *encoding, bool *standalone) {
+const char *xml_declaration_fault(Str text, bool strict, Str *encoding, bool *standalone) {
     assert(str_starts_with(text, STR("<?xml")) && text.length > strlen("<?xml"));
     if (!str_ends_with(text, STR("?>")))
         return "it must end in ?>";
@@ -52,7 +58,7 @@ const char *xml_declaration_fault(Str text, Str *encoding, bool *standalone) {
     Str version, answer = STR("no");
     if (!pseudo_attribute(&rest, STR("version"), &version) || !is_version(version))
         return "it must begin with version=\"1.0\"";
-    if (pseudo_attribute(&rest, STR("encoding"), encoding) && !is_encoding_name(*encoding))
+    if (pseudo_attribute(&rest, STR("encoding"), encoding) && !is_encoding_name(*encoding, strict))
         return "its encoding is not a valid name";
     (void)pseudo_attribute(&rest, STR("standalone"), &answer);
     *standalone = str_equal(answer, STR("yes"));

@@ -18,9 +18,11 @@ enum { SURE_PADDING = 4096 };
 #define AFTER_PADDING_MESSAGE "the input goes on after NULs, which can only end it"
 #define LATE_DECLARATION_MESSAGE "an XML declaration can only begin a document"
 
+bool may_be_in_encoding_name(char c);
+
 // `text` runs from "<?xml " through the next ">", or to the end of the input. Gives what is wrong
 // with it, or NULL. It leaves *encoding alone if none is named.
-const char *xml_declaration_fault(Str text, Str *encoding, bool *standalone);
+const char *xml_declaration_fault(Str text, bool strict, Str *encoding, bool *standalone);
 
 // Whether a document's DOCTYPE or root tag, which begins `text`, names html in any case.
 bool looks_like_html(Str text);

@@ -79,6 +79,14 @@ fails() {
     done
 }
 
+@test "so does a blank member of an archive, but --slurp checks the archive as a whole" {
+    repeat 5000 '' >blank.xml
+    zip -q in.zip blank.xml example.xml
+    prints in.zip!example.xml:3 xpq 'count(//b)' in.zip
+    refuses 'in.zip!blank.xml: .*empty' xpq --assert 'not(//failure)' in.zip
+    prints '' xpq --slurp --assert 'not(//failure)' in.zip
+}
+
 @test "--strict reads every file, even after a quiet match" {
     echo '<a>' >bad.xml
     zip -q both.zip example.xml bad.xml

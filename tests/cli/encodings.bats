@@ -23,8 +23,8 @@ page() {
             prints "$text" page "<meta charset=koi8-r><p>$bytes" --encoding "$name"
         done
     done <<'END'
-\xa4 € ISO8859_15 Latin-9 csISO885915 ISO8859_15_FDIS
-\xe0 א ISO-8859-8-I logical ibm-916
+\xa4 € ISO8859_15 Latin-9 csISO885915 ISO8859_15_FDIS 8859_15
+\xe0 א ISO-8859-8-I logical ibm-916 ISO_8859-8:1988
 \x80 € Cp1252 cswindows1252 x-cp1252
 \x8e é MacRoman x-MacRoman mac_roman
 \x82 é Cp437 IBM00858 ibm-850
@@ -43,6 +43,7 @@ END
         refuses "0xC3 is not valid $name" declared $name é --strict
     done
     refuses '0x87 is not valid MS_Kanji' declared MS_Kanji '\x87\x40' --strict
+    refuses 'not a valid name' declared 8859_1 x --strict
     refuses '0x85 is not valid TIS-620' declared TIS-620 '\x85' --strict
 }
 

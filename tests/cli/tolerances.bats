@@ -19,6 +19,7 @@ load common
         { cat padded.xml && echo '<a/>' | iconv -t $encoding; } >followed.xml
         for option in -j1 -j4 --parser=libxml2 --recover; do
             prints é xpq $option -s /a padded.xml
+            prints é xpq $option -s /a < <(cat padded.xml && printf '\0')
         done
         refuses 'followed.xml:3:1: .*after NULs' xpq -c /a followed.xml
         refuses 'followed.xml:3:1: .*after NULs' xpq --parser=libxml2 -c /a followed.xml

@@ -57,6 +57,12 @@ static DecodeStop convert(Converter *converter, Decoding *decoding, BadBytes bad
         DecodeStop stop = decoder_run(&converter->decoder, decoding);
         if (stop != DECODE_INVALID)
             return stop;
+        // Zeros that pad UTF-16 or UTF-32 need not come to whole characters. They stand for one
+        // NUL.
+        Str raw = decoding->raw;
+        if (raw.length < converter->decoder.unit && memcmp(raw.data, "\0\0\0", raw.length) == 0)
+            return decoding_put(decoding, raw.length, "", 1) ? DECODE_NEEDS_BYTES
+                                                             : DECODE_NEEDS_ROOM;
         if (bad_bytes == BAD_BYTES_FAIL) {
             Answer is_mark = is_at_next_document(decoding->raw);
             if (is_mark != ANSWER_YES)

@@ -6,6 +6,7 @@
 #include "input/encoding/convert.h"
 #include "input/encoding/decoder.h"
 #include "input/encoding/page.h"
+#include "xml/declaration.h"
 
 enum {
     SIGNATURE_SIZE = 4,
@@ -114,10 +115,6 @@ static size_t pass_prolog(Source *source) {
     }
 }
 
-static bool may_be_in_name(char c) {
-    return is_digit(c) || is_ascii_letter(c) || (c != '\0' && strchr("-_.:+", c) != NULL);
-}
-
 // The encoding that the next declaration names, or empty; it lasts until the source is next used.
 // The syntax around it is for the parser to check.
 static Str read_declaration(Encoding *encoding, Source *source) {
@@ -132,7 +129,7 @@ static Str read_declaration(Encoding *encoding, Source *source) {
     while (rest.length > 0 && strchr(" \t\r\n=\"'", rest.data[0]) != NULL)
         rest = str_after(rest, 1);
     Str name = {rest.data, 0};
-    while (name.length < rest.length && may_be_in_name(name.data[name.length]))
+    while (name.length < rest.length && may_be_in_encoding_name(name.data[name.length]))
         name.length++;
     return name;
 }

@@ -132,8 +132,7 @@ static bool read_page(Page *page) {
         next_try = bytes->length > LONG_TOKEN ? 2 * bytes->length : 0;
     }
     if (reading->report->bytes == 0)
-        return input_may_be_empty(reading->input) ||
-               error_set(reading->error, "the document is empty");
+        return error_set(reading->error, "the document is empty");
     return take_bytes(page, true) && deliver(page);
 }
 

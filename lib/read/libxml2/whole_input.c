@@ -79,8 +79,9 @@ static bool read_declaration(TopLevel *top) {
     if (text.length < length && parse->feed.fault.failed)
         return parse_fail_at_feed_end(parse);
     Str encoding = STR("");
-    const char *fault = xml_declaration_fault(
-        (Str){text.data, length < text.length ? length : text.length}, &encoding, &top->standalone);
+    const char *fault =
+        xml_declaration_fault((Str){text.data, length < text.length ? length : text.length},
+                              parse->reading->options->strict, &encoding, &top->standalone);
     if (fault != NULL)
         return parse_fail(parse, top->offset, "malformed XML declaration: %s", fault);
     if (!top->encoding_settled && input_encoding_differs(parse->feed.input, encoding) &&
@@ -177,7 +178,7 @@ static void read_top_level(TopLevel *top) {
     }
     if (parse->feed.fault.failed)
         parse_fail_at_feed_end(parse);
-    else if (!top->has_markup && !input_may_be_empty(parse->feed.input))
+    else if (!top->has_markup)
         parse_refuse(parse, top->offset, "the document is empty");
     else if (top->has_markup && (top->awaits_root || !top->has_root))
         parse_refuse(parse, top->offset, "the document has no root element");

@@ -56,8 +56,8 @@ static ScanStatus declaration(Scan *scan) {
     if (close == NULL && !(scan->final && scan_may_repair(scan)))
         return scan_cut_short(scan, "an XML declaration");
     const char *end = close != NULL ? close + 1 : scan->end;
-    const char *fault =
-        xml_declaration_fault(str_between(scan->cursor, end), &encoding, &prolog->standalone);
+    const char *fault = xml_declaration_fault(str_between(scan->cursor, end), scan->options->strict,
+                                              &encoding, &prolog->standalone);
     encoding = str_clip(encoding, sizeof prolog->encoding - 1);
     bool differs = !str_equal(encoding, str_from(prolog->encoding));
     if (differs && scan->guessing)
