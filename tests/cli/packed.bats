@@ -195,7 +195,8 @@ with zipfile.ZipFile('a.zip', 'w', zipfile.ZIP_DEFLATED) as z:
     mkdir tree
     seq 100000 | gzip | head -c 3000 >tree/log.gz
     seq -f 'sent <id>%g</id>' 100000 | gzip | head -c 100000 >tree/markup.log.gz
-    gives 1 '' xpq /a tree
+    capture xpq /a tree
+    like "$status $stderr" '^1 xpq: warning: searched nothing, and passed over 2 files .*GLOB$'
     echo '<?xml version="1.0"?><a/>' | bzip2 | head -c 50 >tree/cut.bz2
     refuses '^xpq: tree/cut.bz2: truncated bzip2 data$' xpq /a tree
 }

@@ -143,12 +143,13 @@ static void a_malformed_doctype_has_a_position(void) {
 }
 
 static void use_dtd_file(char *path, const char *text) {
+    static const char *paths[1];
+    paths[0] = path;
     int file = mkstemp(path);
     CHECK(file >= 0 && write(file, text, strlen(text)) == (ssize_t)strlen(text));
     close(file);
     libraries_free(options.libraries);
-    options =
-        (ReadOptions){.dtds = (const char *[]){path}, .dtd_count = 1, .libraries = libraries_new()};
+    options = (ReadOptions){.dtds = paths, .dtd_count = 1, .libraries = libraries_new()};
 }
 
 static void the_internal_subset_comes_before_the_file(void) {
