@@ -67,7 +67,8 @@ static void read_up_to(Random *random, Input *input, size_t length, Buffer *out,
 static void tables_and_utf16_agree_with_iconv(void) {
     enum { FAST_SAMPLES = 7, UNTOUCHED = 120 };
     Random random = random_seeded(1);
-    for (size_t round = scaled(600); round > 0; round--) {
+    size_t cases = scaled(600), valid = 0;
+    for (size_t round = cases; round > 0; round--) {
         const Sample *sample = &samples[round % FAST_SAMPLES];
         Buffer text = {0}, raw = {0}, wanted = {0}, got = {0};
         add_document(&random, sample, round % 50 == 0 ? 150000 : 1000, &text);
@@ -76,6 +77,7 @@ static void tables_and_utf16_agree_with_iconv(void) {
                 raw.data[UNTOUCHED + random_below(&random, raw.length - UNTOUCHED)] =
                     (char)random_below(&random, 0xEF);
             bool is_valid = add_converted(&wanted, buffer_text(&raw), sample->name, "UTF-8");
+            valid += is_valid;
             Error error = {0};
             const ReadOptions options = {0};
             Input *input = input_from_memory(buffer_text(&raw),
@@ -90,6 +92,7 @@ static void tables_and_utf16_agree_with_iconv(void) {
         }
         buffer_free(&text), buffer_free(&raw), buffer_free(&wanted), buffer_free(&got);
     }
+    CHECK_SHARE(valid, cases, 30);
 }
 
 // Decodes all of `raw`, and writes the length of each bad sequence in brackets. With `is_plain`,

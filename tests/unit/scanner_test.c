@@ -51,6 +51,9 @@ static bool check_same(Str text, Str got, Str wanted, size_t block_size) {
                       (int)wanted.length, wanted.data);
 }
 
+// Of the comparisons so far, since a test last cleared it.
+static struct { size_t read_whole, on_threads; } shown;
+
 // With the plain tokeniser in one block, and then as `options` say.
 static bool blocks_agree(Str text, ReadOptions options, const Projection *projection,
                          unsigned threads) {
@@ -60,6 +63,8 @@ static bool blocks_agree(Str text, ReadOptions options, const Projection *projec
     Outcome wanted = read_text(text, &plain, projection, 1);
     Outcome got = read_text(text, &options, projection, threads);
     bool agreed = check_same(text, story_of(&got), story_of(&wanted), options.block_size);
+    shown.read_whole += !got.error.failed;
+    shown.on_threads += got.report.threads > 1;
     buffer_free(&wanted.nodes);
     buffer_free(&got.nodes);
     return agreed;
@@ -247,7 +252,9 @@ static void blocks_and_threads_change_nothing(void) {
     Buffer text = {0};
     Libraries *libraries = libraries_new();
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(2000); i++) {
+    size_t cases = scaled(2000);
+    shown.read_whole = shown.on_threads = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
         write_random(&random, 1200, &text);
         ReadOptions options = {.recover = random_chance(&random, 40), .libraries = libraries};
         options.strict = !options.recover && random_chance(&random, 10);
@@ -259,6 +266,8 @@ static void blocks_and_threads_change_nothing(void) {
                                  : 1 + random_below(&random, 40);
         agreed = blocks_agree(buffer_text(&text), options, &projection, has_threads ? 3 : 1);
     }
+    CHECK_SHARE(shown.read_whole, cases, 40);
+    CHECK_SHARE(shown.on_threads, cases, 10);
     libraries_free(libraries);
     buffer_free(&text);
 }
@@ -283,7 +292,9 @@ static void threads_share_many_top_level_elements(void) {
     Buffer text = {0};
     Libraries *libraries = libraries_new();
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(400); i++) {
+    size_t cases = scaled(400);
+    shown.read_whole = shown.on_threads = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
         bool are_declared = random_chance(&random, 40);
         for (text.length = 0; text.length < 3000;) {
             if (are_declared)
@@ -297,6 +308,8 @@ static void threads_share_many_top_level_elements(void) {
                                .libraries = libraries};
         agreed = blocks_agree(buffer_text(&text), options, &ALL_LINES, 3);
     }
+    CHECK_SHARE(shown.read_whole, cases, 60);
+    CHECK_SHARE(shown.on_threads, cases, 80);
     libraries_free(libraries);
     buffer_free(&text);
 }
@@ -306,7 +319,8 @@ static void dtds_take_effect_as_in_libxml2(void) {
     Buffer text = {0};
     Libraries *libraries = libraries_new();
     bool agreed = true;
-    for (size_t i = 0; agreed && i < scaled(1500); i++) {
+    size_t cases = scaled(1500), read_by_both = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
         messy_document_with_dtd(&random, 600, random_chance(&random, 30), &text);
         ReadOptions options = {.strict = random_chance(&random, 30), .libraries = libraries};
         Outcome got = read_text(buffer_text(&text), &options, &ALL_LINES, 1);
@@ -315,9 +329,11 @@ static void dtds_take_effect_as_in_libxml2(void) {
         bool is_refused = strstr(wanted.error.message, "refuses control characters") != NULL;
         if (!is_refused && (!got.error.failed || !wanted.error.failed))
             agreed = check_same(buffer_text(&text), story_of(&got), story_of(&wanted), 0);
+        read_by_both += !got.error.failed && !wanted.error.failed;
         buffer_free(&got.nodes);
         buffer_free(&wanted.nodes);
     }
+    CHECK_SHARE(read_by_both, cases, 20);
     libraries_free(libraries);
     buffer_free(&text);
 }

@@ -96,6 +96,7 @@ static void every_way_gives_the_text(void) {
 
 static void every_way_meets_damage_at_the_same_byte(void) {
     Random random = random_seeded(2);
+    size_t cases = 0, faults = 0;
     for (size_t round = 0; round < scaled(160); round++) {
         Buffer text = {0}, packed = {0};
         if (make_streams(&random, compressions[round % COUNT_OF(compressions)], &text, &packed)) {
@@ -118,6 +119,8 @@ static void every_way_meets_damage_at_the_same_byte(void) {
                        "round %zu: %zu bytes and \"%s\", not %zu and \"%s\"", round,
                        got.text.length, got.error.message, wanted.text.length,
                        wanted.error.message);
+            cases++;
+            faults += got.error.failed;
             // A cut between two streams cannot be noticed.
             CHECK(is_cut
                       ? str_starts_with(buffer_text(&text), buffer_text(&got.text))
@@ -128,6 +131,7 @@ static void every_way_meets_damage_at_the_same_byte(void) {
         buffer_free(&text);
         buffer_free(&packed);
     }
+    CHECK_SHARE(faults, cases, 80);
 }
 
 static void every_cut_is_a_fault(void) {
