@@ -1,4 +1,5 @@
 # --as-html. The inputs are XML, so that these test the writing alone.
+# shellcheck disable=SC2016 # $x is no variable of the shell
 
 load common
 

@@ -1,4 +1,5 @@
 # --assert, --outline, and the options that report on a search.
+# shellcheck disable=SC2016 # $x is no variable of the shell
 
 load common
 

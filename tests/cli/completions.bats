@@ -1,4 +1,5 @@
 # Completion: what xpq offers, and that each real shell takes it.
+# shellcheck disable=SC2016 # $x is no variable of the shell
 
 load common
 load tmux

@@ -1,4 +1,5 @@
 # --sort and --sort-desc
+# shellcheck disable=SC2016 # $x is no variable of the shell
 
 load common
 
