@@ -51,8 +51,9 @@ bool dtd_files_read(const ReadOptions *options, Buffer *text, uint64_t *lines_be
     for (size_t i = options->dtd_count; fine && i-- > 0; file.length = 0) {
         lines_before[i] = lines;
         fine = read_file(options->dtds[i], options->libraries, &file, error);
+        // This comment makes a declaration or a comment that is left open a fault of its own file.
         if (i > 0)
-            buffer_add_char(&file, '\n');
+            buffer_add(&file, STR("<!---->\n"));
         for (size_t at = 0; at < file.length; at++)
             lines += file.data[at] == '\n'; // as libxml2 counts them
         buffer_add(text, buffer_text(&file));

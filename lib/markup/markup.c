@@ -49,10 +49,32 @@ static void set_innermost_html(const Writer *writer, HtmlElement element) {
         writer->bytes->failed = true;
 }
 
+// A script's text by itself has no tags to keep it raw, so a `<` that would begin markup is
+// escaped: `a < b` stays, and `a<b` does not. That is known only from the next character.
+static void put_lone_raw_text(const Writer *writer, Str text) {
+    Markup *markup = writer->markup;
+    while (text.length > 0) {
+        char next = text.data[0];
+        if (markup->owes_less_than)
+            buffer_add(writer->bytes,
+                       is_ascii_letter(next) || next == '/' || next == '!' || next == '?'
+                           ? STR("&lt;")
+                           : STR("<"));
+        const char *found = memchr(text.data, '<', text.length);
+        Str run = found != NULL ? str_between(text.data, found) : text;
+        output_text(writer->out, &markup->comment, run);
+        markup->owes_less_than = found != NULL;
+        text = str_after(text, run.length + (found != NULL));
+    }
+}
+
 static void put_text(const Writer *writer, Str text) {
     const Markup *markup = writer->markup;
     bool raw = markup->style.html && html_has_raw_text(html_at(markup, markup->depth));
-    output_text(writer->out, raw ? &markup->comment : &markup->text, text);
+    if (raw && markup->depth == 0)
+        put_lone_raw_text(writer, text);
+    else
+        output_text(writer->out, raw ? &markup->comment : &markup->text, text);
 }
 
 // In HTML a name may hold control characters.
@@ -366,6 +388,12 @@ void markup_begin(Markup *markup, Output *out, const Document *document, Node no
         return;
     out->buffer.failed |= !html_parent_of(document, node, &parent);
     set_innermost_html(&writer, parent);
+    markup->owes_less_than = false;
+}
+
+void markup_end(Markup *markup, Output *out) {
+    if (markup->owes_less_than)
+        buffer_add_char(&out->buffer, '<');
 }
 
 void markup_write(Markup *markup, Output *out, const Document *document, Node node,
@@ -384,6 +412,7 @@ void markup_write(Markup *markup, Output *out, const Document *document, Node no
             output_drain_if_full(out);
         }
     }
+    markup_end(markup, out);
     forget_prefixes(markup);
 }
 

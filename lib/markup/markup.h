@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
     MarkupStyle style;
     Escaper name, text, attribute, comment;
+    bool owes_less_than; // a lone raw text so far ends in a `<`, which is not yet written
     // The rest is about the elements that are written up to their content, and not yet ended.
     size_t depth;            // their number
     size_t indented;         // how many, from the outermost, have their children indented
@@ -45,6 +46,7 @@ void markup_open(Markup *markup, Output *out, const Document *document, Node ele
 void markup_add_node(Markup *markup, Output *out, const Document *document, Node complete);
 void markup_add_text(Markup *markup, Output *out, Str text);
 void markup_close(Markup *markup, Output *out, const Document *document, Node element);
+void markup_end(Markup *markup, Output *out);
 // Ends the innermost element without writing anything.
 void markup_abandon(Markup *markup);
 // Whether the innermost open element, which is `element`, forbids a change to its whitespace.

@@ -271,5 +271,8 @@ bool large_markup_write(LargeMarkup *large, Output *out, const Document *documen
     if (!take_nodes(large, part))
         return false;
     assert(!part->last || large->markup.depth == 0);
+    if (part->last)
+        markup_end(is_pretty ? &pretty->markup : &large->markup,
+                   is_pretty ? &pretty->indented.output : out);
     return !is_pretty || pretty->undecided.count > 0 || send_copies(pretty, out, large->error);
 }

@@ -110,7 +110,9 @@ bool queue_print_part(ResultQueue *queue, Printer *printer, size_t index, const 
             large_result_begin(printer, index, document, part, fields, preserved, queue->error);
     if (result->large == NULL || !large_result_print(result->large, printer, document, part))
         return false;
-    if (result->is_withheld && (part->last || spooled_size(&result->start) > MOST_WITHHELD)) {
+    // HTML may yet be refused, and how much would be out by then depends on where the parts end.
+    bool is_due = !printer->options->html && spooled_size(&result->start) > MOST_WITHHELD;
+    if (result->is_withheld && (part->last || is_due)) {
         result->is_withheld = false;
         if (!release(queue, &result->start, out))
             return false;

@@ -115,7 +115,7 @@ typedef struct SortRecord {
     uint64_t text_offset; // in Sorter.texts
     size_t text_length;
     Str key;
-    bool is_match;
+    SortedAs as;
     size_t holes[];
 } SortRecord;
 
@@ -169,7 +169,7 @@ static bool store(Sorter *sorter, const SortItem *item, uint64_t index, Error *e
     record->text_offset = spool_size(&sorter->texts);
     record->text_length = item->text.length;
     record->key = (Str){key, item->key.length};
-    record->is_match = item->is_match;
+    record->as = item->as;
     if (holes_size > 0)
         memcpy(record->holes, item->holes, holes_size);
     sorter->bytes += size + sizeof(SortEntry) + item->text.length;
@@ -198,10 +198,10 @@ static bool prune(Sorter *sorter, Error *error) {
     for (size_t i = 0; moved && i < sorter->entries.count; i++) {
         const SortRecord *record = sorter->entries.items[i].record;
         text.length = 0;
-        moved = read_text(sorter, record, 0, record->text_length, &text, error) &&
-                store(&best,
-                      &(SortItem){record->key, buffer_text(&text), record->holes, record->is_match},
-                      record->index, error);
+        moved =
+            read_text(sorter, record, 0, record->text_length, &text, error) &&
+            store(&best, &(SortItem){record->key, buffer_text(&text), record->holes, record->as},
+                  record->index, error);
     }
     best.offered = sorter->offered;
     best.worst = moved ? ARRAY_LAST(best.entries).record : NULL;
@@ -237,6 +237,13 @@ static bool print_record(const Sorter *sorter, const SortRecord *record, uint64_
     return read_text(sorter, record, from, record->text_length, &out->buffer, error);
 }
 
+static bool report_failure(const Sorter *sorter, const SortRecord *record, Error *error) {
+    char message[sizeof error->message];
+    assert(record->text_length < sizeof message);
+    return spool_read(&sorter->texts, record->text_offset, message, record->text_length, error) &&
+           error_set(error, "%.*s", (int)record->text_length, message);
+}
+
 bool sorter_print(Sorter *sorter, Output *out, bool *matched, Error *error) {
     keep_best(sorter);
     for (size_t i = 0; i < sorter->entries.count; i++) {
@@ -244,7 +251,9 @@ bool sorter_print(Sorter *sorter, Output *out, bool *matched, Error *error) {
         // Sorted, the records lie all over memory.
         if (i + PREFETCH_DISTANCE < sorter->entries.count)
             __builtin_prefetch(sorter->entries.items[i + PREFETCH_DISTANCE].record);
-        *matched |= record->is_match;
+        if (record->as == SORTED_FAILURE)
+            return report_failure(sorter, record, error);
+        *matched |= record->as == SORTED_MATCH;
         // So that the commit takes back the beginning of a result that could not be completed.
         out->buffer.failed |= !print_record(sorter, record, i + 1, out, error);
         if (!output_commit(out, error))

@@ -13,12 +13,15 @@ bool sort_key_append(Buffer *key, const Value *value, bool descending);
 // A key that is only a place in the order.
 void sort_key_append_rank(Buffer *key, uint64_t rank);
 
+// The text of a failure is its message, which is the error if it comes to be printed.
+typedef enum { SORTED_MISS, SORTED_MATCH, SORTED_FAILURE } SortedAs;
+
 typedef struct {
     Str key;
     Str text; // printed, with its terminator
     // Where in the text its position belongs, in ascending order. Each hole is a byte to replace.
     const size_t *holes;
-    bool is_match;
+    SortedAs as;
 } SortItem;
 
 typedef struct {

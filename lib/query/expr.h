@@ -72,8 +72,7 @@ enum {
     // it, and it is the only variable that a whole query can leave free.
     ROW_VARIABLE = 0,
     // Holds current() where that is a node. It cannot be ROW_VARIABLE, which an engine sets for
-    // each
-    // row while the query that gives the rows is still running.
+    // each row while the query that gives the rows is still running.
     CURRENT_VARIABLE,
     MOST_VARIABLES = 2048,
 };

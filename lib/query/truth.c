@@ -92,7 +92,12 @@ static const Expr *inputs_exist_inside(Arena *arena, const Expr *expr) {
     Expr parts = *expr;
     parts.type = TYPE_BOOLEAN;
     parts.operands = operands;
-    return expr_make(arena, parts);
+    const Expr *inside = expr_make(arena, parts);
+    // A variable that is a scalar no longer shows the nodes that it was made from.
+    return expr->kind == EXPR_LET && type_is_scalar(operands[0]->type)
+               ? combine(arena, (Expr){.kind = EXPR_AND, .type = TYPE_BOOLEAN, .span = expr->span},
+                         expr_inputs_exist(arena, operands[0]), inside)
+               : inside;
 }
 
 static const Expr *inputs_of_all_exist(Arena *arena, const Expr *expr) {
@@ -113,7 +118,9 @@ static const Expr *inputs_of_all_exist(Arena *arena, const Expr *expr) {
 }
 
 const Expr *expr_inputs_exist(Arena *arena, const Expr *expr) {
-    if (expr->type == TYPE_BOOLEAN || expr_is_call(expr, FN_COUNT))
+    // These are not NaN for want of a node.
+    if (expr->type == TYPE_BOOLEAN || expr_is_call(expr, FN_COUNT) || expr_is_call(expr, FN_SUM) ||
+        expr_is_call(expr, FN_STRING_LENGTH))
         return always(arena);
     if (expr->kind == EXPR_IF || expr->kind == EXPR_LET)
         return inputs_exist_inside(arena, expr);

@@ -46,20 +46,26 @@ static bool find_if_blank(Input *input, bool *is_blank, Error *error) {
     return !error->failed;
 }
 
+// Whether a blank input is an error, since a check would have nothing to pass. --slurp checks an
+// archive as a whole, and office suites store blank members.
+static bool refuses_blank(const SearchOptions *options, const FoundDocument *document) {
+    return options->strict ||
+           (options->mode == MODE_ASSERT && (document->is_standard_input || !options->slurp));
+}
+
 // Sets inputs.input to the document's, or to NULL for standard input or a member of an archive that
-// is blank. That holds no document, so not even `/` or `not(a)` matches it, and a check has nothing
-// to pass. But --slurp checks an archive as a whole, which may have blank members.
+// is blank. That holds no document, so not even `/` or `not(a)` matches it. A blank file is the XML
+// parsers' error, but to the HTML reader it is a page.
 static bool take_unless_blank(DocumentInput *source, const FoundDocument *document, Error *error) {
-    const SearchOptions *options = source->options;
-    bool is_blank = false;
+    Input *input = document->input;
+    bool refuses = refuses_blank(source->options, document), is_blank = false;
     source->inputs.input = NULL;
-    if (input_may_be_empty(document->input) && !find_if_blank(document->input, &is_blank, error))
+    if ((input_may_be_empty(input) || (refuses && input_is_html(input))) &&
+        !find_if_blank(input, &is_blank, error))
         return false;
-    bool is_checked =
-        options->mode == MODE_ASSERT && (document->is_standard_input || !options->slurp);
-    if (is_blank && (options->strict || is_checked))
+    if (is_blank && refuses)
         return error_set(error, "the input is empty, so there is nothing to check");
-    source->inputs.input = is_blank ? NULL : document->input;
+    source->inputs.input = is_blank ? NULL : input;
     return true;
 }
 

@@ -55,9 +55,18 @@ static bool sort_result(ResultSink *results, const Result *result) {
     if (!sorting_offer(results->sorting, result->query, result->document, result->fields,
                        &printer->out, error))
         return false;
-    return printer->out == NULL ||
-           (print_result(results, printer, result, error) &&
-            sorting_keep(results->sorting, result->query, is_match(result), error));
+    if (printer->out == NULL)
+        return true;
+    // A result that cannot be written is an error only if it turns out to be wanted.
+    Error failure = {0};
+    SortedAs as = is_match(result) ? SORTED_MATCH : SORTED_MISS;
+    if (!print_result(results, printer, result, &failure)) {
+        buffer_add(&printer->out->buffer, str_from(failure.message));
+        if (failure.from_system || printer->out->buffer.failed)
+            return error_memory(error);
+        as = SORTED_FAILURE;
+    }
+    return sorting_keep(results->sorting, result->query, as, error);
 }
 
 static inline bool take_result(ResultSink *results, const Result *result) {

@@ -1,7 +1,6 @@
 #include "search/sorting.h"
 
 #include "base/invariant.h"
-#include "print/sorter.h"
 
 #include <inttypes.h>
 
@@ -118,7 +117,7 @@ static void describe_empty_key(Str key, Fields fields, Error *warning) {
                       "write '%s%.*s'",
                       STR_SHOWN(key), field->is_named ? "$" : "@", STR_SHOWN(key));
     }
-    error_set(warning, "the sort key '%.*s' is empty for every result, so it sorts nothing",
+    error_set(warning, "the sort key '%.*s' is empty or NaN for every result, so it sorts nothing",
               STR_SHOWN(key));
 }
 
@@ -148,17 +147,17 @@ bool sorting_offer(Sorting *sorting, size_t query, const Document *document, con
         return true;
     sorting->text.buffer.length = sorting->text.committed = 0;
     if (sorting_is_ranking(sorting))
-        return sorting_keep(sorting, query, false, error);
+        return sorting_keep(sorting, query, SORTED_MISS, error);
     *out = &sorting->text;
     return true;
 }
 
-bool sorting_keep(Sorting *sorting, size_t query, bool is_match, Error *error) {
+bool sorting_keep(Sorting *sorting, size_t query, SortedAs as, Error *error) {
     const Search *search = sorting->search;
     for (size_t i = 0; i < search->hole_count; i++)
         sorting->holes[i] = sorting->field_starts[search->hole_fields[i]];
     SortItem item = {buffer_text(&sorting->key), buffer_text(&sorting->text.buffer), sorting->holes,
-                     is_match};
+                     as};
     return sorter_add(&sorting->queries[query].sorter, &item, error);
 }
 

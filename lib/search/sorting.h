@@ -5,6 +5,7 @@
 // their places. In the second the engine gives each its place as position(), and that is its key.
 #pragma once
 
+#include "print/sorter.h"
 #include "search/messages.h"
 #include "search/search.h"
 
@@ -31,7 +32,7 @@ void sorting_clear(Sorting *sorting);
 // sorting_keep must follow; else to NULL.
 bool sorting_offer(Sorting *sorting, size_t query, const Document *document, const Value *fields,
                    Output **out, Error *error);
-bool sorting_keep(Sorting *sorting, size_t query, bool is_match, Error *error);
+bool sorting_keep(Sorting *sorting, size_t query, SortedAs as, Error *error);
 
 // Adds the counts of the document to `totals`, which has one for each key.
 void sorting_add_counts(const Sorting *sorting, KeyCounts *totals);

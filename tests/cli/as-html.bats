@@ -27,6 +27,15 @@ writes() {
     writes "$(lines 'a>b' 'a&gt;b')" '<p><style>a>b</style><title>a>b</title></p>' '//text()'
 }
 
+@test "but alone, a < that would begin markup is escaped" {
+    writes 'a < b && c&lt;d &lt;/e> &lt;!-- <&lt;f <' '<script><![CDATA[a < b && c<d </e> <!-- <<f <]]></script>' '//text()'
+    { printf '<script>' && repeat 1500000 '&lt;i&lt;' | tr -d '\n' && echo '</script>'; } >long.xml
+    for layout in -j1 --pretty; do
+        wanted=$(answer --as-html $layout --engine=top-down '//text()' long.xml)
+        same "$(answer --as-html $layout '//text()' long.xml)" "$wanted"
+    done
+}
+
 @test "in SVG nothing is void or raw, until HTML begins again" {
     svg='<svg><link/><style>a>b</style><foreignObject><br/><style>a>b</style></foreignObject></svg>'
     writes '<svg><link></link><style>a&gt;b</style><foreignObject><br><style>a>b</style></foreignObject></svg>' "$svg" /
@@ -69,7 +78,6 @@ writes() {
     unwritable 'the text of style' '<title><style>&lt;/title>&lt;img></style></title>' /
     unwritable 'the text of style' '<noscript><style>&lt;/noscript>&lt;img></style></noscript>' /
     unwritable 'the text of style' '<svg><a><desc><a><a/></a><style>&lt;img></style></desc></a></svg>' /
-    unwritable 'the text of script' '<script>&lt;img></script>' '//text()'
     unwritable 'the element script' '<script>&lt;!--&lt;script></script>' /script
     unwritable 'a comment' '<p><!--><img>--></p>' /
     unwritable 'a comment' '<textarea><!--</textarea><img>--></textarea>' / --json
@@ -78,12 +86,18 @@ writes() {
     writes '<p><!--<b> -> --></p>' '<p><!--<b> -> --></p>' /
 }
 
+@test "a result that --sort and -m leave out is not refused" {
+    scripts='<r><script>ok</script><script>&lt;/script>&lt;img></script></r>'
+    writes '<script>ok</script>' "$scripts" //script --sort-desc . -m1
+    refuses 'cannot write the text of script' xpq --as-html //script --sort . -m1 <<<"$scripts"
+}
+
 @test "a refusal is the same in a large result, and on any number of threads" {
-    { echo '<r>' && repeat 120000 '<p><script>a &lt; b</script>some text</p>' &&
+    { echo '<r>' && repeat 220000 '<p><script>a &lt; b</script>some text</p>' &&
         echo '<p><script>&lt;/script>&lt;img></script></p><p/></r>'; } >many.xml
     for way in -j1 -j4 --engine=top-down; do
         capture xpq $way --as-html //p many.xml
-        same "$status $(wc -l <<<"$output")" '2 120000'
+        same "$status $(wc -l <<<"$output")" '2 220000'
         refuses 'the text of script' xpq $way --as-html /r many.xml
         refuses 'the text of script' xpq $way --as-html --pretty /r many.xml
     done

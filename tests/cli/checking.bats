@@ -74,6 +74,7 @@ fails() {
         done
         refuses empty xpq --slurp --assert 'not(//failure)' example.xml - <blank
         refuses empty xpq --strict --html / <blank
+        refuses empty xpq --html --assert 'not(//failure)' blank
         prints "$((size + 1)):<a/>" xpq -n /a < <(cat blank - <<<'<a/>')
         cat blank - <<<'<a/>' >late.xml
         prints "$((size + 1)):<a/>" xpq --why -n /a <late.xml

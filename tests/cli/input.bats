@@ -114,6 +114,10 @@ declaration() {
         prints '<r k="1" l="1">11</r>' xpq --parser=$parser --dtd two.dtd --dtd one.dtd / in.xml
         refuses 'line 2 of bad.dtd' xpq --parser=$parser --dtd one.dtd --dtd bad.dtd --dtd two.dtd / in.xml
     done
+    for open in '<!ENTITY b "2"' '<!-- b'; do
+        printf %s "$open" >open.dtd
+        refuses 'line 1 of open.dtd' xpq --dtd one.dtd --dtd open.dtd / in.xml
+    done
     refuses '--dtd absent.dtd' xpq --dtd absent.dtd --dtd one.dtd / in.xml
 }
 

@@ -114,7 +114,7 @@ warns() {
 
 @test "a key that is empty for every result of the run gets one warning" {
     keys 2 1
-    warns "'k' is empty for every result" --sort k keys.xml
+    warns "'k' is empty or NaN for every result" --sort k keys.xml
     warns "'number\(k\)' is empty" --sort @k --sort-desc 'number(k)' -m1
     warns "'k' .* write '@k'" -F @k --sort k
     warns "'cost' .* write '\\\$cost'" -F cost:=@k --sort cost
@@ -129,10 +129,12 @@ warns() {
     for engine in stream top-down bottom-up; do
         warns "'number\(@k\)' is NaN for 1 result" --sort-desc 'number(@k)' -m1 --engine=$engine
     done
-    for key in '@k * @n' 'sum(@k)' '@k/number()' 'if (@x) then number(@x) else -@k' 'let $k := @k return $k + 1'; do
+    for key in '@k * @n' 'sum(@k)' '@k + sum(b)' '@k/number()' 'if (@x) then number(@x) else -@k' 'let $k := @k return $k + 1'; do
         warns '.* is NaN for 1 result' --sort "$key"
     done
     warns '.* is NaN for 2 results' --sort '@k + 0' -F 'position() + 1' keys.xml
     keys 3 - 2
-    prints "$(lines 1 3 2)" xpq //a -F @n --sort '@k * @n' keys.xml
+    for key in '@k * @n' 'let $k := string(@k) return $k * @n'; do
+        prints "$(lines 1 3 2)" xpq //a -F @n --sort "$key" keys.xml
+    done
 }

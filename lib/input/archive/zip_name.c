@@ -44,8 +44,8 @@ bool zip_name_decode(const ZipMember *member, Libraries *libraries, Buffer *out,
     Str name;
     if (!choose_name(member, libraries, &name, error))
         return false;
-    // Many tools write UTF-8 without the flag, and a name in a code page is hardly ever valid as
-    // it.
+    // Many tools write UTF-8 without the flag, and a name in a code page is hardly ever valid
+    // UTF-8.
     bool is_in_code_page = !(member->flags & FLAG_UTF8) && !member->is_from_unix && !is_utf8(name);
     // Tools on Windows have written backslashes for slashes.
     bool has_slashes = memchr(name.data, '/', name.length) != NULL;

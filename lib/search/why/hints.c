@@ -257,7 +257,7 @@ bool hint_invisible(const Notes *notes, const Document *document, Str path, Node
         searched =
             node_dmax(document, node) + 1 > searched ? node_dmax(document, node) + 1 : searched;
         Str found = find_lookalike(str_trim(node_value(document, node)), constant->string, whole);
-        if (found.data != NULL) {
+        if (found.length > 0) {
             NOTE(notes, "'%' has '%', which only looks like '%'", path, found, constant->string);
             return true;
         }

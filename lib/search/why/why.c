@@ -246,8 +246,8 @@ static void show_value(Inquiry *inquiry, const Expr *scalar) {
 // normalize-space(a).
 static bool explain_invisible(Inquiry *inquiry, const Expr *subject, const Expr *constant,
                               bool whole, const Expr *context) {
-    while (subject->kind == EXPR_CALL && subject->type == TYPE_STRING &&
-           subject->operand_count == 1)
+    while (expr_is_call(subject, FN_STRING) || expr_is_call(subject, FN_NORMALIZE_SPACE) ||
+           expr_is_call(subject, FN_LOWER_CASE))
         subject = subject->operands[0];
     const Expr *nodes =
         subject->type == TYPE_NODES ? from_context(inquiry, subject, context) : NULL;
