@@ -165,6 +165,13 @@ static bool hand_over(Reader *reader, ScanStatus status) {
     UNREACHABLE();
 }
 
+static bool has_repairs(const ReadReport *report) {
+    for (int kind = 0; kind < REPAIR_KINDS; kind++)
+        if (report->repairs[kind].count > 0)
+            return true;
+    return false;
+}
+
 static void read_with_scanner(Reader *reader, unsigned threads) {
     Reading *reading = &reader->reading;
     // Prefixes in scope, which only --strict checks, cannot be guessed.
@@ -189,8 +196,7 @@ static void read_with_scanner(Reader *reader, unsigned threads) {
         status = scan_input(reader, READ_AFTER_NEW_ENCODING, threads);
     if (reader->slicer.out_of_memory)
         error_memory(reading->error);
-    if (status == SCAN_OK && scan_saw_nothing(&reader->scan) &&
-        reading->report->repairs[REPAIR_STRAY_TEXT].count == 0)
+    if (status == SCAN_OK && scan_saw_nothing(&reader->scan) && !has_repairs(reading->report))
         error_set(reading->error, "the document is empty");
 }
 

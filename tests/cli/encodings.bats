@@ -55,9 +55,15 @@ END
 }
 
 @test "a bad pair is an error in XML, and --recover loses nothing after it" {
-    refuses '0xA2 is not valid EUC-KR' declared EUC-KR '\xa2\xe8AB'
-    capture declared EUC-KR '\xa2\xe8AB' --recover
+    refuses '0xA2 is not valid EUC-KR' declared EUC-KR '\xa2\xe9AB'
+    capture declared EUC-KR '\xa2\xe9AB' --recover
     like "$status $output" '^0 .AB$'
+    prints ㉾ declared csEUCKR '\xa2\xe8'
+    for case in 'Big5 \xfa\xa1\xa4\xa4\xa4\xa4 中中' 'ISO-2022-JP \e\x24B-!\x24"\x24"\e(B ああ'; do
+        read -r name bytes text <<<"$case"
+        capture declared "$name" "$bytes" --recover
+        like "$status $output" "^0 .$text$"
+    done
 }
 
 @test "the names that Java and Python give UTF-16 agree with its bytes" {
@@ -108,4 +114,19 @@ END
     capture xpq -s /a app
     same "$status $output" '2 app/c.xml:1'
     like "$stderr" '^xpq: app/a.xml:[^/]*$'
+}
+
+@test "ISO-2022-JP may hold half-width katakana, as Java writes it" {
+    prints ｱｲ declared ISO-2022-JP '\e(I12\e(B'
+}
+
+@test "a self-closed title hides no meta element" {
+    prints аб page "<!--$(printf %1100s '')--><svg><title/></svg><meta charset=koi8-r><p>\xc1\xc2"
+}
+
+@test "--recover obeys the first declaration that names an encoding" {
+    for before in '<?xml version="1.0"?>' 'a < b'; do
+        capture xpq --recover -s /a < <(printf '%s<?xml version="1.0" encoding="koi8-r"?><a>\xc1</a>' "$before")
+        same "$status $output" '0 а'
+    done
 }

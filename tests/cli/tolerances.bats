@@ -57,3 +57,11 @@ load common
     done
     prints 2 xpq --recover -c /a <<<" $declaration<a/><!-- next -->$declaration<a/>"
 }
+
+@test "an input that --recover has repaired is not called empty" {
+    printf '<<' >in.xml
+    for input in in.xml -; do
+        capture xpq --recover -s / $input <in.xml
+        same "$status $output" '0 <<'
+    done
+}

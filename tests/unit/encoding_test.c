@@ -411,7 +411,8 @@ static void recover_obeys_a_declaration_that_is_not_first(void) {
         {"<a>", false},
         {"<![CDATA[", false},
         {"<!-- ", false},
-        {"<?xml version='1.0'?>", false},
+        {"<?xml version='1.0'?>", true},
+        {"<?xml version='1.0' encoding='UTF-8'?>", false},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         Buffer raw = {0};

@@ -170,20 +170,23 @@ def east_asian() -> Iterator[Entry]:
     """Where XML goes through iconv, the national standard differs from what browsers read."""
     cp932, web_932 = table(shift_jis("cp932")), table(shift_jis("cp932", "80:80"))
     cp949 = table(double_byte("cp949", characters.HIGH))
+    # Windows lacks the postal mark, which the national standard gained in 2002.
+    korean = double_byte("cp949", characters.HIGH) | characters.listed("A2E8:327E")
     yield Entry("PCK", table(shift_jis("shift_jis", "5C:A5 7E:203E")),
                 "shift_jis shift-jis sjis x-sjis csshiftjis ms_kanji", cp932, web_932)
     yield Entry("cp932 windows-932 SJIS-win SJIS-open", cp932, "windows-31j ms932", page=web_932)
     yield Entry("eucjis euc-jp-linux Extended_UNIX_Code_Packed_Format_for_Japanese",
                 iconv("EUC-JP"), "euc-jp x-euc-jp cseucpkdfmtjapanese", page=EUC_JP)
-    yield Entry("eucJP-ms eucJP-open eucJP-win EUC_JP_Solaris", iconv("EUC-JP-MS"), page=EUC_JP)
+    yield Entry("eucJP-ms eucJP-open eucJP-win EUC_JP_Solaris", iconv("EUC-JP-MS"),
+                page=EUC_JP._replace(iconv_name="EUC-JP-MS"))
     yield Entry("cp51932", EUC_JP, page=EUC_JP)
     yield Entry("JIS JIS_Encoding", iconv("ISO-2022-JP"), "iso-2022-jp csiso2022jp",
-                page=ISO_2022_JP)
+                iconv("ISO-2022-JP-2"), ISO_2022_JP)
     yield Entry("cp50220 cp50221 ms50220 ms50221 windows-50220 windows-50221 windows-iso2022jp",
                 ISO_2022_JP, page=ISO_2022_JP)
     yield Entry(f"5601 KSC5601-1987 {ibm(970)} ibm-eucKR", iconv("EUC-KR"),
                 "euc-kr cseuckr korean ks_c_5601-1987 ks_c_5601-1989 ksc5601 ksc_5601"
-                " csksc56011987 iso-ir-149", cp949, cp949)
+                " csksc56011987 iso-ir-149", table(korean), cp949)
     yield Entry("cp949 MSCP949", cp949, "windows-949", page=cp949)
     yield Entry("CN-GB", iconv("GB2312"), "gb2312 gb_2312 gb_2312-80 csgb2312 csiso58gb231280"
                 " iso-ir-58 chinese", iconv("GBK"), GB18030)

@@ -22,7 +22,7 @@ typedef uint8_t Bytes __attribute__((vector_size(16)));
 
 enum {
     STRIDE = 2 * sizeof(Words),   // bytes that are tested for ASCII at once
-    STRIDE_ROOM = 3 * STRIDE + 1, // their UTF-8 at most, and what put_code spills
+    STRIDE_ROOM = 3 * STRIDE + 1, // their UTF-8 at most, and what put_packed spills
 };
 
 // In a table, for a byte that is no character. No third byte of UTF-8 has this bit.
@@ -31,15 +31,15 @@ enum { NO_CHARACTER = 0x40 << 16 };
 #define IS_BIG_ENDIAN (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
 #define HIGH_BITS UINT64_C(0x8080808080808080)
 
-// A code is a character's UTF-8 in the low three bytes of a word, the first lowest, and their
+// Packed is a character's UTF-8 in the low three bytes of a word, the first lowest, and their
 // number in the highest. This writes all four bytes, and gives the end of those that count.
-static inline char *put_code(char *out, uint32_t code) {
+static inline char *put_packed(char *out, uint32_t code) {
     uint32_t bytes = IS_BIG_ENDIAN ? __builtin_bswap32(code) : code;
     memcpy(out, &bytes, sizeof bytes);
     return out + (code >> 24);
 }
 
-static uint32_t code_of(Str utf8) {
+static uint32_t packed_of(Str utf8) {
     uint32_t code = utf8.length > 0 ? (uint32_t)utf8.length << 24 : NO_CHARACTER;
     for (size_t i = 0; i < utf8.length; i++)
         code |= (uint32_t)(unsigned char)utf8.data[i] << 8 * i;
@@ -74,7 +74,7 @@ static void run_table_strides(const Decoder *decoder, Decoding *decoding) {
 #pragma GCC unroll 32
         for (size_t i = 0; i < STRIDE; i++) {
             uint32_t code = table[(unsigned char)raw[i]];
-            next = put_code(next, code);
+            next = put_packed(next, code);
             all |= code;
         }
         if (all & NO_CHARACTER)
@@ -89,7 +89,7 @@ static DecodeStop decode_byte(const Decoder *decoder, Decoding *decoding) {
     char utf8[sizeof code];
     if (code == NO_CHARACTER)
         return decoding_invalid(decoding, 1);
-    size_t length = (size_t)(put_code(utf8, code) - utf8);
+    size_t length = (size_t)(put_packed(utf8, code) - utf8);
     return decoding_put(decoding, 1, utf8, length) ? DECODE_NEEDS_BYTES : DECODE_NEEDS_ROOM;
 }
 
@@ -131,7 +131,7 @@ static bool fill_table_from_row(Decoder *decoder) {
         if (cell_is_row(cells[byte]))
             return false;
         size_t length = cells[byte] == EMPTY_CELL ? 0 : utf8_encode(cells[byte], utf8);
-        decoder->table[byte] = code_of((Str){utf8, length});
+        decoder->table[byte] = packed_of((Str){utf8, length});
         decoder->keeps_ascii &= byte >= 0x80 || cells[byte] == byte;
     }
     return true;
@@ -192,7 +192,7 @@ __attribute__((always_inline)) static inline void run_utf16_strides(Decoding *de
             break;
 #pragma GCC unroll 16
         for (size_t i = 0; i < COUNT; i++)
-            out = put_code(out, codes.each[i]);
+            out = put_packed(out, codes.each[i]);
     }
     decoding_advance(decoding, (size_t)(raw - decoding->raw.data), (size_t)(out - decoding->out));
 }
@@ -243,7 +243,16 @@ static bool is_incomplete(iconv_t handle, Str bytes) {
            decoding.raw.length == bytes.length;
 }
 
-// iconv does not tell how long a bad sequence is. It is found by the rule of multibyte_run_table.
+// Whether a byte is the first of several. iconv refuses by itself one that begins no character that
+// it knows, as FA in Big5, so the browsers' table is asked too.
+static bool begins_sequence(const Decoder *decoder, Str bytes) {
+    return is_incomplete(decoder->iconv, bytes) ||
+           (bytes.length == 1 && decoder->row != 0 &&
+            cell_is_row(catalogue_rows[decoder->row][(unsigned char)bytes.data[0]]));
+}
+
+// iconv does not tell how long a bad sequence is. As in multibyte_run_table, it goes as a whole,
+// but takes no ASCII along. In ISO 2022 a graphic byte may be half of a pair, and is then no ASCII.
 static DecodeStop run_iconv(const Decoder *decoder, Decoding *decoding) {
     DecodeStop stop = call_iconv(decoder->iconv, decoding);
     Str raw = decoding->raw;
@@ -254,7 +263,10 @@ static DecodeStop run_iconv(const Decoder *decoder, Decoding *decoding) {
     if (decoder->unit > 1)
         return decoding_invalid(decoding, raw.length < decoder->unit ? raw.length : decoder->unit);
     size_t length = 1;
-    for (; is_incomplete(decoder->iconv, (Str){raw.data, length}); length++) {
+    if (is_graphic(raw.data[0]) && is_incomplete(decoder->iconv, STR("0")))
+        return raw.length < 2 ? decoding_cut_short(decoding)
+                              : decoding_invalid(decoding, is_graphic(raw.data[1]) ? 2 : 1);
+    for (; begins_sequence(decoder, (Str){raw.data, length}); length++) {
         if (length == raw.length)
             return decoding_cut_short(decoding);
         if ((unsigned char)raw.data[length] < 0x80)
@@ -282,8 +294,8 @@ static bool fill_table_from_iconv(Decoder *decoder) {
         DecodeStop stop = call_iconv(decoder->iconv, &decoding);
         if (stop == DECODE_NEEDS_ROOM || (stop == DECODE_NEEDS_BYTES && decoding.out == utf8))
             return false;
-        decoder->table[byte] = code_of(str_between(utf8, decoding.out));
-        if (byte < 0x80 && decoder->table[byte] != code_of((Str){&raw, 1}))
+        decoder->table[byte] = packed_of(str_between(utf8, decoding.out));
+        if (byte < 0x80 && decoder->table[byte] != packed_of((Str){&raw, 1}))
             decoder->keeps_ascii = false;
     }
     return true;

@@ -45,3 +45,8 @@ static inline DecodeStop decoding_cut_short(Decoding *decoding) {
                ? decoding_invalid(decoding, decoding->raw.length)
                : DECODE_NEEDS_BYTES;
 }
+
+// Whether it is one of the 94 bytes of which ISO 2022 makes characters.
+static inline bool is_graphic(unsigned char byte) {
+    return byte > ' ' && byte < 0x7F;
+}

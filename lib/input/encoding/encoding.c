@@ -100,29 +100,10 @@ static size_t pass_markup_declaration(Source *source, size_t at) {
     return at;
 }
 
-// Passes text, comments, processing instructions and a DOCTYPE, up to a declaration or a tag.
-static size_t pass_prolog(Source *source) {
-    for (size_t at = 0;;) {
-        at = find_ahead(source, at, "<");
-        if (is_ahead(source, at, "<!--"))
-            at = find_ahead(source, at + strlen("<!--"), "-->");
-        else if (is_ahead(source, at, "<?") && !is_declaration_ahead(source, at))
-            at = find_ahead(source, at + strlen("<?"), "?>");
-        else if (is_ahead(source, at, "<!") && !is_ahead(source, at, "<!["))
-            at = pass_markup_declaration(source, at + strlen("<!"));
-        else
-            return at;
-    }
-}
-
-// The encoding that the next declaration names, or empty; it lasts until the source is next used.
-// The syntax around it is for the parser to check.
-static Str read_declaration(Encoding *encoding, Source *source) {
+// Empty if it names none. The syntax around the name is for the parser to check.
+static Str encoding_named_in(Str declaration) {
     const Str key = STR("encoding");
-    Str rest = peek_declaration(source, 0);
-    encoding->has_declaration = rest.length > 0;
-    if (!encoding->has_declaration && encoding->options->recover && !encoding->is_html)
-        rest = peek_declaration(source, pass_prolog(source));
+    Str rest = declaration;
     while (rest.length >= key.length && !str_starts_in_any_case(rest, key))
         rest = str_after(rest, 1);
     rest = rest.length >= key.length ? str_after(rest, key.length) : STR("");
@@ -132,6 +113,32 @@ static Str read_declaration(Encoding *encoding, Source *source) {
     while (name.length < rest.length && may_be_in_encoding_name(name.data[name.length]))
         name.length++;
     return name;
+}
+
+// Passes text, comments, processing instructions and a DOCTYPE, up to a tag or a declaration that
+// names an encoding.
+static size_t pass_prolog(Source *source) {
+    for (size_t at = 0;;) {
+        at = find_ahead(source, at, "<");
+        if (byte_ahead(source, at) == '<' && is_space(byte_ahead(source, at + 1)))
+            at++;
+        else if (is_ahead(source, at, "<!--"))
+            at = find_ahead(source, at + strlen("<!--"), "-->");
+        else if (is_ahead(source, at, "<?") &&
+                 encoding_named_in(peek_declaration(source, at)).length == 0)
+            at = find_ahead(source, at + strlen("<?"), "?>");
+        else if (is_ahead(source, at, "<!") && !is_ahead(source, at, "<!["))
+            at = pass_markup_declaration(source, at + strlen("<!"));
+        else
+            return at;
+    }
+}
+
+// The encoding that the next declaration names, or empty; it lasts until the source is next used.
+static Str read_declaration(Encoding *encoding, Source *source) {
+    encoding->has_declaration = peek_declaration(source, 0).length > 0;
+    bool may_be_late = encoding->options->recover && !encoding->is_html;
+    return encoding_named_in(peek_declaration(source, may_be_late ? pass_prolog(source) : 0));
 }
 
 // No name means UTF-8.

@@ -139,10 +139,6 @@ static EscapeMatch match_escape(Str raw, bool is_last, Shift *shift) {
     return ESCAPE_ABSENT;
 }
 
-static bool is_graphic(unsigned char byte) {
-    return byte > ' ' && byte < 0x7F;
-}
-
 // What one byte means, where characters take one byte.
 static uint16_t cell_of_single(Shift shift, unsigned char byte) {
     if (shift == SHIFT_KATAKANA)

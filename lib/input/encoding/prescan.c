@@ -194,7 +194,8 @@ static Prescan scan(Str head, ScanManner manner) {
             Str element = take_word(&rest, "/>"), name, value;
             while (take_attribute(&rest, &name, &value))
                 continue;
-            if (!is_end_tag && manner != SCAN_AS_GUESS) {
+            // In SVG, <title/> has no content. Elsewhere a meta after it was surely meant too.
+            if (!is_end_tag && manner != SCAN_AS_GUESS && rest.data[-1] != '/') {
                 skip_raw_text(&rest, element);
                 is_in_body |= str_equal_in_any_case(element, STR("body"));
             }
