@@ -255,11 +255,19 @@ static inline void close_element(Builder *builder) {
 // The value of xsi:type is a qualified name, which means nothing without its namespace. So that a
 // fragment can declare that, such an attribute gets a label that holds it.
 static uint32_t tag_of_typed(Builder *builder, uint32_t tag, Str value) {
-    Label label = builder->document.labels.items[tag >> KIND_BITS];
-    if (!str_equal(label.uri, STR("http://www.w3.org/2001/XMLSchema-instance")))
+    const Binding *binding = scope_find(&builder->scope, name_prefix(str_trim(value)));
+    CachedType *last = &builder->last_type;
+    if (binding == NULL)
         return tag;
-    label.bound = resolve(builder, str_trim(value), NODE_ELEMENT);
-    return document_tag(&builder->document, label);
+    if (last->plain_tag == tag && last->uri == binding->uri && last->epoch == builder->epoch)
+        return last->tag;
+    Label label = builder->document.labels.items[tag >> KIND_BITS];
+    if (str_equal(label.uri, STR("http://www.w3.org/2001/XMLSchema-instance")))
+        label.bound = scope_text(&builder->scope, binding->uri);
+    uint32_t typed = document_tag(&builder->document, label);
+    if (typed != NO_TAG)
+        *last = (CachedType){tag, binding->uri, builder->epoch, typed};
+    return typed;
 }
 
 static inline bool add_attribute(Builder *builder, const Event *event) {

@@ -19,6 +19,14 @@ typedef struct {
     uint32_t tag;
 } CachedName;
 
+// The tag of the last xsi:type attribute, by that of its name and the namespace of its value.
+typedef struct {
+    uint32_t plain_tag;
+    uint32_t uri;   // as in a Binding
+    uint32_t epoch; // as in a CachedName
+    uint32_t tag;
+} CachedType;
+
 // How many children of one label the open element at `depth` has had.
 typedef struct {
     uint64_t count;
@@ -45,6 +53,7 @@ typedef struct {
     uint32_t epoch;    // changes with the namespaces in scope, and with the numbers of labels
     CachedName *names; // a table of 2 ** name_bits, which grows with the labels
     unsigned name_bits;
+    CachedType last_type;
     ARRAY(SiblingCount) siblings; // by label, for Document.ordinals
     ARRAY(SetAsideCount) set_aside;
 } Builder;

@@ -19,8 +19,11 @@ HtmlCheck *html_check_new(MarkupStyle style) {
     HtmlCheck *check = calloc(1, sizeof *check);
     style.color = false;
     style.layout = style.layout == LAYOUT_PRETTY ? LAYOUT_AS_IS : style.layout;
-    if (check != NULL)
-        markup_init(&check->markup, style);
+    if (check == NULL || (check->probe = html_probe_new()) == NULL) {
+        free(check);
+        return NULL;
+    }
+    markup_init(&check->markup, style);
     return check;
 }
 
@@ -127,9 +130,8 @@ static bool begin_result(HtmlCheck *check, Node node) {
         markup_abandon(&check->markup);
     check->gave_bracket = check->piece.buffer.failed = false;
     markup_begin(&check->markup, &check->piece, check->document, node);
-    html_probe_free(check->probe);
-    check->probe = html_probe_new();
-    return (check->probe != NULL && !check->piece.buffer.failed) || error_memory(check->error);
+    html_probe_restart(check->probe);
+    return !check->piece.buffer.failed || error_memory(check->error);
 }
 
 bool html_check(HtmlCheck *check, const Document *document, const ResultPart *part, Error *error) {

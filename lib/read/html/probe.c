@@ -26,6 +26,11 @@ HtmlProbe *html_probe_new(void) {
     return NULL;
 }
 
+void html_probe_restart(HtmlProbe *probe) {
+    html_tree_restart(&probe->tree);
+    probe->bytes.length = probe->noscript_matched = 0;
+}
+
 void html_probe_free(HtmlProbe *probe) {
     if (probe == NULL)
         return;

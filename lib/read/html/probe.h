@@ -12,11 +12,12 @@ typedef enum {
     PIECE_COMMENT, // or a processing instruction
 } PieceKind;
 
-// After any but the first, the probe is good only for freeing.
+// After any but the first, the probe is good only for a restart.
 typedef enum { READ_AS_MEANT, READ_AS_MARKUP, PROBE_OUT_OF_MEMORY } ProbeResult;
 
 // It is at the start of a page. NULL when memory runs out.
 HtmlProbe *html_probe_new(void);
+void html_probe_restart(HtmlProbe *probe);
 void html_probe_free(HtmlProbe *probe);
 
 // A tag or a comment that is read as text is harmless, and counts as read as meant.

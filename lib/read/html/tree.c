@@ -23,6 +23,16 @@ bool html_tree_begin(Tree *tree) {
     return html_names_begin(&tree->names) && ARRAY_PUSH(tree->stack, document);
 }
 
+void html_tree_restart(Tree *tree) {
+    html_pop_inside(tree, 0);
+    tree->tokenizer.state = READ_MARKUP;
+    tree->tokenizer.in_foreign_element = tree->out_of_memory = tree->too_deep = false;
+    tree->has_begun = tree->standards_mode = tree->has_form = tree->has_frameset = false;
+    tree->skips_newline = false;
+    tree->ended = ENDED_NOTHING;
+    tree->held.count = tree->held_text.length = tree->held_size = 0;
+}
+
 void html_tree_free(Tree *tree) {
     free(tree->tokenizer.attributes.items);
     html_names_free(&tree->names);

@@ -124,6 +124,8 @@ typedef struct {
 bool html_tree_begin(Tree *tree);
 // It adds events to the batch; check `out_of_memory` and `too_deep` afterwards.
 void html_tree_take(Tree *tree, HtmlToken *token);
+// Begins another page, with the memory and the names of the last. The projection keeps nothing.
+void html_tree_restart(Tree *tree);
 void html_tree_free(Tree *tree);
 
 // What a mode's rules have done with a token. AGAIN is the standard's "reprocess the token".
