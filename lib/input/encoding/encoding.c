@@ -53,8 +53,10 @@ static Signature signature_of(Str head) {
 }
 
 // The byte `at` places ahead, or NUL. It waits for no later one.
-static char byte_ahead(Source *source, size_t at) {
-    Str ahead = source_peek(source, at < DECLARATION_MAX ? at + 1 : 0);
+static inline char byte_ahead(Source *source, size_t at) {
+    Str ahead = source_ahead(source);
+    if (at >= ahead.length && at < DECLARATION_MAX)
+        ahead = source_peek(source, at + 1);
     return (char)(at < ahead.length ? ahead.data[at] : '\0');
 }
 
@@ -67,7 +69,8 @@ static bool is_ahead(Source *source, size_t at, const char *text) {
 
 // Where `text` next begins, or else where the bytes end.
 static size_t find_ahead(Source *source, size_t at, const char *text) {
-    while (byte_ahead(source, at) != '\0' && !is_ahead(source, at, text))
+    for (char c;
+         (c = byte_ahead(source, at)) != '\0' && (c != text[0] || !is_ahead(source, at, text));)
         at++;
     return at;
 }
