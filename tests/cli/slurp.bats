@@ -63,9 +63,11 @@ load common
 @test "a file that changes between two readings is an error, even within a second" {
     echo '<a>1</a>' >a.xml
     touch -d '2020-01-01 00:00:00.1' a.xml
-    mkfifo later
-    { exec 3>later && echo '<a>2</a>' >a.xml && touch -d '2020-01-01 00:00:00.2' a.xml && echo '<b/>' >&3; } &
-    refuses 'a.xml: the input changed' xpq --slurp //a --sort . -F 'position() + 1' a.xml later
+    # It writes more than a pipe holds, so xpq has finished with a.xml by the time it goes on.
+    change_later() {
+        repeat 400000 '<b/>' && echo '<a>2</a>' >a.xml && touch -d '2020-01-01 00:00:00.2' a.xml
+    }
+    refuses 'a.xml: the input changed' xpq --slurp //a --sort . -F 'position() + 1' a.xml - < <(change_later)
 }
 
 @test "it makes one outline, and lists no files" {
