@@ -102,9 +102,3 @@ writes() {
         refuses 'the text of script' xpq $way --as-html --pretty /r many.xml
     done
 }
-
-@test "out of memory, it gives the whole answer or an error" {
-    skip_if_sanitized
-    echo '<p><svg><g><desc><style>a&lt;b</style></desc></g></svg><!--c--></p>' >in.xml
-    withstands_any_allocation --as-html -e / -e //style in.xml
-}

@@ -116,7 +116,8 @@ END
     like "$stderr" '^xpq: app/a.xml:[^/]*$'
 }
 
-@test "ISO-2022-JP may hold half-width katakana, as Java writes it" {
+@test "ISO-2022-JP may hold half-width katakana, as Java writes it, and joined strings" {
+    prints ああ declared cp50221 '\e\x24B\x24"\e(B\e\x24B\x24"\e(B'
     prints ｱｲ declared ISO-2022-JP '\e(I12\e(B'
 }
 

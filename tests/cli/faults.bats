@@ -61,6 +61,8 @@ small_file() {
     sweep_memory --json -x //a small.xml
     sweep_memory --csv -F @k -F 'concat(., "!")' //a small.xml
     sweep_memory --outline small.xml
+    echo '<p><svg><g><desc><style>a&lt;b</style></desc></g></svg><!--c--></p>' >page.xml
+    sweep_memory --as-html -e / -e //style --sort . page.xml
     sweep memory-from --json //a small.xml
 }
 

@@ -186,6 +186,7 @@ bool converter_push(Source **top, Conversion conversion, Error *error) {
         return false;
     }
     converter->source = (Source){.produce = produce, .release = release, .below = *top};
+    converter->decoder.allows_idle_escapes = conversion.bad_bytes != BAD_BYTES_REPLACE;
     converter->charset = conversion.charset;
     converter->bad_bytes = conversion.bad_bytes;
     converter->most_unread = conversion.most_unread;

@@ -342,6 +342,7 @@ bool decoder_open(Decoder *decoder, const Charset *charset, Error *error) {
     assert(method->scheme != SCHEME_UTF8);
     decoder->unit = charset_unit(charset);
     decoder->row = method->row;
+    decoder->allows_idle_escapes = false;
     decoder->shift = SHIFT_ASCII;
     if (!open_iconv(decoder, charset->is_listed ? method->iconv_name : charset->name))
         return errno == ENOMEM
@@ -375,7 +376,8 @@ DecodeStop decoder_run(Decoder *decoder, Decoding *decoding) {
     case DECODER_GB18030:
         return multibyte_run_gb18030(decoder->row, decoding);
     case DECODER_ISO_2022_JP:
-        return multibyte_run_iso_2022_jp(decoder->row, &decoder->shift, decoding);
+        return multibyte_run_iso_2022_jp(decoder->row, &decoder->shift,
+                                         decoder->allows_idle_escapes, decoding);
     case DECODER_ICONV:
         return run_iconv(decoder, decoding);
     }

@@ -27,6 +27,7 @@ typedef struct {
     size_t unit;  // as charset_unit gives it
     uint16_t row; // as in Method
     Shift shift;
+    bool allows_idle_escapes; // see multibyte.h; false until the owner sets it
     iconv_t iconv;
     uint32_t table[256]; // the UTF-8 of each byte
     bool keeps_ascii;    // the table leaves ASCII as it is, unlike EBCDIC's

@@ -156,16 +156,16 @@ static uint16_t cell_of_pair(uint16_t row, unsigned char lead, unsigned char tra
     return is_graphic(trail) ? catalogue_rows[cell - FIRST_ROW][trail | 0x80] : EMPTY_CELL;
 }
 
-DecodeStop multibyte_run_iso_2022_jp(uint16_t row, Shift *shift, Decoding *decoding) {
+DecodeStop multibyte_run_iso_2022_jp(uint16_t row, Shift *shift, bool allows_idle_escapes,
+                                     Decoding *decoding) {
     for (Str raw; (raw = decoding->raw).length > 0;) {
         if (raw.data[0] == ESCAPE) {
             Shift chosen, next;
             EscapeMatch match = match_escape(raw, decoding->is_last, &chosen);
             if (match != ESCAPE_FOUND)
                 return match == ESCAPE_ABSENT ? decoding_invalid(decoding, 1) : DECODE_NEEDS_BYTES;
-            // An escape that the next one cancels at once is an error: it could hide in a word.
             match = match_escape(str_after(raw, ESCAPE_LENGTH), decoding->is_last, &next);
-            if (match != ESCAPE_ABSENT)
+            if (match != ESCAPE_ABSENT && !allows_idle_escapes)
                 return match == ESCAPE_FOUND ? decoding_invalid(decoding, ESCAPE_LENGTH)
                                              : DECODE_NEEDS_BYTES;
             *shift = chosen;

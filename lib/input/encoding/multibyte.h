@@ -12,4 +12,7 @@ DecodeStop multibyte_run_gb18030(uint16_t row, Decoding *decoding);
 // The character set that the last escape sequence chose.
 typedef enum { SHIFT_ASCII, SHIFT_ROMAN, SHIFT_KATAKANA, SHIFT_KANJI } Shift;
 
-DecodeStop multibyte_run_iso_2022_jp(uint16_t row, Shift *shift, Decoding *decoding);
+// To a browser, an escape that the next one cancels at once is an error, since it could hide in a
+// word. But joining two strings makes one, so XML `allows_idle_escapes`, as iconv does.
+DecodeStop multibyte_run_iso_2022_jp(uint16_t row, Shift *shift, bool allows_idle_escapes,
+                                     Decoding *decoding);
