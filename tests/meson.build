@@ -34,6 +34,7 @@ unit_tests = [
   'sax',
   'scanner',
   'search',
+  'slicer',
   'slices',
   'spool',
   'streaming',

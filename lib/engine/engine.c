@@ -32,7 +32,7 @@ struct Engine {
     Evaluator *evaluator;
     Stream *stream;
     Lookahead *lookahead; // feeds the stream
-    SliceSearch *slices;  // made when threads first start
+    SliceSearch *slices;  // made when a slice is first wanted
     Input *input;
     Sink *sink;
     bool stopped; // no more events are wanted, after a failure or because the answer is complete
@@ -105,8 +105,11 @@ Engine *engine_new(const CompiledJob *compiled, const ReadOptions *options, Erro
         return NULL;
     }
     engine->consumer = (Consumer){.take = take_events, .pause = pause_reading};
-    engine->slice_consumer =
-        (SliceConsumer){.prepare = prepare_slices, .search = search_slices, .take = take_slice};
+    engine->slice_consumer = (SliceConsumer){
+        .pays_on_one_thread = compiled->slices != NULL && compiled->slices->literal.length > 0,
+        .prepare = prepare_slices,
+        .search = search_slices,
+        .take = take_slice};
     engine->compiled = compiled;
     engine->options = options;
     engine->builder.options = compiled->building;

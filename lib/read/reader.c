@@ -177,9 +177,6 @@ static void read_with_scanner(Reader *reader, unsigned threads) {
     // Prefixes in scope, which only --strict checks, cannot be guessed.
     if (reading->options->strict)
         threads = 1;
-    slicer_begin(&reader->slicer, reading->consumer);
-    if (threads > 1 && reader->slices != NULL)
-        reading->consumer = &reader->slicer.consumer;
     reader->pending.length = 0;
     reader->pending.failed = false;
     reader->retry_size = 0;
@@ -194,8 +191,6 @@ static void read_with_scanner(Reader *reader, unsigned threads) {
     ScanStatus status = scan_input(reader, FIRST_READ, threads);
     while (hand_over(reader, status))
         status = scan_input(reader, READ_AFTER_NEW_ENCODING, threads);
-    if (reader->slicer.out_of_memory)
-        error_memory(reading->error);
     if (status == SCAN_OK && scan_saw_nothing(&reader->scan) && !has_repairs(reading->report))
         error_set(reading->error, "the document is empty");
 }
@@ -211,12 +206,19 @@ bool reader_read(Reader *reader, Input *input, unsigned threads, Consumer *consu
                                 .report = report,
                                 .error = error,
                                 .projection = reader->scan.projection};
+    SliceConsumer *slices = reader->slices;
+    slicer_begin(&reader->slicer, consumer, slices, reader->block_size);
+    bool may_use_threads = threads > 1 && !input_is_html(input) && !options->libxml2_only;
+    if (slices != NULL && (may_use_threads || slices->pays_on_one_thread))
+        reader->reading.consumer = &reader->slicer.consumer;
     if (input_is_html(input))
         (void)html_read(&reader->reading);
     else if (options->libxml2_only)
         (void)sax_read_all(&reader->reading);
     else
         read_with_scanner(reader, threads);
+    if (reader->slicer.out_of_memory)
+        error_memory(error);
     if (options->timed)
         report->serial_seconds += thread_cpu_seconds() - start;
     return !error->failed;

@@ -12,8 +12,8 @@ typedef struct Reader Reader;
 // Both arguments are borrowed.
 Reader *reader_new(const ReadOptions *options, const Projection *projection, Error *error);
 void reader_free(Reader *reader);
-// From now on, when it reads on several threads, it offers slices to `slices`, which is borrowed
-// and must go with the consumer of each reading. NULL ends that.
+// From now on it offers slices to `slices`, which is borrowed and must go with the consumer of each
+// reading. NULL ends that.
 void reader_offer_slices(Reader *reader, SliceConsumer *slices);
 
 // False after a failure; a consumer that stops early is none.

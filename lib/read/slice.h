@@ -31,7 +31,10 @@ enum { MOST_SLICE_DEPTH = 64 };
 // Goes with a Consumer, which gets all the events that are in no slice.
 typedef struct SliceConsumer SliceConsumer;
 struct SliceConsumer {
-    // Threads numbered from 0 are about to start. False if slices are not wanted after all.
+    // A slice costs far less than its events, so slices are cut from what one thread reads too.
+    bool pays_on_one_thread;
+    // Comes before an input's first slice, and again if more threads start. They are numbered from
+    // 0. False if slices are not wanted after all.
     bool (*prepare)(SliceConsumer *self, size_t threads);
     // The first half, for all the slices of the thread's block.
     void (*search)(SliceConsumer *self, size_t thread, const Slice *slices, size_t count);

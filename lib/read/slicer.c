@@ -1,4 +1,4 @@
-// Cutting is one pass over a guess's events. The work in turn is linear in the events that are in
+// Cutting is one pass over the events. The work in turn is linear in the events that are in
 // no slice, and in the start tags around the slices.
 #include "read/slicer.h"
 
@@ -28,7 +28,6 @@ static size_t with_line(const Event *events, size_t from, size_t start) {
 typedef struct {
     CutBlock *block;
     size_t least_weight;
-    bool may_be_deep; // some element may lie deeper than MOST_SLICE_DEPTH
 } Cutter;
 
 // Many events are enough work whatever their text, which is then not measured.
@@ -39,44 +38,46 @@ static size_t weigh(const Event *events, size_t count) {
     return count + bytes / BYTES_PER_EVENT;
 }
 
-static bool is_too_deep(const Event *events, size_t count) {
-    ptrdiff_t depth = 0;
-    for (size_t i = 0; i < count && depth <= MOST_SLICE_DEPTH; i++)
-        depth += event_depth_change(events[i]);
-    return depth > MOST_SLICE_DEPTH;
-}
-
 // A slice that there is no memory to note is simply none.
 static void add_cut(const Cutter *cutter, size_t from, size_t to) {
-    const Event *events = cutter->block->guessed + from;
-    if (from == to || (cutter->may_be_deep && is_too_deep(events, to - from)))
+    if (from == to)
         return;
-    Cut cut = {from, to, weigh(events, to - from)};
+    Cut cut = {from, to, weigh(cutter->block->events + from, to - from)};
     if (cut.weight >= cutter->least_weight)
         (void)ARRAY_PUSH(cutter->block->cuts, cut);
 }
 
-// The start tag that matches the end tag at `end`.
-static size_t find_start_tag(const Event *events, size_t end) {
-    const Event *event = events + end;
-    for (ptrdiff_t depth = 1; depth > 0;)
+// Moves *at from an end tag back to its start tag, and gives how deep the element is. Gives 0 if
+// the start tag lies before `from`.
+static size_t find_start_tag(const Event *events, size_t from, size_t *at) {
+    const Event *event = events + *at;
+    ptrdiff_t depth = 1, deepest = 1;
+    while (depth > 0 && event > events + from) {
         depth -= event_depth_change(*--event);
-    return (size_t)(event - events);
+        deepest = depth > deepest ? depth : deepest;
+    }
+    if (depth > 0)
+        return 0;
+    *at = (size_t)(event - events);
+    return (size_t)deepest;
 }
 
-// Every end tag among these events has its start tag there. It goes backwards, so that a start tag
-// which is met on its own is known to stay open.
-static void cut_events(const Cutter *cutter, size_t from, size_t to) {
-    const Event *events = cutter->block->guessed;
+// It goes backwards, so that a start tag which is met on its own is known to stay open. It stops at
+// a stray end tag, whose start tag is not among these events, and gives its place; else `from`.
+static size_t cut_up_to_stray_end(const Cutter *cutter, size_t from, size_t to) {
+    const Event *events = cutter->block->events;
     size_t start = 0, end = 0; // of the slice so far; `end` is 0 until an element has been met
     for (size_t at = to; at-- > from;) {
-        if (event_kind(events[at]) == EVENT_START) {
+        EventKind kind = event_kind(events[at]);
+        size_t after = at + 1, depth = kind == EVENT_END ? find_start_tag(events, from, &at) : 0;
+        if (depth > 0 && depth <= MOST_SLICE_DEPTH) {
+            end = end > 0 ? end : after;
+            start = with_line(events, from, at);
+        } else if (kind == EVENT_START || kind == EVENT_END) {
             add_cut(cutter, start, end);
             start = end = 0;
-        } else if (event_kind(events[at]) == EVENT_END) {
-            end = end > 0 ? end : at + 1;
-            at = find_start_tag(events, at);
-            start = with_line(events, from, at);
+            if (kind == EVENT_END && depth == 0)
+                return at;
         }
         if (end - start >= SLICE_EVENTS) {
             add_cut(cutter, start, end);
@@ -84,17 +85,39 @@ static void cut_events(const Cutter *cutter, size_t from, size_t to) {
         }
     }
     add_cut(cutter, start, end);
+    return from;
 }
 
-bool cut_block(CutBlock *block, Str bytes, const Scan *guess, size_t block_size) {
+// To search backwards for each stray end tag would be quadratic, so the others are found forwards.
+static void cut_events(const Cutter *cutter, size_t from, size_t to) {
+    CutBlock *block = cutter->block;
+    to = cut_up_to_stray_end(cutter, from, to);
+    block->stray_ends.count = 0;
+    ptrdiff_t depth = 0;
+    for (size_t at = from; at < to; at++) {
+        depth += event_depth_change(block->events[at]);
+        if (depth < 0 && !ARRAY_PUSH(block->stray_ends, at))
+            return;
+        depth += depth < 0;
+    }
+    for (size_t i = block->stray_ends.count; i-- > 0; to = block->stray_ends.items[i])
+        cut_up_to_stray_end(cutter, block->stray_ends.items[i] + 1, to);
+    cut_up_to_stray_end(cutter, from, to);
+}
+
+static Cutter begin_cutting(CutBlock *block, Str bytes, const Event *events, size_t count,
+                            size_t block_size) {
     block->bytes = bytes;
-    block->guessed = guess->events.items;
-    block->guessed_count = guess->events.count;
+    block->events = events;
+    block->event_count = count;
     block->cuts.count = 0;
-    // The capacity of its stack bounds the depth that the guess reached.
-    Cutter cutter = {block, block_size / LEAST_WEIGHT_DIVISOR,
-                     guess->open.capacity > MOST_SLICE_DEPTH};
+    return (Cutter){block, block_size / LEAST_WEIGHT_DIVISOR};
+}
+
+// The guess's unmatched end tags are no events, but no slice may span one.
+bool cut_block(CutBlock *block, Str bytes, const Scan *guess, size_t block_size) {
     size_t to = guess->events.count;
+    Cutter cutter = begin_cutting(block, bytes, guess->events.items, to, block_size);
     for (size_t i = guess->unmatched_ends.count; i-- > 0;) {
         size_t from = guess->unmatched_ends.items[i].events_before;
         cut_events(&cutter, from, to);
@@ -108,6 +131,7 @@ void cut_block_free(CutBlock *block) {
     free(block->cuts.items);
     free(block->slices.items);
     free(block->held.items);
+    free(block->stray_ends.items);
     arena_free(&block->copies);
 }
 
@@ -237,7 +261,7 @@ static bool hold_plainly(Slicer *slicer, const Event *events, size_t count, uint
 
 static bool hold_cut(Slicer *slicer, Cut cut, uint64_t line_base) {
     CutBlock *block = slicer->holding;
-    HeldEvents held = {block->guessed + cut.from, cut.to - cut.from, line_base, false};
+    HeldEvents held = {block->events + cut.from, cut.to - cut.from, line_base, false};
     // The ancestors are built afresh for each slice, which must not be most of the work.
     held.is_slice =
         slicer->uncopied == 0 &&
@@ -254,40 +278,64 @@ static bool hold_cut(Slicer *slicer, Cut cut, uint64_t line_base) {
     return ARRAY_PUSH(block->held, held);
 }
 
-// Events `from` up to `to` of the guess have been adopted.
-static bool hold_guessed(Slicer *slicer, size_t from, size_t to, uint64_t line_base) {
+// The parser has delivered events `from` up to `to` of those that were cut.
+static bool hold_range(Slicer *slicer, size_t from, size_t to, uint64_t line_base) {
     CutBlock *block = slicer->holding;
     for (; block->cuts.count > 0 && ARRAY_LAST(block->cuts).to <= to; block->cuts.count--) {
         Cut cut = ARRAY_LAST(block->cuts);
         if (cut.from < from) // the real scan has taken that part of the block
             continue;
-        if (!hold_plainly(slicer, block->guessed + from, cut.from - from, line_base) ||
+        if (!hold_plainly(slicer, block->events + from, cut.from - from, line_base) ||
             !hold_cut(slicer, cut, line_base))
             return false;
         from = cut.to;
     }
-    return hold_plainly(slicer, block->guessed + from, to - from, line_base);
+    return hold_plainly(slicer, block->events + from, to - from, line_base);
 }
 
 static bool hold(Slicer *slicer, const Event *events, size_t count, uint64_t line_base) {
     CutBlock *block = slicer->holding;
-    if (lies_in(events, block->guessed, block->guessed_count * sizeof *events)) {
-        size_t from = (size_t)(events - block->guessed);
-        return hold_guessed(slicer, from, from + count, line_base);
+    if (lies_in(events, block->events, block->event_count * sizeof *events)) {
+        size_t from = (size_t)(events - block->events);
+        return hold_range(slicer, from, from + count, line_base);
     }
     const Event *copies = copy_into_block(block, events, count);
     return copies != NULL && hold_plainly(slicer, copies, count, line_base);
 }
 
+// Whether these events have slices that are to be searched on the spot.
+static bool cut_on_the_spot(Slicer *slicer, const Event *events, size_t count) {
+    if (slicer->slices == NULL || !slicer->slices->pays_on_one_thread || count == 0)
+        return false;
+    Cutter cutter = begin_cutting(&slicer->own, (Str){0}, events, count, slicer->block_size);
+    // A start tag whose line came with earlier events begins no slice.
+    bool lacks_line = slicer->trailing_line > 0 && event_kind(events[0]) == EVENT_START;
+    cut_events(&cutter, lacks_line, count);
+    return slicer->own.cuts.count > 0 && slicer_prepare(slicer, 1);
+}
+
+static bool lack_memory(Slicer *slicer) {
+    slicer->out_of_memory = true;
+    return false;
+}
+
+// No thread is searching while events are delivered at once, so this one can stand for thread 0.
 static bool take_events(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
     Slicer *slicer = (Slicer *)self;
-    if (slicer->holding != NULL ? !hold(slicer, events, count, line_base)
-                                : !follow_nesting(slicer, events, count, line_base)) {
-        slicer->out_of_memory = true;
-        return false;
-    }
-    return slicer->holding != NULL ||
-           slicer->target->take(slicer->target, events, count, line_base);
+    if (slicer->holding != NULL)
+        return hold(slicer, events, count, line_base) || lack_memory(slicer);
+    if (!cut_on_the_spot(slicer, events, count))
+        return follow_nesting(slicer, events, count, line_base)
+                   ? slicer->target->take(slicer->target, events, count, line_base)
+                   : lack_memory(slicer);
+    CutBlock *block = &slicer->own;
+    slicer_hold(slicer, block);
+    bool is_held = hold_range(slicer, 0, count, line_base);
+    slicer_hold(slicer, NULL);
+    if (!is_held)
+        return lack_memory(slicer);
+    slicer->slices->search(slicer->slices, 0, block->slices.items, block->slices.count);
+    return slicer_deliver(block, slicer->target, slicer->slices, 0);
 }
 
 static bool pause_reading(Consumer *self, bool waiting) {
@@ -296,13 +344,25 @@ static bool pause_reading(Consumer *self, bool waiting) {
     return slicer->holding != NULL || slicer->target->pause(slicer->target, waiting);
 }
 
-void slicer_begin(Slicer *slicer, Consumer *target) {
+void slicer_begin(Slicer *slicer, Consumer *target, SliceConsumer *slices, size_t block_size) {
     slicer->consumer = (Consumer){.take = take_events, .pause = pause_reading};
     slicer->target = target;
+    slicer->slices = slices;
+    slicer->prepared = 0;
+    slicer->block_size = block_size;
     slicer->out_of_memory = false;
     slicer->trailing_line = 0;
     slicer->ancestors.count = slicer->start_tags.count = slicer->text_bytes = slicer->uncopied = 0;
     arena_clear(&slicer->texts);
+}
+
+bool slicer_prepare(Slicer *slicer, size_t threads) {
+    if (slicer->slices != NULL && threads > slicer->prepared) {
+        slicer->prepared = threads;
+        if (!slicer->slices->prepare(slicer->slices, threads))
+            slicer->slices = NULL;
+    }
+    return slicer->slices != NULL;
 }
 
 void slicer_free(Slicer *slicer) {
@@ -310,6 +370,7 @@ void slicer_free(Slicer *slicer) {
     free(slicer->start_tags.items);
     free(slicer->unclosed.items);
     arena_free(&slicer->texts);
+    cut_block_free(&slicer->own);
 }
 
 void slicer_hold(Slicer *slicer, CutBlock *block) {
@@ -331,5 +392,5 @@ bool slicer_deliver(const CutBlock *block, Consumer *consumer, SliceConsumer *sl
             return false;
         index += held->is_slice;
     }
-    return consumer->pause(consumer, false);
+    return true;
 }

@@ -5,6 +5,8 @@
 //     slicer_hold         in turn: the block is joined, and its events are noted, not delivered
 //     SliceConsumer.search   beside other threads
 //     slicer_deliver      in turn again
+//
+// If slices pay on one thread, any other array of events takes the same steps on the spot.
 #pragma once
 
 #include "base/arena.h"
@@ -12,7 +14,7 @@
 #include "read/scan/scan.h"
 #include "read/slice.h"
 
-// Events `from` up to `to` of a guess, which make a slice if the guess proves right.
+// Events `from` up to `to` of a block. Those of a guess make a slice only if it proves right.
 typedef struct {
     size_t from, to;
     size_t weight; // about the work that they are, counted in events
@@ -30,13 +32,14 @@ typedef struct {
 typedef struct {
     // These stay as they are until the block has been delivered, so nothing in them is copied.
     Str bytes;
-    const Event *guessed;
-    size_t guessed_count;
+    const Event *events;
+    size_t event_count;
 
     ARRAY(Cut) cuts; // the last in the block first
     ARRAY(Slice) slices;
     ARRAY(HeldEvents) held;
     Arena copies;
+    ARRAY(size_t) stray_ends; // scratch
 } CutBlock;
 
 // Finds the slices that are worth searching apart, in a block of at most `block_size` bytes.
@@ -55,7 +58,11 @@ typedef struct {
 typedef struct {
     Consumer consumer; // for the parser; first, so that it leads back here
     Consumer *target;
-    CutBlock *holding; // NULL while events go straight to the target
+    SliceConsumer *slices; // or NULL
+    size_t prepared;       // for how many threads
+    size_t block_size;
+    CutBlock *holding; // NULL unless a thread's block is being joined
+    CutBlock own;      // for events that are cut on the spot
     bool out_of_memory;
 
     ARRAY(Ancestor) ancestors;
@@ -70,11 +77,13 @@ typedef struct {
 } Slicer;
 
 // Readies a zeroed or a used one for an input.
-void slicer_begin(Slicer *slicer, Consumer *target);
+void slicer_begin(Slicer *slicer, Consumer *target, SliceConsumer *slices, size_t block_size);
+// Whether that many threads may search slices.
+bool slicer_prepare(Slicer *slicer, size_t threads);
 void slicer_free(Slicer *slicer);
 
-// From now on events are held in `block`; with NULL they go straight to the target again.
+// From now on events are held in `block`; with NULL they are delivered at once again.
 void slicer_hold(Slicer *slicer, CutBlock *block);
-// Delivers what the block holds, and pauses. False if the consumer has had enough.
+// Delivers what the block holds. False if the consumer has had enough.
 bool slicer_deliver(const CutBlock *block, Consumer *consumer, SliceConsumer *slices,
                     size_t thread);

@@ -244,7 +244,8 @@ static void pass_in_slices(Worker *worker) {
     if (!await_turn(worker, &pool->deliveries))
         return;
     begin_serial_work(worker);
-    if (!slicer_deliver(cut, slicer->target, pool->slices, thread)) {
+    if (!slicer_deliver(cut, slicer->target, pool->slices, thread) ||
+        !slicer->target->pause(slicer->target, false)) {
         pool->last_delivered = worker;
         status = SCAN_FAILED;
     }
@@ -307,7 +308,7 @@ static bool prepare_workers(Pool *pool, size_t count) {
     if (pool->worker_count < 2 || !ticket_line_init(&pool->joins, pool->worker_count) ||
         !ticket_line_init(&pool->deliveries, pool->worker_count))
         return false;
-    if (reader->slices != NULL && reader->slices->prepare(reader->slices, pool->worker_count))
+    if (slicer_prepare(&reader->slicer, pool->worker_count))
         pool->slices = reader->slices;
     return true;
 }

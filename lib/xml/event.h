@@ -19,8 +19,9 @@ typedef enum {
     EVENT_TEXT, // never empty; neighbours make one text node
     EVENT_COMMENT,
     EVENT_INSTRUCTION, // a target; an EVENT_VALUE follows
-    // The line on which the nodes after it begin. It has no text: its length is the line, less the
+    // The line on which the next node begins. It has no text: its length is the line, less the
     // `line_base` that comes with the array. It never stands between a START and its attributes.
+    // Each node that the projection keeps has its own, so a stretch of events can be taken out.
     EVENT_LINE,
 } EventKind;
 

@@ -14,8 +14,8 @@ uint64_t html_token_line(Tree *tree) {
 }
 
 static inline void send_line(Tree *tree) {
-    if (tree->projection->lines && html_token_line(tree) != tree->line_sent)
-        batch_add_line(&tree->batch, tree->line_sent = tree->line);
+    if (tree->projection->lines)
+        batch_add_line(&tree->batch, html_token_line(tree));
 }
 
 static inline void send_element(Tree *tree, OpenElement *element) {

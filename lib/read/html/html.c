@@ -21,7 +21,6 @@ typedef struct {
 } Page;
 
 static bool deliver(Page *page) {
-    page->tree.line_sent = 0;
     return batch_deliver(&page->tree.batch, page->reading->consumer, page->reading->error);
 }
 

@@ -20,7 +20,6 @@ bool parse_begin(Parse *parse, const Reading *reading, Position position) {
 
 static void deliver(Parse *parse) {
     const Reading *reading = parse->reading;
-    parse->line = 0;
     parse->over = parse->over || !batch_deliver(&parse->batch, reading->consumer, reading->error);
 }
 
@@ -180,12 +179,8 @@ bool parse_fail_unexplained(Parse *parse) {
 
 void parse_begin_node(Parse *parse, uint64_t offset) {
     feed_keep_from(&parse->feed, offset);
-    if (!parse->reading->projection->lines)
-        return;
-    uint64_t line = feed_position(&parse->feed, offset).line;
-    if (line != parse->line)
-        batch_add_line(&parse->batch, line);
-    parse->line = line;
+    if (parse->reading->projection->lines)
+        batch_add_line(&parse->batch, feed_position(&parse->feed, offset).line);
 }
 
 bool parse_open_element(Parse *parse, uint64_t offset) {

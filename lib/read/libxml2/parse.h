@@ -70,7 +70,6 @@ typedef struct {
     BatchMark unfinished_tag;
     size_t depth;
     uint64_t markup_end; // an offset on the line where the next text would begin
-    uint64_t line;       // of the last EVENT_LINE in the batch, or 0
     bool in_text;        // the last event was text
 } Parse;
 
