@@ -47,18 +47,46 @@ static bool reserve_nodes(Builder *builder, size_t more, Error *error) {
     return true;
 }
 
-static bool count_sibling(Builder *builder, Node node) {
-    Document *document = &builder->document;
-    uint32_t label = node_label(document, node)->written;
+// For the children of the innermost open node. NULL when memory runs out.
+static inline SiblingCount *count_of_label(Builder *builder, uint32_t label) {
     if (!ARRAY_EXTEND(builder->siblings, (size_t)label + 1))
-        return false;
+        return NULL;
     SiblingCount *count = &builder->siblings.items[label];
     if (count->count == 0 || count->depth != builder->depth) {
         if (!ARRAY_PUSH(builder->set_aside, (SetAsideCount){*count, label, builder->depth}))
-            return false;
+            return NULL;
         *count = (SiblingCount){0, builder->depth};
     }
-    document->ordinals[node] = ++count->count;
+    return count;
+}
+
+static bool count_sibling(Builder *builder, Node node) {
+    SiblingCount *count = count_of_label(builder, node_label(&builder->document, node)->written);
+    if (count != NULL)
+        builder->document.ordinals[node] = ++count->count;
+    return count != NULL;
+}
+
+bool builder_skip_children(Builder *builder, NodeKind kind, Str name, uint64_t count,
+                           uint64_t *earlier) {
+    Document *document = &builder->document;
+    uint32_t tag = document_tag(document, (Label){kind, name});
+    SiblingCount *siblings =
+        tag != NO_TAG ? count_of_label(builder, document->labels.items[tag >> KIND_BITS].written)
+                      : NULL;
+    if (siblings == NULL)
+        return false;
+    *earlier = siblings->count;
+    siblings->count += count;
+    return true;
+}
+
+bool builder_take_child_count(Builder *builder, ChildCount *taken) {
+    if (builder->set_aside.count == 0 || ARRAY_LAST(builder->set_aside).depth < builder->depth)
+        return false;
+    SetAsideCount last = builder->set_aside.items[--builder->set_aside.count];
+    *taken = (ChildCount){last.label, builder->siblings.items[last.label].count};
+    builder->siblings.items[last.label] = last.outer;
     return true;
 }
 

@@ -83,6 +83,22 @@ bool builder_forget_names(Builder *builder, Error *error);
 // Makes a zeroed builder into a copy that shares nothing. Free it even after a failure.
 bool builder_copy(Builder *copy, const Builder *builder, Error *error);
 
+// ---- For ordinals, where some children of an element are built elsewhere.
+
+// How many children that are written alike an element has had.
+typedef struct {
+    uint32_t label; // their Label.written
+    uint64_t count;
+} ChildCount;
+
+// Gives the count of one more label among the children of the innermost open node, and forgets it.
+// False if there is none left.
+bool builder_take_child_count(Builder *builder, ChildCount *taken);
+// Counts children of the innermost open node that are left out. *earlier gets how many such it had.
+// False when memory runs out.
+bool builder_skip_children(Builder *builder, NodeKind kind, Str name, uint64_t count,
+                           uint64_t *earlier);
+
 // Outdates the cached tags.
 static inline void builder_next_epoch(Builder *builder) {
     if (++builder->epoch == 0 && builder->names != NULL)

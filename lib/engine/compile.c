@@ -25,6 +25,7 @@ static void find_needs(CompiledJob *compiled) {
             rows, needs_add(needs, job->queries[i].expr, ROOT_PLACE, job->queries[i].content));
     for (size_t i = 0; i < job->field_count; i++)
         needs_add(needs, job->fields[i].expr, rows, job->fields[i].content);
+    compiled->computes_paths = needs->paths;
     if (job->paths)
         needs_add_paths(needs);
     job->paths |= needs->paths;
@@ -61,8 +62,10 @@ static void use_stream(CompiledJob *compiled, const StreamPlan *stream, const ch
     compiled->engine = ENGINE_STREAM;
     compiled->stream = stream;
     compiled->plans = stream->plans;
-    compiled->slices =
-        slice_job_make(stream, compiled->building, compiled->options.skipped_passes, arena);
+    // A slice's paths have holes, which a printer can leave but path() cannot.
+    if (!compiled->computes_paths && !compiled->options.without_slices)
+        compiled->slices =
+            slice_job_make(stream, compiled->building, compiled->options.skipped_passes, arena);
     compiled->reason = reason;
 }
 

@@ -12,6 +12,7 @@ struct CompiledJob {
     EngineOptions options;
     EngineKind engine; // the one chosen
     Needs needs;
+    bool computes_paths; // some expression does, and not only the sink
     BuildOptions building;
     // What the top-down evaluator runs. For ENGINE_TOP_DOWN, a plan for each part of the job; for
     // ENGINE_STREAM, those of `stream`; NULL for ENGINE_BOTTOM_UP.

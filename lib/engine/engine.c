@@ -64,7 +64,7 @@ static bool pause_reading(Consumer *self, bool waiting) {
     Engine *engine = (Engine *)self;
     engine->stopped = engine->stream != NULL &&
                       (!lookahead_advance(engine->lookahead, waiting && input_stalls(engine)) ||
-                       (waiting && !engine->sink->waiting(engine->sink)));
+                       (waiting && !engine->sink->notice(engine->sink, NOTICE_WAITING, 0)));
     return !engine->stopped;
 }
 
@@ -75,9 +75,10 @@ static Engine *engine_of(SliceConsumer *consumer) {
 static bool prepare_slices(SliceConsumer *self, size_t threads) {
     Engine *engine = engine_of(self);
     if (engine->slices == NULL)
-        engine->slices = slice_search_new(engine->compiled->slices);
+        engine->slices =
+            slice_search_new(engine->compiled->slices, reader_block_size(engine->reader));
     return engine->slices != NULL && slice_search_prepare(engine->slices, threads, engine->stream,
-                                                          engine->sink, &engine->builder.document);
+                                                          engine->sink, &engine->builder);
 }
 
 static void search_slices(SliceConsumer *self, size_t thread, const Slice *slices, size_t count) {
@@ -86,7 +87,7 @@ static void search_slices(SliceConsumer *self, size_t thread, const Slice *slice
 
 static bool take_slice(SliceConsumer *self, size_t thread, size_t index, const Slice *slice) {
     Engine *engine = engine_of(self);
-    switch (slice_search_take(engine->slices, thread, index, slice)) {
+    switch (slice_search_take(engine->slices, thread, index, slice, engine->environment.error)) {
     case SLICE_TAKEN:
         return true;
     case SLICE_DECLINED:
@@ -106,7 +107,7 @@ Engine *engine_new(const CompiledJob *compiled, const ReadOptions *options, Erro
     }
     engine->consumer = (Consumer){.take = take_events, .pause = pause_reading};
     engine->slice_consumer = (SliceConsumer){
-        .pays_on_one_thread = compiled->slices != NULL && compiled->slices->literal.length > 0,
+        .pays_on_one_thread = compiled->slices != NULL && compiled->slices->pays_on_one_thread,
         .prepare = prepare_slices,
         .search = search_slices,
         .take = take_slice};
@@ -116,10 +117,12 @@ Engine *engine_new(const CompiledJob *compiled, const ReadOptions *options, Erro
     engine->environment =
         (Environment){.document = &engine->builder.document, .strict = compiled->job.strict};
     engine->reader = reader_new(options, &compiled->needs.projection, error);
-    if (engine->reader != NULL)
-        return engine;
-    engine_free(engine);
-    return NULL;
+    if (engine->reader == NULL) {
+        engine_free(engine);
+        return NULL;
+    }
+    reader_offer_slices(engine->reader, compiled->slices != NULL ? &engine->slice_consumer : NULL);
+    return engine;
 }
 
 static void forget_labels(Engine *engine) {
@@ -221,23 +224,30 @@ static void conclude(Engine *engine, bool well_read, EngineReport *report) {
         report->read.serial_seconds += thread_cpu_seconds() - start;
 }
 
-// Reads a single input from its start once more, with every node, as the lookahead has asked.
-// False as for read_input.
-static bool read_again(Engine *engine, const Inputs *inputs, unsigned threads, EngineReport *report,
-                       Error *fault) {
-    Error *error = engine->environment.error;
+// NULL after a failure.
+static Reader *whole_reader(Engine *engine) {
     engine->whole_projection = engine->compiled->needs.projection;
     engine->whole_projection.everything = true;
     if (engine->whole_reader == NULL)
-        engine->whole_reader = reader_new(engine->options, &engine->whole_projection, error);
-    engine->stopped = engine->whole_reader == NULL || !input_rewind(inputs->input, error) ||
+        engine->whole_reader =
+            reader_new(engine->options, &engine->whole_projection, engine->environment.error);
+    return engine->whole_reader;
+}
+
+// Reads a single input from its start once more, as the lookahead has asked. False as for
+// read_input.
+static bool read_again(Engine *engine, NextReading how, const Inputs *inputs, unsigned threads,
+                       EngineReport *report, Error *fault) {
+    Error *error = engine->environment.error;
+    Reader *reader = how == READ_EVERY_NODE ? whole_reader(engine) : engine->reader;
+    engine->stopped = reader == NULL || !input_rewind(inputs->input, error) ||
                       !lookahead_begin_reading(engine->lookahead);
     *fault = (Error){0};
     report->read = (ReadReport){.serial_seconds = report->read.serial_seconds};
     if (engine->stopped)
         return true;
     report->readings++;
-    bool well_read = read_input(engine, engine->whole_reader, inputs, threads, report, fault);
+    bool well_read = read_input(engine, reader, inputs, threads, report, fault);
     // An answer that was complete early, or a fault, may be due to a change.
     if (!input_check_unchanged(inputs->input, error))
         engine->stopped = true;
@@ -246,7 +256,6 @@ static bool read_again(Engine *engine, const Inputs *inputs, unsigned threads, E
 
 bool engine_search(Engine *engine, Inputs *inputs, unsigned threads, Sink *sink,
                    EngineReport *report, Error *error) {
-    const SliceJob *slices = engine->compiled->slices;
     *report = (EngineReport){.readings = 1};
     if (!prepare(engine, error))
         return false;
@@ -256,15 +265,13 @@ bool engine_search(Engine *engine, Inputs *inputs, unsigned threads, Sink *sink,
         lookahead_begin(engine->lookahead, sink,
                         inputs->input != NULL && inputs->next == NULL &&
                             input_can_rewind(inputs->input));
-    reader_offer_slices(engine->reader, slices != NULL && slice_job_suits(slices, sink)
-                                            ? &engine->slice_consumer
-                                            : NULL);
 
     Error fault = {0};
     bool well_read = read_inputs(engine, inputs, threads, report, &fault);
     conclude(engine, well_read, report);
-    while (engine->stream != NULL && !error->failed && lookahead_wants_reading(engine->lookahead)) {
-        well_read = read_again(engine, inputs, threads, report, &fault);
+    for (NextReading how; engine->stream != NULL &&
+                          (how = lookahead_next_reading(engine->lookahead)) != READ_NO_MORE;) {
+        well_read = read_again(engine, how, inputs, threads, report, &fault);
         conclude(engine, well_read, report);
     }
     // A fault counts only if the answer was not complete before it.

@@ -11,6 +11,7 @@ typedef struct {
     EngineKind engine;
     unsigned skipped_passes; // a bit for each pass of the plan; ALL_PASSES runs it as translated
     bool whole_document;     // store every node, and leave them for engine_document
+    bool without_slices;     // a stream gets every event: the reference for slices, in tests
     size_t memory_budget;    // bytes that a stream may hold before it spills; 0 for the default
 } EngineOptions;
 

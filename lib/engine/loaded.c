@@ -29,8 +29,10 @@ static bool send_pipelined(Sender *sender, const Plan *plan) {
 }
 
 static bool send_value(Sender *sender, Value value) {
-    if (type_is_scalar(value.type))
-        return sender->sink->scalar(sender->sink, sender->query, value);
+    if (type_is_scalar(value.type)) {
+        Result result = result_of_value(sender->query, value);
+        return sender->sink->result(sender->sink, &result);
+    }
     sender->size = (double)value_count(&value);
     if (value.type == TYPE_NODES)
         return send_nodes(sender, value.nodes);
@@ -87,7 +89,7 @@ bool loaded_run(const Job *job, const PlanSet *plans, Evaluator *evaluator,
     bool going = sender_prepare(&sender) && (plans != NULL || fill_tables(&sender));
     for (size_t i = 0; going && i < job->query_count; i++)
         going = (run_query(&sender, plans, i) || excuse_failure(&sender)) &&
-                (sink->finished == NULL || sink->finished(sink, i));
+                sink->notice(sink, NOTICE_FINISHED, i);
     bottom_up_free(sender.tables);
     return going;
 }

@@ -7,8 +7,10 @@ lib_sources += files(
   'engine.c',
   'loaded.c',
   'sender.c',
+  'slice_clues.c',
   'slice_filter.c',
   'slice_guards.c',
   'slice_job.c',
   'slice_search.c',
+  'slice_worker.c',
 )

@@ -31,10 +31,8 @@ void sender_begin_query(Sender *sender, size_t query) {
 
 // Counts the next result and makes the context of its fields. False if the sink skips it.
 static inline bool number_row(Sender *sender, Node node, Context *row) {
-    Sink *sink = sender->sink;
-    *row = (Context){.node = node, .position = (double)++sender->count, .size = sender->size};
-    return sink->renumber == NULL ||
-           sink->renumber(sink, sender->query, sender->count, &row->position);
+    *row = (Context){.node = node, .size = sender->size};
+    return sink_position(sender->sink, sender->query, ++sender->count, &row->position);
 }
 
 // Fills `columns` with values that last until the scratch arena is rolled back.
@@ -71,10 +69,12 @@ static bool send_rows(Sender *sender, const Context *rows, size_t count) {
     Sink *sink = sender->sink;
     ArenaMark mark = arena_mark(&environment->scratch);
     bool going = evaluate_fields(sender, rows, count);
-    for (size_t i = 0; going && i < count; i++)
-        going = sink->node(sink, sender->query, environment->document, rows[i].node,
-                           fields_of_row(sender, i, count)) &&
-                text_fits(sender);
+    Result result = {.query = sender->query, .document = environment->document};
+    for (size_t i = 0; going && i < count; i++) {
+        result.node = rows[i].node;
+        result.fields = fields_of_row(sender, i, count);
+        going = sink->result(sink, &result) && text_fits(sender);
+    }
     arena_rollback(&environment->scratch, mark);
     sender->matched = true;
     return going;
@@ -91,10 +91,12 @@ bool send_item(Sender *sender, Item item) {
     if (is_node)
         return send_rows(sender, &row, 1);
     ArenaMark mark = arena_mark(&environment->scratch);
-    bool going = evaluate_fields(sender, &row, 1) &&
-                 sender->sink->item(sender->sink, sender->query, environment->document,
-                                    value_of_item(&item, item.type), fields_of_row(sender, 0, 1)) &&
-                 text_fits(sender);
+    bool going = evaluate_fields(sender, &row, 1);
+    if (going) {
+        Result result =
+            result_of_item(sender->query, environment->document, item, fields_of_row(sender, 0, 1));
+        going = sender->sink->result(sender->sink, &result) && text_fits(sender);
+    }
     arena_rollback(&environment->scratch, mark);
     sender->matched = sender->matched || item_is_match(item);
     return going;

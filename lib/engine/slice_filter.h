@@ -1,28 +1,41 @@
-// Leaves out of a slice (read/slice.h) the elements that cannot give a result, before they are
-// built. //*[@id = 'x7'] selects nothing unless some node has the value x7, and that can be seen
-// from the events.
-//
-// The first event with any of that node's text is a prefix of the literal: all of an attribute's
-// value, or the x of <a>x<b/>7</a>. An element in which no event is such a prefix can go.
+// Leaves out of a slice (read/slice.h) the elements that have none of a query's clues
+// (slice_clues.h), before they are built. The clues are looked for in the decoded text of the
+// events, joined end to end, so a word is found wherever tags, references or CDATA cut it.
 //
 // This is right only where each of the slice's elements could be searched apart from the others,
-// and where the literal is not among the slice's ancestors.
+// and where no clue is among the start tags of the slice's ancestors.
 #pragma once
 
 #include "base/array.h"
-#include "query/expr.h"
+#include "engine/slice_clues.h"
+#include "value/environment.h"
 #include "xml/event.h"
 
-typedef ARRAY(Event) EventList;
+// One of a slice's top elements, with what follows it up to the next.
+typedef struct {
+    size_t first_event;
+    size_t text_start; // in SliceFilter.text
+} TopElement;
 
-// A string that some node must have as its value if `nodes` is to select anything. It is empty if
-// none is known.
-Str required_literal(const Expr *nodes);
+// One thread's memory. Start from a zeroed one.
+typedef struct {
+    ARRAY(TopElement) tops; // and one more, for the end
+    ARRAY(bool) has_clue;   // by top element
+    Buffer text;
+    bool has_text_nodes; // `text` is the string-value of the events
+    ARRAY(Event) kept;
+} SliceFilter;
 
-// These take events without EVENT_LINE.
+void slice_filter_free(SliceFilter *filter);
 
-// Whether a node that is built from these events may have the literal as its value.
-bool events_may_hold(const Event *events, size_t count, Str literal);
-// Sets `kept` to those of a slice's elements that may hold it, each with what follows it up to the
-// next one. False when memory runs out.
-bool filter_slice(const Event *events, size_t count, Str literal, EventList *kept);
+// These give false after a failure.
+
+// Fills `text` with the string-value of the events.
+bool join_text(SliceFilter *filter, const Event *events, size_t count);
+// Whether an attribute in these start tags may have a clue.
+bool start_tags_have_clue(SliceFilter *filter, Environment *environment, const Clues *clues,
+                          const Event *events, size_t count, bool *found);
+// Fills `kept` with the top elements that may have a clue. With `keeps_shells` the others stay too,
+// but are emptied.
+bool filter_slice(SliceFilter *filter, Environment *environment, const Clues *clues,
+                  const Event *events, size_t count, bool keeps_shells);

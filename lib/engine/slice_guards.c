@@ -11,6 +11,8 @@
 
 // A path of more steps and predicates than this is left to one thread.
 enum { TALLEST_BOUND = 64 };
+// A larger predicate gets one coarse guard, in place of one for each of its parts.
+enum { MOST_OPERANDS_APART = 8, LARGEST_INNER_TEST = 32 };
 
 // What is known of the nodes that a path has reached.
 typedef struct {
@@ -19,6 +21,7 @@ typedef struct {
     const Expr *bound;
     const Expr *parents_bound; // the same for their parents; or NULL
     NodeTest test;             // which they all pass
+    const Step *step;          // that led to them; or NULL
     unsigned kinds;
     // Which of the slice's ancestors are among them does not depend on anyone's content.
     bool settled;
@@ -70,22 +73,45 @@ static const Expr *children(Guards *guards, NodeTest parent, NodeTest child) {
                      child);
 }
 
+// How many of a step's first predicates can be decided from each node's own subtree. A node that
+// fails one of them might as well not be there.
+static size_t local_predicates(const Step *step) {
+    size_t count = 0;
+    for (Span beyond; step != NULL && count < step->predicate_count; count++) {
+        const Expr *predicate = step->predicates[count];
+        if (predicate->can_fail || (predicate->uses & ~(unsigned)USES_NODE) != 0 ||
+            expr_reach(predicate, step->test.kinds, false, &beyond) == READS_BEYOND)
+            break;
+    }
+    return count;
+}
+
+static const Expr *with_local_predicates(Guards *guards, const Expr *nodes, const Step *step) {
+    for (size_t i = 0, count = local_predicates(step); i < count; i++)
+        nodes = pair(guards, EXPR_FILTER, nodes, step->predicates[i]);
+    return nodes;
+}
+
 // Adding guards
 
-// Each test is given as a node-set, which holds if it is not empty.
-static void add_guard(Guards *guards, const Expr *on_ancestors, const Expr *on_parent) {
+// Its tests are given as node-sets, which hold if they are not empty.
+static void add_guard(Guards *guards, Guard guard) {
+    const Expr *on_ancestors = guard.on_ancestors, *on_parent = guard.on_parent;
     for (size_t i = 0; i < guards->count && on_ancestors != NULL; i++) {
         const Guard *earlier = &guards->items[i];
-        if (earlier->on_parent == NULL && earlier->on_ancestors->operands[0] == on_ancestors)
+        if (earlier->on_parent == NULL && earlier->on_ancestors->operands[0] == on_ancestors &&
+            (earlier->passing == PASS_NEVER ||
+             (earlier->passing == PASS_WITH_TEXT && guard.passing == PASS_WITH_TEXT)))
             return;
     }
     guards->never_safe |=
         guards->count == MOST_GUARDS ||
-        (on_parent == NULL && (on_ancestors == NULL || on_ancestors->kind == EXPR_ROOT));
+        (on_parent == NULL && (on_ancestors == NULL ||
+                               (on_ancestors->kind == EXPR_ROOT && guard.passing == PASS_NEVER)));
     if (guards->never_safe)
         return;
-    Guard guard = {expr_convert(guards->arena, on_ancestors, TYPE_BOOLEAN),
-                   expr_convert(guards->arena, on_parent, TYPE_BOOLEAN)};
+    guard.on_ancestors = expr_convert(guards->arena, on_ancestors, TYPE_BOOLEAN);
+    guard.on_parent = expr_convert(guards->arena, on_parent, TYPE_BOOLEAN);
     guards->never_safe = (on_ancestors != NULL && guard.on_ancestors == NULL) ||
                          (on_parent != NULL && guard.on_parent == NULL);
     if (!guards->never_safe)
@@ -95,16 +121,37 @@ static void add_guard(Guards *guards, const Expr *on_ancestors, const Expr *on_p
 // Catches a slice that lies inside one of these nodes.
 static void guard_subtrees(Guards *guards, Reached *nodes) {
     if (nodes->kinds & KINDS_PARENT)
-        add_guard(guards, nodes->bound, NULL);
+        add_guard(guards, (Guard){nodes->bound});
     nodes->settled = true; // none of them is an ancestor
 }
 
+// Catches a slice whose parent passes one test, and that has a child which passes the other.
+// `guard` is complete but for that. `step` is the one that has the second test, or NULL.
+static void guard_children(Guards *guards, Guard guard, NodeTest parent, NodeTest child,
+                           const Step *step) {
+    guard.on_parent = with_local_predicates(guards, children(guards, parent, child), step);
+    guard.goes_by_names = local_predicates(step) == 0;
+    add_guard(guards, guard);
+}
+
+// The same for a node at any depth of the slice, which is a child or an attribute.
+static void guard_descendants(Guards *guards, Guard guard, bool is_attribute, NodeTest test,
+                              const Step *step) {
+    const Expr *nodes = step_from(guards, context(guards), AXIS_DESCENDANT,
+                                  is_attribute ? (NodeTest){.kinds = KINDS_ELEMENT} : test);
+    if (is_attribute)
+        nodes = step_from(guards, nodes, AXIS_ATTRIBUTE, test);
+    guard.on_parent = with_local_predicates(guards, nodes, step);
+    add_guard(guards, guard);
+}
+
 // Catches a slice that has a node at its top from which, or to which, a sibling step may lead.
-// `parents` bounds the parents of the nodes that the step starts from, unless it is NULL.
-static void guard_siblings(Guards *guards, const Expr *parents, NodeTest from, NodeTest to) {
-    add_guard(
-        guards, parents,
-        pair(guards, EXPR_UNION, children(guards, ANY_NODE, from), children(guards, ANY_NODE, to)));
+// `guard` is complete but for its test of the parent.
+static void guard_siblings(Guards *guards, Guard guard, NodeTest from, NodeTest to) {
+    guard.on_parent =
+        pair(guards, EXPR_UNION, children(guards, ANY_NODE, from), children(guards, ANY_NODE, to));
+    guard.goes_by_names = true;
+    add_guard(guards, guard);
 }
 
 // Predicates and fields that leave their context node, as ../title does. Each of their steps gets a
@@ -119,7 +166,7 @@ static void guard_place(Guards *guards, const Place *place) {
     NodeTest around = {.kinds = KINDS_ELEMENT, .local = place_nearest_name(place)};
     guards->never_safe |= (place->kinds & KINDS_ROOT) != 0;
     if (place->kinds & KINDS_ELEMENT)
-        add_guard(guards, anywhere(guards, around), NULL);
+        add_guard(guards, (Guard){anywhere(guards, around)});
 }
 
 static void observe_step(void *state, const Expr *path, size_t index, const Place *from,
@@ -132,11 +179,11 @@ static void observe_step(void *state, const Expr *path, size_t index, const Plac
     case AXIS_NAMESPACE:
         break;
     case AXIS_CHILD:
-        add_guard(guards, NULL, children(guards, test_for(from), step->test));
+        guard_children(guards, (Guard){0}, test_for(from), step->test, NULL);
         break;
     case AXIS_PARENT:
         if (from->kinds & KINDS_CHILD)
-            add_guard(guards, NULL, children(guards, step->test, test_for(from)));
+            guard_children(guards, (Guard){0}, step->test, test_for(from), NULL);
         break;
     case AXIS_DESCENDANT:
     case AXIS_DESCENDANT_OR_SELF:
@@ -148,7 +195,7 @@ static void observe_step(void *state, const Expr *path, size_t index, const Plac
         break;
     case AXIS_FOLLOWING_SIBLING:
     case AXIS_PRECEDING_SIBLING:
-        guard_siblings(guards, NULL, test_for(from), step->test);
+        guard_siblings(guards, (Guard){0}, test_for(from), step->test);
         break;
     case AXIS_FOLLOWING:
     case AXIS_PRECEDING:
@@ -177,6 +224,11 @@ static Reach reach_from(const Reached *nodes, const Expr *expr, bool content) {
     return expr_reach(expr, nodes->kinds, content, &beyond);
 }
 
+static Place place_of(const Reached *nodes) {
+    return (Place){.kinds = nodes->kinds,
+                   .name = nodes->kinds == KINDS_ELEMENT ? nodes->test.local : (Str){0}};
+}
+
 // For an expression that is evaluated with each of the nodes as its context.
 static void guard_expression(Guards *guards, Reached *nodes, const Expr *expr, bool content) {
     switch (reach_from(nodes, expr, content)) {
@@ -185,12 +237,9 @@ static void guard_expression(Guards *guards, Reached *nodes, const Expr *expr, b
     case READS_SUBTREE:
         guard_subtrees(guards, nodes);
         break;
-    case READS_BEYOND: {
-        Place place = {.kinds = nodes->kinds};
-        if (nodes->kinds == KINDS_ELEMENT)
-            place.name = nodes->test.local;
+    case READS_BEYOND:
         guards->never_safe |= !expr_all_parts(expr, is_not_root, NULL);
-        expr_flow(expr, place, content,
+        expr_flow(expr, place_of(nodes), content,
                   &(Observer){.state = guards,
                               .step = observe_step,
                               .content = observe_content,
@@ -198,10 +247,51 @@ static void guard_expression(Guards *guards, Reached *nodes, const Expr *expr, b
         nodes->settled = false;
         break;
     }
+}
+
+// Predicates on the outermost path that read inside their node, as contains(text(), 'x') does.
+// Within the slice they are right. What is at stake is their answer for an ancestor.
+
+typedef struct {
+    Guards *guards;
+    const Reached *nodes;
+    const Expr *predicate;
+    bool has_descended; // since then, a place's depth is only the least that it may be
+} InnerTest;
+
+static void observe_inner_step(void *state, const Expr *path, size_t index, const Place *from,
+                               const Place *to) {
+    InnerTest *test = state;
+    Guards *guards = test->guards;
+    const Step *step = &path->steps[index];
+    Guard guard = {test->nodes->bound, .passing = PASS_IF_ANCESTORS_DECIDED,
+                   .predicate = test->predicate};
+    (void)to;
+    if (axis_descends(step->axis)) {
+        test->has_descended = true;
+        // In .//b, the first step leads nowhere unless the second finds a b.
+        if (step_is_bare(step, AXIS_DESCENDANT_OR_SELF) && index + 1 < path->step_count &&
+            step[1].axis == AXIS_CHILD)
+            step++;
+        guard_descendants(guards, guard, false, step->test, step);
+    } else if (step->axis == AXIS_CHILD) {
+        if (from->depth == 0 && !test->has_descended)
+            guard.passing = PASS_IF_PARENT_DECIDED;
+        guard_children(guards, guard, test_for(from), step->test, step);
+    } else if (step->axis == AXIS_FOLLOWING_SIBLING || step->axis == AXIS_PRECEDING_SIBLING) {
+        guard_siblings(guards, guard, test_for(from), step->test);
     }
 }
 
-// Predicates on the outermost path
+static void observe_inner_content(void *state, const Expr *nodes, const Place *place) {
+    const InnerTest *test = state;
+    const Expr *bound = test->nodes->bound;
+    (void)nodes;
+    if (place->depth > 0)
+        bound = step_from(test->guards, bound, AXIS_DESCENDANT, test_for(place));
+    if (place->kinds & KINDS_PARENT)
+        add_guard(test->guards, (Guard){bound, .passing = PASS_WITH_TEXT});
+}
 
 // The path of a test like [key] or [key/@k = 'Name'], which holds if some child makes it hold, by
 // that child's own subtree. NULL for any other test.
@@ -242,22 +332,32 @@ static void narrow(Guards *guards, Reached *nodes, const Expr *test) {
 }
 
 static void guard_test(Guards *guards, Reached *nodes, const Expr *test) {
-    if (test->kind == EXPR_AND) {
+    if (test->kind == EXPR_AND || expr_is_call(test, FN_NOT) ||
+        (test->kind == EXPR_OR && test->operand_count <= MOST_OPERANDS_APART)) {
         for (size_t i = 0; i < test->operand_count; i++)
             guard_test(guards, nodes, test->operands[i]);
         return;
     }
     const Expr *path = path_to_witness(guards, test);
-    if (path == NULL) {
+    if (path != NULL) {
+        // In //dict[key = 'Name'] a slice may lie in a dict, as long as it holds no such key of
+        // that dict, and does not lie in a key.
+        const Expr *parent = step_from(guards, context(guards), AXIS_SELF, nodes->test);
+        add_guard(guards, (Guard){nodes->bound, pair(guards, EXPR_FILTER, parent, test),
+                                  .passing = PASS_IF_PARENT_DECIDED});
+        add_guard(guards, (Guard){step_from(guards, nodes->bound, AXIS_CHILD, path->steps[0].test),
+                                  .passing = PASS_IF_ANCESTORS_DECIDED});
+        nodes->settled = false;
+    } else if (reach_from(nodes, test, false) == READS_SUBTREE && (nodes->kinds & KINDS_PARENT) &&
+               !expr_is_positional(test) && test->size <= LARGEST_INNER_TEST) {
+        expr_flow(test, place_of(nodes), false,
+                  &(Observer){.state = &(InnerTest){guards, nodes, test},
+                              .step = observe_inner_step,
+                              .content = observe_inner_content});
+        nodes->settled = false;
+    } else {
         guard_expression(guards, nodes, test, false);
-        return;
     }
-    // In //dict[key = 'Name'] a slice may lie in a dict, as long as it holds no such key of that
-    // dict, and does not lie in a key.
-    const Expr *parent = step_from(guards, context(guards), AXIS_SELF, nodes->test);
-    add_guard(guards, nodes->bound, pair(guards, EXPR_FILTER, parent, test));
-    add_guard(guards, step_from(guards, nodes->bound, AXIS_CHILD, path->steps[0].test), NULL);
-    nodes->settled = false;
 }
 
 static void follow_predicates(Guards *guards, Reached *nodes, const Expr *const *predicates,
@@ -285,7 +385,7 @@ static Reached step_down(Guards *guards, Reached from, const Step *step, Reached
             guard_subtrees(guards, &from);
         to.settled = true;
     } else if (step->axis == AXIS_CHILD && depends) {
-        add_guard(guards, from.bound, children(guards, from.test, step->test));
+        guard_children(guards, (Guard){from.bound}, from.test, step->test, NULL);
         to.settled = false;
     }
     if (step->axis == AXIS_CHILD || step->axis == AXIS_ATTRIBUTE)
@@ -293,8 +393,22 @@ static Reached step_down(Guards *guards, Reached from, const Step *step, Reached
     return to;
 }
 
+// For an ancestor step, whose predicates up to the first positional one have been followed.
+static void guard_ancestors(Guards *guards, Reached from, const Step *step, Reached *to) {
+    // A position is wrong in the slice if it counts ancestors by what lies inside them.
+    bool is_counted_rightly = true;
+    for (size_t i = counted_predicates(step->predicates, step->predicate_count); i-- > 0;)
+        is_counted_rightly &= reach_from(to, step->predicates[i], false) == READS_NO_MORE;
+    if (!is_counted_rightly || (from.kinds & KINDS_ATTACHED && from.kinds != KINDS_ATTRIBUTE))
+        guard_subtrees(guards, to);
+    else
+        guard_descendants(guards, (Guard){to->bound, .passing = PASS_IF_ANCESTORS_DECIDED},
+                          from.kinds == KINDS_ATTRIBUTE, from.test, from.step);
+}
+
 static Reached follow_step(Guards *guards, Reached from, const Step *step) {
-    Reached to = {.test = step->test, .kinds = step_kinds(from.kinds, step->axis, &step->test)};
+    Reached to = {
+        .test = step->test, .step = step, .kinds = step_kinds(from.kinds, step->axis, &step->test)};
     size_t done = 0; // predicates
     switch (step->axis) {
     case AXIS_SELF:
@@ -310,7 +424,8 @@ static Reached follow_step(Guards *guards, Reached from, const Step *step) {
                        ? step_from(guards, from.parents_bound, AXIS_SELF, step->test)
                        : anywhere(guards, step->test);
         if (from.kinds & KINDS_CHILD)
-            add_guard(guards, to.bound, children(guards, step->test, from.test));
+            guard_children(guards, (Guard){to.bound, .passing = PASS_IF_PARENT_DECIDED}, step->test,
+                           from.test, from.step);
         break;
     case AXIS_ANCESTOR:
     case AXIS_ANCESTOR_OR_SELF:
@@ -319,7 +434,7 @@ static Reached follow_step(Guards *guards, Reached from, const Step *step) {
         while (done < step->predicate_count && !expr_is_positional(step->predicates[done]))
             done++;
         follow_predicates(guards, &to, step->predicates, done);
-        guard_subtrees(guards, &to);
+        guard_ancestors(guards, from, step, &to);
         break;
     case AXIS_FOLLOWING_SIBLING:
     case AXIS_PRECEDING_SIBLING:
@@ -327,7 +442,7 @@ static Reached follow_step(Guards *guards, Reached from, const Step *step) {
         to.bound = from.parents_bound != NULL
                        ? step_from(guards, from.parents_bound, AXIS_CHILD, step->test)
                        : anywhere(guards, step->test);
-        guard_siblings(guards, from.parents_bound, from.test, step->test);
+        guard_siblings(guards, (Guard){from.parents_bound}, from.test, step->test);
         break;
     case AXIS_FOLLOWING:
     case AXIS_PRECEDING:
@@ -368,10 +483,11 @@ static Reached follow(Guards *guards, const Expr *nodes) {
     return reached;
 }
 
-void guards_add(Guards *guards, const Query *query, const Query *fields, size_t field_count) {
+void guards_add(Guards *guards, const Query *query, Passing passing, const Query *fields,
+                size_t field_count) {
     Reached results = follow(guards, query->expr);
-    if (query->content)
-        guard_subtrees(guards, &results);
+    if (query->content && (results.kinds & KINDS_PARENT))
+        add_guard(guards, (Guard){results.bound, .passing = passing});
     for (size_t i = 0; i < field_count && !guards->never_safe; i++) {
         // A result's position counts those in the rest of the document.
         guards->never_safe |= expr_is_positional(fields[i].expr);

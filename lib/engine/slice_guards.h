@@ -8,12 +8,28 @@
 // Whether that is so depends on the document. So a query is compiled to guards: small tests that
 // catch every slice for which it may not be.
 //
-//     //item[price > 5]/name    some ancestor is an item: its price may lie anywhere
-//     //list/item[1]            the slice's parent is a list, and the slice has an item
-//     //tag/../@id              the slice has a tag whose parent is the slice's
+//     //list/item[1]           the slice's parent is a list, and the slice has an item
+//     //item[price > 5]/name   the slice has a name whose parent is an item around it
+//     //tag/../@id             the slice has a tag whose parent is the slice's
+//
+// In the first two, the slice's own results would be wrong. In the third only an ancestor's answer
+// is at stake, and the stream may have that already. So each guard says what it takes to pass it.
 #pragma once
 
 #include "job/job.h"
+
+typedef enum {
+    PASS_NEVER,
+    // The slice may change what the query makes of its parent, or of any of its ancestors. It
+    // passes if the stream has decided that.
+    PASS_IF_PARENT_DECIDED,
+    PASS_IF_ANCESTORS_DECIDED,
+    // An ancestor's string-value is read. It passes if the stream needs only the slice's text.
+    PASS_WITH_TEXT,
+    // An ancestor may be a result that is printed with its content. It passes if the stream knows
+    // or presumes that none is, or is sending that one in parts.
+    PASS_OUTSIDE_RESULTS,
+} Passing;
 
 // It catches a slice if both its tests hold. A NULL test always does.
 typedef struct {
@@ -21,6 +37,9 @@ typedef struct {
     const Expr *on_ancestors;
     // For the slice's parent, once the slice has been added to that document.
     const Expr *on_parent;
+    bool goes_by_names; // that reads only the kinds and names of the parent and its children
+    Passing passing;
+    const Expr *predicate; // the ancestor's answer that is at stake, if it is that to one predicate
 } Guard;
 
 enum { MOST_GUARDS = 64 };
@@ -35,4 +54,14 @@ typedef struct {
 } Guards;
 
 // Adds the guards for a query that selects nodes, and for the fields evaluated on each.
-void guards_add(Guards *guards, const Query *query, const Query *fields, size_t field_count);
+// If the nodes' content is read, `passing` is for a slice inside one of them.
+void guards_add(Guards *guards, const Query *query, Passing passing, const Query *fields,
+                size_t field_count);
+
+// Whether one of the guards whose bits are set is passed in this way.
+static inline bool guards_have(const Guards *guards, uint64_t bits, Passing passing) {
+    for (; bits != 0; bits &= bits - 1)
+        if (guards->items[__builtin_ctzll(bits)].passing == passing)
+            return true;
+    return false;
+}

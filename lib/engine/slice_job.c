@@ -1,7 +1,6 @@
 #include "engine/slice_job.h"
 
 #include "base/invariant.h"
-#include "engine/slice_filter.h"
 
 static const Expr *collected_nodes(const Collector *collector, Arena *arena) {
     if (collector->comparison == NULL)
@@ -9,18 +8,35 @@ static const Expr *collected_nodes(const Collector *collector, Arena *arena) {
     return expr_filter(arena, collector->nodes, collector->comparison);
 }
 
+Yield slice_yield(const Collector *collector) {
+    switch (collector->kind) {
+    case COLLECT_RESULTS: // only the stream knows which distinct values it has met
+        return collector->distinct ? YIELD_ITEMS : YIELD_RECORDS;
+    case COLLECT_AGGREGATE:
+        return YIELD_ITEMS;
+    case COLLECT_REDUCTION:
+        return YIELD_NUMBERS;
+    case COLLECT_COUNT:
+    case COLLECT_EXISTENCE: // one node completes these two, so the slice will be declined
+    case COLLECT_FIRST:
+        return YIELD_COUNT;
+    }
+    UNREACHABLE();
+}
+
 static void add_guards(SliceJob *job, const Collector *collector, const Expr *nodes) {
     const Job *whole = job->stream->job;
     Guards *guards = &job->guards;
     bool content = collector->reads_content;
     size_t field_count = 0;
+    Passing passing = PASS_WITH_TEXT;
     switch (collector->kind) {
     case COLLECT_RESULTS:
-        job->prints = true;
-        content = whole->queries[collector->query].content;
+        job->writes_records |= slice_yield(collector) == YIELD_RECORDS;
+        guards->never_safe |= job->writes_records && !whole->sink.takes_records;
+        content = whole->queries[collector->query].content || collector->distinct;
         field_count = whole->field_count;
-        // Only the stream knows which values it has met.
-        guards->never_safe |= collector->distinct;
+        passing = PASS_OUTSIDE_RESULTS;
         break;
     case COLLECT_AGGREGATE:
         // The stream is handed the items, and a node of a slice means nothing to it.
@@ -34,20 +50,44 @@ static void add_guards(SliceJob *job, const Collector *collector, const Expr *no
         break;
     }
     if (collector->map == NULL) {
-        guards_add(guards, &(Query){.expr = nodes, .content = content}, whole->fields, field_count);
+        guards_add(guards, &(Query){.expr = nodes, .content = content}, passing, whole->fields,
+                   field_count);
     } else {
         // A map is evaluated for each node, as a field is.
         assert(field_count == 0);
-        guards_add(guards, &(Query){.expr = nodes},
+        guards_add(guards, &(Query){.expr = nodes}, passing,
                    &(Query){.expr = collector->map, .content = content}, 1);
     }
 }
 
+static void find_clues(SliceJob *job, Arena *arena) {
+    for (size_t i = 0; i < job->stream->collector_count; i++) {
+        Clues more = required_clues(job->nodes[i], KINDS_ROOT, arena);
+        if (!clues_add(&job->clues, &more)) {
+            job->clues.count = 0;
+            return;
+        }
+    }
+    for (size_t i = 0; i < job->guards.count; i++) {
+        if (job->guards.items[i].on_parent == NULL)
+            continue;
+        Clues more = required_clues(job->guards.items[i].on_parent, KINDS_PARENT, arena);
+        job->guard_has_clues[i] = clues_add(&job->clues, &more);
+    }
+}
+
+// Whether an element's answer may come after all that is inside it, whatever its name.
+static bool has_late_answers(const SliceJob *job) {
+    for (size_t i = 0; i < job->guards.count; i++) {
+        Passing passing = job->guards.items[i].passing;
+        if (passing != PASS_NEVER && passing != PASS_OUTSIDE_RESULTS)
+            return true;
+    }
+    return false;
+}
+
 const SliceJob *slice_job_make(const StreamPlan *stream, BuildOptions building,
                                unsigned skipped_passes, Arena *arena) {
-    // A node's path counts its siblings, and most of those are outside the slice.
-    if (stream->job->paths)
-        return NULL;
     SliceJob *job = ARENA_NEW(arena, SliceJob, 1);
     const Expr **nodes = ARENA_NEW(arena, const Expr *, stream->collector_count);
     if (job == NULL || nodes == NULL || stream->collector_count == 0)
@@ -63,11 +103,13 @@ const SliceJob *slice_job_make(const StreamPlan *stream, BuildOptions building,
             return NULL;
         add_guards(job, &stream->collectors[i], nodes[i]);
     }
-    // Events that are left out would take their lines along, and the namespace node for xml has no
-    // event.
-    if (stream->collector_count == 1 && !building.lines && !building.namespace_nodes)
-        job->literal = required_literal(nodes[0]);
-    return job->guards.never_safe ? NULL : job;
+    if (job->guards.never_safe)
+        return NULL;
+    find_clues(job, arena);
+    job->pays_on_one_thread = job->clues.count > 0 || has_late_answers(job);
+    for (size_t id = 0; id < stream->formula_count; id++)
+        job->summary_count += stream->formulas[id].kind == FORMULA_SUMMARY;
+    return job;
 }
 
 // A missing expression is planned as true(), so that the plans keep their numbers.

@@ -2,16 +2,19 @@
 #pragma once
 
 #include "doc/builder.h"
+#include "engine/slice_clues.h"
 #include "engine/slice_guards.h"
-#include "engine/stream/compile/formula.h"
-#include "job/sink.h"
 
 typedef struct {
     const StreamPlan *stream;
     const Expr **nodes; // for each of the stream's collectors, the node-set that it takes
     Guards guards;
-    Str literal; // for slice_filter.h; empty if slices are not filtered
-    bool prints; // some collector sends results
+    // Of the results, and of the guards that have some. Without any, slices are not filtered.
+    Clues clues;
+    bool guard_has_clues[MOST_GUARDS];
+    bool writes_records;
+    bool pays_on_one_thread;
+    size_t summary_count; // of the stream's formulas
     BuildOptions building;
     unsigned skipped_passes;
 } SliceJob;
@@ -20,11 +23,11 @@ typedef struct {
 const SliceJob *slice_job_make(const StreamPlan *stream, BuildOptions building,
                                unsigned skipped_passes, Arena *arena);
 
-static inline bool slice_job_suits(const SliceJob *job, const Sink *sink) {
-    return sink->fork != NULL || !job->prints;
-}
+// In what form a slice's nodes go to a collector.
+typedef enum { YIELD_RECORDS, YIELD_COUNT, YIELD_NUMBERS, YIELD_ITEMS } Yield;
+Yield slice_yield(const Collector *collector);
 
-// Its plans, which are made only once threads start. Each set has an evaluator of its own.
+// Its plans, which are made only once a slice comes. Each set has an evaluator of its own.
 typedef struct {
     const PlanSet *search;
     Plan *const *nodes, *const *maps; // by collector

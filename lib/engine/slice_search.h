@@ -1,11 +1,11 @@
-// Takes work off the stream engine when an input is read on several threads. Each thread builds the
-// slices of its block (read/slice.h) as small documents, runs the job on them top-down, and prints
-// the results. In document order, that text then goes to the sink and the counts and numbers to the
-// stream, which never sees the slice.
+// Takes work off the stream engine. Each thread builds the slices of its block (read/slice.h) as
+// small documents, runs the job on them top-down, and writes the results as records. In document
+// order the records then go to the sink, and counts, numbers and text to the stream, which never
+// sees the slice.
 //
-// A slice is *declined* if a guard catches it (slice_guards.h), if anything fails, if an earlier
-// result is still undecided, or if it would reach a limit. The stream then gets its events as it
-// would on one thread, so those cases are handled in one place.
+// A slice is *declined* if it cannot pass a guard (slice_guards.h), if anything fails, if an
+// earlier result is still undecided, or if it would reach a limit. The stream then gets its events
+// as it would with no slices, so those cases are handled in one place.
 #pragma once
 
 #include "engine/slice_job.h"
@@ -15,18 +15,19 @@
 typedef struct SliceSearch SliceSearch;
 
 // NULL when memory runs out. `job` is borrowed.
-SliceSearch *slice_search_new(const SliceJob *job);
+SliceSearch *slice_search_new(const SliceJob *job, size_t block_size);
 void slice_search_free(SliceSearch *search);
 
 // These three do the work of a SliceConsumer's functions.
 
-// The stream and the sink are borrowed until slice_search_end. `document` is the stream's, for the
-// names of its files. False when memory runs out.
+// The stream, its builder and the sink are borrowed until slice_search_end. False when memory runs
+// out.
 bool slice_search_prepare(SliceSearch *search, size_t threads, Stream *stream, Sink *sink,
-                          const Document *document);
+                          Builder *builder);
 void slice_search_run(SliceSearch *search, size_t thread, const Slice *slices, size_t count);
 typedef enum { SLICE_TAKEN, SLICE_DECLINED, SLICE_ENDS_RUN } SliceFate;
-SliceFate slice_search_take(SliceSearch *search, size_t thread, size_t index, const Slice *slice);
+SliceFate slice_search_take(SliceSearch *search, size_t thread, size_t index, const Slice *slice,
+                            Error *error);
 
 typedef struct {
     uint64_t taken;   // slices

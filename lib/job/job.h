@@ -17,6 +17,13 @@ typedef struct {
     bool is_evidence;
 } Query;
 
+// What the job's sink (sink.h) can take besides whole results, query after query.
+typedef struct {
+    bool interleaves;   // the results of different queries, mixed
+    bool takes_parts;   // a large result, a part at a time
+    bool takes_records; // results that were written on other threads, or earlier
+} SinkTraits;
+
 typedef struct {
     const Query *queries;
     size_t query_count;
@@ -29,6 +36,7 @@ typedef struct {
     bool namespaces; // URIs and declarations
     bool stop_early; // reading may end once the results are known
     bool slurps;     // a document may be made of several inputs
+    SinkTraits sink;
 } Job;
 
 // The parts of a job are its queries and then its fields.

@@ -1,8 +1,35 @@
-// Where an engine sends results. Each query's come in order, and unless the sink has `finished`,
-// all of the first query's come before any of the second's.
+// Where an engine sends results. Each query's come in order. What else a sink can take is data, in
+// Job.sink, so it is known when the job is compiled.
 #pragma once
 
+#include "markup/path.h"
 #include "value/value.h"
+
+// A node or a scalar that a query has given.
+typedef struct {
+    size_t query;
+    // It is sure to hold only what the job asked for, and node numbers may change from one call to
+    // the next.
+    const Document *document;
+    Node node; // NO_NODE for a scalar
+    Value scalar;
+    // One for each field of the job; a node-set or a sequence among them is cut to its first item.
+    const Value *fields;
+    // The query is this one scalar, not a sequence. It has no fields and no document, and comes
+    // only when the input has been read without a fault, as far as it will be.
+    bool is_whole_value;
+} Result;
+
+static inline Result result_of_item(size_t query, const Document *document, Item item,
+                                    const Value *fields) {
+    if (item.type == TYPE_NODES)
+        return (Result){query, document, item.node, .fields = fields};
+    return (Result){query, document, NO_NODE, value_of_item(&item, item.type), .fields = fields};
+}
+
+static inline Result result_of_value(size_t query, Value scalar) {
+    return (Result){query, .node = NO_NODE, .scalar = scalar, .is_whole_value = true};
+}
 
 #define NO_FIELD SIZE_MAX
 
@@ -25,58 +52,91 @@ typedef struct {
     // result.
     size_t field;
     Node row;
+    // Unless its data is NULL, the stretch is not in the document: it is some whole children of
+    // `open`, as a RecordWriter has written them. Such a part is neither the first nor the last.
+    Str record;
 } ResultPart;
 
-// Some results of one query, as a fork of the sink has printed them.
+// Some results of one query, as a RecordWriter has written them, with their holes filled.
 typedef struct {
     Str text;
     uint64_t count; // at least 1
     bool matched;   // one of them is a node, or an item for which value_is_match holds
-} PrintedResults;
+} Records;
+
+// Both count from 1.
+typedef struct {
+    uint64_t index; // among a query's results
+    uint64_t rank;  // in sorted order
+} Ranking;
+
+typedef struct {
+    Ranking *items; // by ascending index
+    size_t count;
+} Rankings;
+
+typedef enum {
+    NOTICE_WAITING, // the input is about to block: a moment to flush
+    // The query will have no more results. It comes once for each, unless the run ends early.
+    NOTICE_FINISHED,
+} Notice;
 
 // Arguments last only for the call. Calls come one at a time, though not always from one thread.
 // Returning false ends the run: as a failure if the run's Error has been set, else as an answer.
 typedef struct Sink Sink;
+typedef struct RecordWriter RecordWriter;
 struct Sink {
-    // The document is sure to hold only what the job asked for, and node numbers may change from
-    // one call to the next. `fields` has a value for each field of the job; a node-set or a
-    // sequence among them is cut to its first item.
-    bool (*node)(Sink *self, size_t query, const Document *document, Node node,
-                 const Value *fields);
-    // The value of a query that is one scalar. It comes only when the input has been read without
-    // a fault, as far as it will be.
-    bool (*scalar)(Sink *self, size_t query, Value value);
-    // The input is about to block: a moment to flush.
-    bool (*waiting)(Sink *self);
-    // Like `node`, for a string, a number or a boolean that is an item of a sequence.
-    bool (*item)(Sink *self, size_t query, const Document *document, Value item,
-                 const Value *fields);
+    bool (*result)(Sink *self, const Result *result);
+    bool (*notice)(Sink *self, Notice notice, size_t query);
 
-    // The members below may be NULL.
-
-    // Says that a query will have no more results. A sink that has this lets the engine interleave
-    // the results of different queries. The engine then calls it once for each query, in any order,
-    // unless the run ends early.
-    bool (*finished)(Sink *self, size_t query);
-
-    // Takes one result in several calls. `fields` is read only with the first. Results of the same
-    // query that lie inside it may be sent meanwhile, whole or in parts, in the order in which they
-    // begin; one that begins after its end comes after its last part.
+    // With takes_parts: one result in several calls. `fields` is read only with the first. Results
+    // of the same query that lie inside it may be sent meanwhile, whole or in parts, in the order
+    // in which they begin; one that begins after its end comes after its last part.
     bool (*part)(Sink *self, size_t query, const Document *document, const ResultPart *part,
                  const Value *fields);
 
-    // Asked before the fields of a query's `index`th result (from 1) are evaluated. It may replace
-    // their context's position, as sorting must. False skips the result, and is no failure.
-    bool (*renumber)(Sink *self, size_t query, uint64_t index, double *position);
+    // With takes_records. The first gives NULL when memory runs out, and may be called on any
+    // thread. The second takes a query's next results.
+    RecordWriter *(*new_writer)(Sink *self);
+    bool (*records)(Sink *self, size_t query, const Records *records);
 
-    // Printing on several threads; a sink has all three of these or none, and none with `renumber`.
-    //
-    // `fork` makes a sink for one other thread, or gives NULL when memory runs out. It may be
-    // called on any thread, while the sink is in use. A fork gets calls of `node` and `item` only,
-    // and does nothing but append to **text what the sink would have printed. It touches nothing
-    // that another thread does, not even the run's Error. The engine shortens the text as it likes.
-    Sink *(*fork)(Sink *self, Buffer **text);
-    void (*free_fork)(Sink *fork);
-    // Takes a query's next results, in place of the calls of `node` and `item` that a fork got.
-    bool (*printed)(Sink *self, size_t query, const PrintedResults *results);
+    // For the second run of a sorted search; else NULL. By query, the only results that are wanted.
+    // The fields of each get its rank as position().
+    const Rankings *rankings;
 };
+
+// Turns results into records: bytes that only its sink understands, and that can be joined end to
+// end. It touches nothing that another thread does, not even the run's Error.
+struct RecordWriter {
+    // It gets `result` for nodes and items. It gets `part` for the children of `open` from `next`
+    // on, all of which are complete, and may refuse that.
+    Sink sink;
+    Buffer *text;    // where it appends. The engine shortens it as it likes
+    PathHoles holes; // in that text
+    void (*free)(RecordWriter *self);
+};
+
+static inline bool sink_ignore_notice(Sink *self, Notice notice, size_t query) {
+    (void)self, (void)notice, (void)query;
+    return true;
+}
+
+// Sets the position that the fields of a query's `index`th result have. False if it is not wanted.
+static inline bool sink_position(const Sink *sink, size_t query, uint64_t index, double *position) {
+    *position = (double)index;
+    if (sink->rankings == NULL)
+        return true;
+    Rankings wanted = sink->rankings[query];
+    size_t low = 0;
+    for (size_t high = wanted.count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (wanted.items[middle].index < index)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    if (low == wanted.count || wanted.items[low].index != index)
+        return false;
+    *position = (double)wanted.items[low].rank;
+    return true;
+}

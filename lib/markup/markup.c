@@ -241,7 +241,7 @@ static bool is_blank(const Document *document, Node node) {
            str_trim(node_value(document, node)).length == 0;
 }
 
-static bool is_indentation(const Document *document, Node node) {
+bool node_is_indentation(const Document *document, Node node) {
     if (!is_blank(document, node))
         return false;
     Str text = node_value(document, node);
@@ -269,7 +269,7 @@ static bool may_indent(const Writer *writer, Node element, Node content) {
         return false;
     Node last = node_dmax(document, element);
     if (content == last && node_kind(document, content) == NODE_TEXT)
-        return is_indentation(document, content);
+        return node_is_indentation(document, content);
     for (Node child = content; child <= last; child = node_dmax(document, child) + 1)
         if (node_kind(document, child) == NODE_TEXT && !is_blank(document, child))
             return false;
@@ -314,7 +314,7 @@ static Node open_element(const Writer *writer, Node element, bool pretty) {
     bool indents =
         pretty && markup->indented == markup->depth && may_indent(writer, element, content);
     if (content == last && (indents || markup->style.layout == LAYOUT_ONE_LINE) &&
-        is_indentation(document, content))
+        node_is_indentation(document, content))
         content++;
     if (content > last) {
         end_empty(writer, element);
@@ -350,7 +350,7 @@ static void put_element(const Writer *writer, Node element, bool pretty) {
         }
         size_t depth = markup->depth;
         bool indented = markup->indented == depth;
-        if (indented ? is_blank(document, node) : one_line && is_indentation(document, node)) {
+        if (indented ? is_blank(document, node) : one_line && node_is_indentation(document, node)) {
             node++;
             continue;
         }

@@ -127,14 +127,62 @@ static bool finish(LargeResult *large, Printer *printer) {
     return output_end(out, printer->options->terminator, large->error);
 }
 
-bool large_result_print(LargeResult *large, Printer *printer, const Document *document,
-                        const ResultPart *part) {
-    Output *out = printer->out;
+// The record of a part is this, and then the three texts.
+typedef struct {
+    size_t value, as_is, indented; // their lengths
+    bool has_text;                 // as in WrittenChildren
+} RecordHead;
+
+bool large_result_put_record(Printer *printer, const Document *document, const ResultPart *part) {
+    Buffer *bytes = &printer->out->buffer;
+    MarkupStyle style = printer->markup.style;
+    bool has_markup = printer_writes_markup(printer, document, part->node);
+    // HTML is checked as a whole, and the root's children are set apart by line feeds.
+    if (has_markup && (style.html || part->open == 0))
+        return false;
+    RecordHead head = {0};
+    size_t start = bytes->length;
+    buffer_add(bytes, (Str){(const char *)&head, sizeof head});
+    if (!has_markup || printer->format.has_objects) {
+        head.value = node_value(document, part->open).length;
+        buffer_add(bytes, node_value(document, part->open));
+    }
+    size_t before = bytes->length;
+    if (has_markup)
+        (void)large_markup_put_children(style, false, printer->out, document, part);
+    head.as_is = bytes->length - before;
+    if (has_markup && style.layout == LAYOUT_PRETTY)
+        head.has_text = !large_markup_put_children(style, true, printer->out, document, part);
+    head.indented = bytes->length - before - head.as_is;
+    if (!bytes->failed)
+        memcpy(bytes->data + start, &head, sizeof head);
+    return !bytes->failed;
+}
+
+static bool put_record(LargeResult *large, Printer *printer, Output *markup_out, Str record) {
+    RecordHead head;
+    memcpy(&head, record.data, sizeof head);
+    Str value = {record.data + sizeof head, head.value};
+    WrittenChildren children = {{value.data + head.value, head.as_is},
+                                {value.data + head.value + head.as_is, head.indented},
+                                head.has_text};
+    if (large->has_value)
+        put_text(large, printer, value);
+    return large->markup == NULL || large_markup_add_children(large->markup, markup_out, &children);
+}
+
+static bool put_nodes(LargeResult *large, Printer *printer, Output *markup_out,
+                      const Document *document, const ResultPart *part) {
     if (large->has_value)
         put_value(large, printer, document, part);
-    if (large->markup != NULL &&
-        !large_markup_write(large->markup, large->has_value ? &large->held.output : out, document,
-                            part))
+    return large->markup == NULL || large_markup_write(large->markup, markup_out, document, part);
+}
+
+bool large_result_print(LargeResult *large, Printer *printer, const Document *document,
+                        const ResultPart *part) {
+    Output *out = printer->out, *markup_out = large->has_value ? &large->held.output : out;
+    if (part->record.data != NULL ? !put_record(large, printer, markup_out, part->record)
+                                  : !put_nodes(large, printer, markup_out, document, part))
         return false;
     if (large->held.output.buffer.failed)
         return error_memory(large->error);

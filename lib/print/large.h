@@ -16,3 +16,6 @@ LargeResult *large_result_begin(Printer *printer, size_t query, const Document *
 bool large_result_print(LargeResult *large, Printer *printer, const Document *document,
                         const ResultPart *part);
 void large_result_free(LargeResult *large);
+
+// Writes the record for a part, as a RecordWriter does. False if it cannot.
+bool large_result_put_record(Printer *printer, const Document *document, const ResultPart *part);

@@ -276,3 +276,58 @@ bool large_markup_write(LargeMarkup *large, Output *out, const Document *documen
                    is_pretty ? &pretty->indented.output : out);
     return !is_pretty || pretty->undecided.count > 0 || send_copies(pretty, out, large->error);
 }
+
+// Opens the elements from the result down to part->open, for their depth and their prefixes.
+static void open_around(Markup *markup, Output *out, const Document *document,
+                        const ResultPart *part) {
+    size_t start = out->buffer.length;
+    for (Node node = part->node; node <= part->open; node++)
+        if (node_kind(document, node) == NODE_ELEMENT && node_is_open(document, node))
+            markup_open(markup, out, document, node);
+    markup->lacks_bracket = false;
+    out->buffer.length = start;
+}
+
+bool large_markup_put_children(MarkupStyle style, bool indented, Output *out,
+                               const Document *document, const ResultPart *part) {
+    Markup markup;
+    bool has_text = false;
+    if (style.layout == LAYOUT_PRETTY && !indented)
+        style.layout = LAYOUT_AS_IS;
+    markup_init(&markup, style);
+    open_around(&markup, out, document, part);
+    for (Node node = part->next; node < document->count && !has_text;
+         node = node_dmax(document, node) + 1) {
+        if (node_kind(document, node) != NODE_TEXT)
+            markup_add_node(&markup, out, document, node);
+        else if (indented)
+            has_text = str_trim(node_value(document, node)).length > 0;
+        else if (style.layout != LAYOUT_ONE_LINE || !node_is_indentation(document, node))
+            markup_add_text(&markup, out, node_value(document, node));
+    }
+    markup_free(&markup);
+    return !has_text;
+}
+
+static void add_written(Markup *markup, Output *out, Str text) {
+    markup_add_text(markup, out, STR("")); // ends the start tag
+    buffer_add(&out->buffer, text);
+    output_drain_if_full(out);
+}
+
+bool large_markup_add_children(LargeMarkup *large, Output *out, const WrittenChildren *children) {
+    Indenting *pretty = &large->pretty;
+    bool is_pretty = large->layout == LAYOUT_PRETTY;
+    assert(large->markup.depth > 0 && large->html_check == NULL);
+    large->out = is_pretty ? &pretty->as_is.output : out;
+    if (!end_text(large))
+        return false;
+    if (is_indenting(large) && children->has_text)
+        stop_indenting(pretty);
+    if (is_indenting(large))
+        add_written(&pretty->markup, &pretty->indented.output, children->indented);
+    add_written(&large->markup, large->out, children->as_is);
+    if (large->out->buffer.failed || pretty->indented.output.buffer.failed)
+        return error_memory(large->error);
+    return !is_pretty || pretty->undecided.count > 0 || send_copies(pretty, out, large->error);
+}

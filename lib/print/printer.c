@@ -2,7 +2,6 @@
 
 #include "base/invariant.h"
 #include "base/number.h"
-#include "markup/path.h"
 #include "print/html_check.h"
 
 #include <math.h>
@@ -164,7 +163,38 @@ static void put_inner(Printer *printer) {
     inner->failed = false;
 }
 
+// A hole is filled with no escaping, which only the names of HTML can need.
+static bool has_plain_path(Printer *printer, const Document *document, Node node) {
+    Buffer *bytes = &printer->out->buffer;
+    put_path(&printer->inner.buffer, document, node, &printer->ancestors);
+    size_t start = bytes->length, plain_end = start + printer->inner.buffer.length;
+    put_inner(printer);
+    bool is_plain = bytes->length == plain_end;
+    bytes->length = start;
+    return is_plain;
+}
+
+static void put_node_path_with_hole(Printer *printer, const Document *document, Node node) {
+    PathHoles *holes = printer->holes;
+    Buffer *bytes = &printer->out->buffer, *inner = &printer->inner.buffer;
+    if (!holes->parent_is_plain)
+        holes->parent_is_plain = has_plain_path(printer, document, holes->parent);
+    PathHole hole = put_path_with_hole(inner, document, node, holes->parent, &printer->ancestors);
+    Str path = buffer_text(inner), rest = str_after(path, hole.ordinal_at);
+    hole.parent_at = bytes->length;
+    output_text(printer->out, &printer->values, str_between(path.data, rest.data));
+    hole.ordinal_at = bytes->length;
+    output_text(printer->out, &printer->values, rest);
+    bytes->failed |= inner->failed || !holes->parent_is_plain || !ARRAY_PUSH(holes->list, hole);
+    inner->length = 0;
+    inner->failed = false;
+}
+
 static void put_node_path(Printer *printer, const Document *document, Node node) {
+    if (printer->holes != NULL && printer->holes->parent != NO_NODE) {
+        put_node_path_with_hole(printer, document, node);
+        return;
+    }
     bool is_direct = printer->values.idle;
     put_path(is_direct ? &printer->out->buffer : &printer->inner.buffer, document, node,
              &printer->ancestors);

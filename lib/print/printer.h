@@ -2,6 +2,7 @@
 #pragma once
 
 #include "markup/markup.h"
+#include "markup/path.h"
 #include "value/value.h"
 
 typedef enum {
@@ -61,6 +62,8 @@ typedef struct {
     NodeList ancestors; // memory for put_path
     // If the owner sets it: for each field of a row, gets where in the buffer its value begins.
     size_t *field_starts;
+    // If the owner sets it, and the output is never drained: paths are written with these holes.
+    PathHoles *holes;
 } Printer;
 
 // `options` is borrowed.

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "base/spool.h"
+#include "job/sink.h"
 #include "markup/output.h"
-#include "value/value.h"
 
 // A result's keys are packed into one string of bytes, so that results compare as those strings do.
 // Append each key in turn. `value` is NULL for an empty one, and is never a node. Gives false for a
@@ -48,12 +48,6 @@ bool sorter_add(Sorter *sorter, const SortItem *item, Error *error);
 // Writes the results wanted, in order. Sets *matched if one of them is a match.
 bool sorter_print(Sorter *sorter, Output *out, bool *matched, Error *error);
 
-// Both count from 1.
-typedef struct {
-    uint64_t index; // among the results as they were offered
-    uint64_t rank;  // in sorted order
-} Ranking;
-
-// Instead of printing: the results wanted, in the order in which they were offered. The caller
+// Instead of printing: the results wanted, by the order in which they were offered. The caller
 // frees them. NULL when memory runs out.
 Ranking *sorter_rank(Sorter *sorter, size_t *count);

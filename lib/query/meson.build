@@ -3,6 +3,7 @@ lib_sources += files(
   'flow.c',
   'functions.c',
   'operators.c',
+  'pattern_literals.c',
   'pattern_syntax.c',
   'positions.c',
   'spelling.c',

@@ -1,7 +1,8 @@
-// Patterns are PCRE2's, while XPath's own are XML Schema's. This finds where the two part ways.
+// What can be told from a regular expression without compiling it. Patterns are PCRE2's, while
+// XPath's own are XML Schema's.
 #pragma once
 
-#include "base/str.h"
+#include "base/arena.h"
 
 typedef struct {
     const char *advice; // which syntax it is, and what to write instead; NULL if there is none
@@ -10,3 +11,18 @@ typedef struct {
 
 // The first piece of the pattern that is syntax which only XML Schema has.
 SchemaSyntax pattern_schema_syntax(Str pattern);
+
+// Whether a match may depend on more than one character before it, or on where the search began.
+// It errs towards true.
+bool pattern_looks_back(Str pattern);
+
+enum { MOST_PATTERN_LITERALS = 8 };
+
+typedef struct {
+    Str items[MOST_PATTERN_LITERALS];
+    size_t count; // 0 if none are known
+} PatternLiterals;
+
+// Strings of which every match holds at least one, in any case if the flags have i: `install` and
+// `remove` for apt (install|remove). They live in `arena`. The pattern is valid.
+PatternLiterals pattern_literals(Str pattern, Str flags, Arena *arena);

@@ -51,6 +51,10 @@ void reader_free(Reader *reader) {
     free(reader);
 }
 
+size_t reader_block_size(const Reader *reader) {
+    return reader->block_size;
+}
+
 void reader_offer_slices(Reader *reader, SliceConsumer *slices) {
     reader->slices = slices;
 }

@@ -12,6 +12,7 @@ typedef struct Reader Reader;
 // Both arguments are borrowed.
 Reader *reader_new(const ReadOptions *options, const Projection *projection, Error *error);
 void reader_free(Reader *reader);
+size_t reader_block_size(const Reader *reader);
 // From now on it offers slices to `slices`, which is borrowed and must go with the consumer of each
 // reading. NULL ends that.
 void reader_offer_slices(Reader *reader, SliceConsumer *slices);

@@ -101,8 +101,7 @@ static void put_scalar(Buffer *out, Value value) {
     UNREACHABLE();
 }
 
-static bool take_scalar(Sink *self, size_t query, Value value) {
-    AssertionSink *assertions = (AssertionSink *)self;
+static bool take_scalar(AssertionSink *assertions, size_t query, Value value) {
     Finding *finding = &assertions->findings[query];
     Buffer *text = &finding->text;
     switch (assertions->parts[query]) {
@@ -124,18 +123,15 @@ static bool take_scalar(Sink *self, size_t query, Value value) {
     return !text->failed || error_memory(assertions->error);
 }
 
-static bool take_item(Sink *self, size_t query, const Document *document, Value item,
-                      const Value *fields) {
-    (void)document, (void)fields;
-    return take_scalar(self, query, item);
-}
-
-static bool take_node(Sink *self, size_t query, const Document *document, Node node,
-                      const Value *fields) {
+static bool take_result(Sink *self, const Result *result) {
     AssertionSink *assertions = (AssertionSink *)self;
-    (void)fields;
+    const Document *document = result->document;
+    size_t query = result->query;
+    Node node = result->node;
+    if (node == NO_NODE)
+        return take_scalar(assertions, query, result->scalar);
     if (assertions->parts[query] != ASSERTION_OFFENDERS)
-        return take_scalar(self, query, value_string(node_value(document, node)));
+        return take_scalar(assertions, query, value_string(node_value(document, node)));
     Buffer *text = &assertions->findings[query].text;
     bool is_root = node_kind(document, node) == NODE_ROOT;
     escape_for_message(text, is_root ? assertions->file : node_filename(document, node));
@@ -151,25 +147,9 @@ static bool take_node(Sink *self, size_t query, const Document *document, Node n
     return !text->failed || error_memory(assertions->error);
 }
 
-// Each query's evidence is gathered apart, so the engine may send them in any order.
-static bool ignore_finish(Sink *self, size_t query) {
-    (void)self, (void)query;
-    return true;
-}
-
-static bool go_on(Sink *self) {
-    (void)self;
-    return true;
-}
-
 bool assertions_init(AssertionSink *assertions, const Job *job, const AssertionPart *parts) {
-    *assertions = (AssertionSink){.sink = {.node = take_node,
-                                           .item = take_item,
-                                           .scalar = take_scalar,
-                                           .finished = ignore_finish,
-                                           .waiting = go_on},
-                                  .job = job,
-                                  .parts = parts};
+    *assertions = (AssertionSink){
+        .sink = {.result = take_result, .notice = sink_ignore_notice}, .job = job, .parts = parts};
     assertions->findings = calloc(job->query_count, sizeof *assertions->findings);
     return assertions->findings != NULL;
 }

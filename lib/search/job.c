@@ -74,12 +74,15 @@ static bool make_results_job(Search *search, Query *queries, Arena *arena, Error
     job->paths = kinds != 0 && (format.has_paths || options->as_html);
     job->namespaces = format.has_markup && (kinds & KINDS_PARENT) != 0;
     job->stop_early = limit != NO_LIMIT;
+    job->sink.takes_parts = !search->sorts && search->print.format != FORMAT_PATH;
+    // A sorted record gives the length of its text, which holes would change.
+    job->sink.takes_records = !(search->sorts && format.has_paths);
     search->has_space_field = options->pretty && format.has_markup && (kinds & KINDS_ELEMENT) != 0;
     return add_fields(search, arena, error);
 }
 
 static bool make_counts_job(Search *search, Query *queries, Arena *arena, Error *error) {
-    search->job.stop_early = search->job_kind == JOB_FIRST_RESULTS;
+    search->job.stop_early = search->job.sink.takes_records = search->job_kind == JOB_FIRST_RESULTS;
     for (size_t i = 0; i < search->options->queries.count; i++) {
         queries[i] = search->queries[i];
         queries[i].content = false;
@@ -187,7 +190,8 @@ bool make_job(Search *search, Arena *arena, Error *error) {
     search->job = (Job){.queries = queries,
                         .query_count = options->queries.count,
                         .strict = options->strict,
-                        .slurps = options->slurp};
+                        .slurps = options->slurp,
+                        .sink.interleaves = true};
     if (!fill_job(search, queries, arena, error))
         return false;
     // --strict promises that the whole document is well-formed.

@@ -3,15 +3,6 @@
 #include "base/invariant.h"
 #include "print/rows.h"
 
-// A node or a scalar that a query has given, with its fields.
-typedef struct {
-    size_t query;
-    const Document *document;
-    Node node; // NO_NODE for a scalar
-    Value scalar;
-    const Value *fields;
-} Result;
-
 static bool is_preserved(const Search *search, const Value *fields) {
     return search->has_space_field && fields[0].boolean;
 }
@@ -28,7 +19,7 @@ static void name_file(const ResultSink *results, Printer *printer, const Documen
     printer->file = is_known ? node_filename(document, node) : results->source->name;
 }
 
-// It only reads `results`, so a fork may call it.
+// It only reads `results`, so a RecordWriter may call it.
 static inline bool print_result(const ResultSink *results, Printer *printer, const Result *result,
                                 Error *error) {
     const Search *search = results->search;
@@ -49,53 +40,34 @@ static inline void note_match(ResultSink *results, bool matches) {
     results->matched |= matches;
 }
 
+// Prints into the sorter's text. A result that cannot be written is an error only if it turns out
+// to be wanted, so its message takes its place. False when memory runs out.
+static bool print_for_sorting(const ResultSink *results, Printer *printer, const Result *result,
+                              SortedAs *as) {
+    Error failure;
+    failure.failed = failure.from_system = false; // the rest is large, and is written with `failed`
+    *as = is_match(result) ? SORTED_MATCH : SORTED_MISS;
+    if (print_result(results, printer, result, &failure))
+        return true;
+    *as = SORTED_FAILURE;
+    buffer_add(&printer->out->buffer, str_from(failure.message));
+    return !failure.from_system && !printer->out->buffer.failed;
+}
+
 static bool sort_result(ResultSink *results, const Result *result) {
     Printer *printer = &results->printer;
     Error *error = results->error;
-    if (!sorting_offer(results->sorting, result->query, result->document, result->fields,
-                       &printer->out, error))
+    SortedAs as;
+    if (!sorting_offer(results->sorting, result, &printer->out, error))
         return false;
     if (printer->out == NULL)
         return true;
-    // A result that cannot be written is an error only if it turns out to be wanted.
-    Error failure = {0};
-    SortedAs as = is_match(result) ? SORTED_MATCH : SORTED_MISS;
-    if (!print_result(results, printer, result, &failure)) {
-        buffer_add(&printer->out->buffer, str_from(failure.message));
-        if (failure.from_system || printer->out->buffer.failed)
-            return error_memory(error);
-        as = SORTED_FAILURE;
-    }
-    return sorting_keep(results->sorting, result->query, as, error);
+    return print_for_sorting(results, printer, result, &as)
+               ? sorting_keep(results->sorting, result->query, as, error)
+               : error_memory(error);
 }
 
-static inline bool take_result(ResultSink *results, const Result *result) {
-    const Search *search = results->search;
-    if (search->job_kind == JOB_FIRST_RESULTS) {
-        results->counts[result->query]++;
-        note_match(results, true);
-        return true;
-    }
-    assert(search->job_kind == JOB_RESULTS);
-    if (search->sorts)
-        return sort_result(results, result);
-    note_match(results, is_match(result));
-    results->printer.out = queue_output(&results->queue, result->query);
-    return print_result(results, &results->printer, result, results->error);
-}
-
-static bool take_node(Sink *self, size_t query, const Document *document, Node node,
-                      const Value *fields) {
-    return take_result((ResultSink *)self, &(Result){query, document, node, .fields = fields});
-}
-
-static bool take_item(Sink *self, size_t query, const Document *document, Value item,
-                      const Value *fields) {
-    return take_result((ResultSink *)self, &(Result){query, document, NO_NODE, item, fields});
-}
-
-static bool take_scalar(Sink *self, size_t query, Value value) {
-    ResultSink *results = (ResultSink *)self;
+static bool take_whole_value(ResultSink *results, size_t query, Value value) {
     switch (results->search->job_kind) {
     case JOB_RESULTS:
         if (results->sorting != NULL && sorting_is_ranking(results->sorting))
@@ -119,6 +91,37 @@ static bool take_scalar(Sink *self, size_t query, Value value) {
     UNREACHABLE();
 }
 
+static bool count_results(ResultSink *results, size_t query, uint64_t count) {
+    results->counts[query] += count;
+    note_match(results, true);
+    return true;
+}
+
+static bool take_result(Sink *self, const Result *result) {
+    ResultSink *results = (ResultSink *)self;
+    const Search *search = results->search;
+    if (result->is_whole_value)
+        return take_whole_value(results, result->query, result->scalar);
+    if (search->job_kind == JOB_FIRST_RESULTS)
+        return count_results(results, result->query, 1);
+    assert(search->job_kind == JOB_RESULTS);
+    if (search->sorts)
+        return sort_result(results, result);
+    note_match(results, is_match(result));
+    results->printer.out = queue_output(&results->queue, result->query);
+    return print_result(results, &results->printer, result, results->error);
+}
+
+static bool take_records(Sink *self, size_t query, const Records *records) {
+    ResultSink *results = (ResultSink *)self;
+    if (results->search->job_kind == JOB_FIRST_RESULTS)
+        return count_results(results, query, records->count);
+    if (results->search->sorts)
+        return sorting_take_records(results->sorting, query, records->text, results->error);
+    note_match(results, records->matched);
+    return output_add_printed(queue_output(&results->queue, query), records->text, results->error);
+}
+
 static bool take_part(Sink *self, size_t query, const Document *document, const ResultPart *part,
                       const Value *fields) {
     ResultSink *results = (ResultSink *)self;
@@ -130,87 +133,83 @@ static bool take_part(Sink *self, size_t query, const Document *document, const 
                             part->first && is_preserved(results->search, fields));
 }
 
-static bool finish_query(Sink *self, size_t query) {
-    return queue_finish(&((ResultSink *)self)->queue, query);
+static bool take_notice(Sink *self, Notice notice, size_t query) {
+    ResultSink *results = (ResultSink *)self;
+    switch (notice) {
+    case NOTICE_WAITING:
+        output_drain(results->queue.out, true);
+        return true;
+    case NOTICE_FINISHED: // no sorted result is printed before the whole input is read
+        return results->search->sorts || queue_finish(&results->queue, query);
+    }
+    UNREACHABLE();
 }
 
-// Sorted results may be interleaved too, but none is printed before the whole input is read.
-static bool ignore_finish(Sink *self, size_t query) {
-    (void)self, (void)query;
-    return true;
-}
-
-static bool renumber(Sink *self, size_t query, uint64_t index, double *position) {
-    return sorting_renumber(((ResultSink *)self)->sorting, query, index, position);
-}
-
-static bool flush_results(Sink *self) {
-    output_drain(((ResultSink *)self)->queue.out, true);
-    return true;
-}
-
-// A printer for another thread; see Sink.fork.
+// A record is a result as it is printed. For --sort it has the key too, and for -c it is empty.
 typedef struct {
-    Sink sink; // first, so that it leads back here
+    RecordWriter writer; // first, so that it leads back here
     const ResultSink *results;
     Printer printer;
-    Output output;
+    Output records;
+    Output sorted_text;
     Error error; // unread: the result is then printed in turn, and fails again
-} Fork;
+} Writer;
 
-static inline bool print_in_fork(Fork *fork, const Result *result) {
-    fork->output.committed = fork->output.buffer.length;
-    return print_result(fork->results, &fork->printer, result, &fork->error);
+static bool write_result(Sink *self, const Result *result) {
+    Writer *writer = (Writer *)self;
+    const Search *search = writer->results->search;
+    Printer *printer = &writer->printer;
+    if (search->job_kind == JOB_FIRST_RESULTS)
+        return true;
+    if (!search->sorts) {
+        writer->records.committed = writer->records.buffer.length;
+        return print_result(writer->results, printer, result, &writer->error);
+    }
+    SortedAs as;
+    writer->sorted_text.buffer.length = writer->sorted_text.committed = 0;
+    if (!print_for_sorting(writer->results, printer, result, &as))
+        return false;
+    sorting_put_record(&writer->records.buffer, search, result,
+                       buffer_text(&writer->sorted_text.buffer), printer->field_starts, as);
+    return !writer->records.buffer.failed;
 }
 
-static bool fork_node(Sink *self, size_t query, const Document *document, Node node,
-                      const Value *fields) {
-    return print_in_fork((Fork *)self, &(Result){query, document, node, .fields = fields});
+static bool write_part(Sink *self, size_t query, const Document *document, const ResultPart *part,
+                       const Value *fields) {
+    (void)query, (void)fields;
+    return large_result_put_record(&((Writer *)self)->printer, document, part);
 }
 
-static bool fork_item(Sink *self, size_t query, const Document *document, Value item,
-                      const Value *fields) {
-    return print_in_fork((Fork *)self, &(Result){query, document, NO_NODE, item, fields});
+static void free_writer(RecordWriter *self) {
+    Writer *writer = (Writer *)self;
+    free(writer->printer.field_starts);
+    printer_free(&writer->printer);
+    buffer_free(&writer->records.buffer);
+    buffer_free(&writer->sorted_text.buffer);
+    free(self->holes.list.items);
+    free(writer);
 }
 
-static Sink *make_fork(Sink *self, Buffer **text) {
+static RecordWriter *new_writer(Sink *self) {
     const ResultSink *results = (ResultSink *)self;
-    Fork *fork = malloc(sizeof *fork);
-    if (fork == NULL)
+    const Search *search = results->search;
+    Writer *writer = calloc(1, sizeof *writer);
+    if (writer == NULL)
         return NULL;
-    *fork = (Fork){.sink = {.node = fork_node, .item = fork_item}, .results = results};
-    printer_init(&fork->printer, &results->search->print);
-    printer_begin(&fork->printer, &fork->output, results->source->name, results->names_file);
-    *text = &fork->output.buffer;
-    return &fork->sink;
-}
-
-static void free_fork(Sink *self) {
-    Fork *fork = (Fork *)self;
-    printer_free(&fork->printer);
-    buffer_free(&fork->output.buffer);
-    free(fork);
-}
-
-static bool take_printed(Sink *self, size_t query, const PrintedResults *printed) {
-    ResultSink *results = (ResultSink *)self;
-    note_match(results, printed->matched);
-    return output_add_printed(queue_output(&results->queue, query), printed->text, results->error);
-}
-
-static Sink make_sink(const Search *search) {
-    Sink sink = {.node = take_node,
-                 .item = take_item,
-                 .scalar = take_scalar,
-                 .waiting = flush_results,
-                 .finished = search->sorts ? ignore_finish : finish_query};
-    if (search->job_kind != JOB_RESULTS || search->sorts)
-        return sink;
-    sink.part = search->print.format != FORMAT_PATH ? take_part : NULL;
-    sink.fork = make_fork;
-    sink.free_fork = free_fork;
-    sink.printed = take_printed;
-    return sink;
+    writer->writer = (RecordWriter){.sink = {.result = write_result, .part = write_part},
+                                    .text = &writer->records.buffer,
+                                    .holes.parent = NO_NODE,
+                                    .free = free_writer};
+    writer->results = results;
+    printer_init(&writer->printer, &search->print);
+    printer_begin(&writer->printer, search->sorts ? &writer->sorted_text : &writer->records,
+                  results->source->name, results->names_file);
+    writer->printer.holes = &writer->writer.holes;
+    if (!search->sorts || (writer->printer.field_starts =
+                               array_zeroed(search->print.field_count, sizeof(size_t))) != NULL)
+        return &writer->writer;
+    free_writer(&writer->writer);
+    return NULL;
 }
 
 bool results_init(ResultSink *results, const Search *search) {
@@ -230,7 +229,11 @@ void results_free(ResultSink *results) {
 
 Sink *results_begin(ResultSink *results, DocumentInput *source, Output *out, bool names_file,
                     Error *error) {
-    results->sink = make_sink(results->search);
+    results->sink = (Sink){.result = take_result,
+                           .notice = take_notice,
+                           .part = take_part,
+                           .new_writer = new_writer,
+                           .records = take_records};
     results->matched = false;
     results->source = source;
     results->names_file = names_file;
@@ -244,8 +247,8 @@ Sink *results_begin(ResultSink *results, DocumentInput *source, Output *out, boo
 }
 
 bool results_use_ranks(ResultSink *results) {
-    results->sink.renumber = renumber;
-    return sorting_use_ranks(results->sorting, results->error);
+    results->sink.rankings = sorting_use_ranks(results->sorting, results->error);
+    return results->sink.rankings != NULL;
 }
 
 static bool print_summary(ResultSink *results) {

@@ -15,7 +15,7 @@ typedef struct {
 
     Sorting *sorting; // or NULL
 
-    // These do not change during a run, so forks may read them.
+    // These do not change during a run, so record writers may read them.
     DocumentInput *source;
     bool names_file;
     Error *error;

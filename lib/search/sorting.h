@@ -30,19 +30,22 @@ void sorting_clear(Sorting *sorting);
 
 // Takes a query's next result. If its text is wanted, sets *out to where that is to be printed, and
 // sorting_keep must follow; else to NULL.
-bool sorting_offer(Sorting *sorting, size_t query, const Document *document, const Value *fields,
-                   Output **out, Error *error);
+bool sorting_offer(Sorting *sorting, const Result *result, Output **out, Error *error);
 bool sorting_keep(Sorting *sorting, size_t query, SortedAs as, Error *error);
+
+// The same in two halves, of which the first may run on any thread. `text` is the result as
+// printed, with its fields at `field_starts`.
+void sorting_put_record(Buffer *out, const Search *search, const Result *result, Str text,
+                        const size_t *field_starts, SortedAs as);
+bool sorting_take_records(Sorting *sorting, size_t query, Str records, Error *error);
 
 // Adds the counts of the document to `totals`, which has one for each key.
 void sorting_add_counts(const Sorting *sorting, KeyCounts *totals);
 
 // Whether this is the first of two runs.
 bool sorting_is_ranking(const Sorting *sorting);
-// Ends that run.
-bool sorting_use_ranks(Sorting *sorting, Error *error);
-// In the second, as Sink.renumber.
-bool sorting_renumber(Sorting *sorting, size_t query, uint64_t index, double *position);
+// Ends that run, and gives Sink.rankings for the second. NULL after a failure.
+const Rankings *sorting_use_ranks(Sorting *sorting, Error *error);
 
 // As sorter_print.
 bool sorting_print(Sorting *sorting, size_t query, Output *out, bool *matched, Error *error);

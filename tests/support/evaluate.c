@@ -5,18 +5,21 @@
 #include "query/query.h"
 
 typedef struct {
-    Sink sink;
+    RecordWriter base; // of the first, only the sink is used
     const Setup *setup;
     Buffer *out;
+    Buffer records;
+    NodeList steps;
 } Writer;
 
-static void write_path(const Document *document, Node node, Buffer *out) {
-    for (; node != 0; node = node_parent(document, node)) {
-        const Label *label = node_label(document, node);
-        uint64_t ordinal = node_is_attached(document, node) ? 0 : document->ordinals[node];
-        buffer_format(out, "%d:%.*s[%llu]\\", label->kind, STR_SHOWN(label->name),
-                      (unsigned long long)ordinal);
+static void write_path(Writer *writer, const Document *document, Node node) {
+    PathHoles *holes = &writer->base.holes;
+    if (holes->parent == NO_NODE) {
+        put_path(writer->out, document, node, &writer->steps);
+        return;
     }
+    PathHole hole = put_path_with_hole(writer->out, document, node, holes->parent, &writer->steps);
+    writer->out->failed |= !ARRAY_PUSH(holes->list, hole);
 }
 
 // A scalar, or a field's first item.
@@ -46,9 +49,8 @@ static void write_value(const Document *document, Value value, Buffer *out) {
     }
 }
 
-static bool write_node(Sink *self, size_t query, const Document *document, Node node,
+static bool write_node(Writer *writer, size_t query, const Document *document, Node node,
                        const Value *fields) {
-    Writer *writer = (Writer *)self;
     const Label *label = node_label(document, node);
     buffer_format(writer->out, "%zu %d:%.*s ", query, label->kind, STR_SHOWN(label->name));
     if (writer->setup->lines)
@@ -57,7 +59,7 @@ static bool write_node(Sink *self, size_t query, const Document *document, Node 
     if (writer->setup->namespaces)
         buffer_format(writer->out, "{%.*s} ", STR_SHOWN(label->uri));
     if (writer->setup->detail == DETAIL_PATH)
-        write_path(document, node, writer->out);
+        write_path(writer, document, node);
     if (writer->setup->detail == DETAIL_VALUE)
         buffer_add(writer->out, node_value(document, node));
     if (writer->setup->field != NULL)
@@ -66,53 +68,42 @@ static bool write_node(Sink *self, size_t query, const Document *document, Node 
     return true;
 }
 
-static bool write_scalar(Sink *self, size_t query, Value value) {
+static bool write_result(Sink *self, const Result *result) {
     Writer *writer = (Writer *)self;
-    buffer_format(writer->out, "%zu", query);
-    write_value(NULL, value, writer->out);
+    if (result->node != NO_NODE)
+        return write_node(writer, result->query, result->document, result->node, result->fields);
+    buffer_format(writer->out, "%zu", result->query);
+    write_value(result->document, result->scalar, writer->out);
+    if (writer->setup->field != NULL && !result->is_whole_value)
+        write_value(result->document, result->fields[0], writer->out);
     buffer_add_char(writer->out, '\n');
     return true;
 }
 
-static bool write_item(Sink *self, size_t query, const Document *document, Value item,
-                       const Value *fields) {
+static void free_writer(RecordWriter *self) {
     Writer *writer = (Writer *)self;
-    buffer_format(writer->out, "%zu", query);
-    write_value(document, item, writer->out);
-    if (writer->setup->field != NULL)
-        write_value(document, fields[0], writer->out);
-    buffer_add_char(writer->out, '\n');
-    return true;
+    buffer_free(&writer->records);
+    free(writer->steps.items);
+    free(self->holes.list.items);
+    free(writer);
 }
 
-static bool keep_going(Sink *self) {
-    (void)self;
-    return true;
-}
-
-// A writer with a buffer of its own.
-typedef struct {
-    Writer writer;
-    Buffer text;
-} Fork;
-
-static Sink *fork_writer(Sink *self, Buffer **text) {
-    Fork *fork = calloc(1, sizeof *fork);
-    if (fork == NULL)
+static RecordWriter *new_writer(Sink *self) {
+    Writer *writer = calloc(1, sizeof *writer);
+    if (writer == NULL)
         return NULL;
-    fork->writer = *(Writer *)self;
-    *text = fork->writer.out = &fork->text;
-    return &fork->writer.sink;
+    *writer = (Writer){.base = {.sink.result = write_result,
+                                .text = &writer->records,
+                                .holes.parent = NO_NODE,
+                                .free = free_writer},
+                       .setup = ((Writer *)self)->setup,
+                       .out = &writer->records};
+    return &writer->base;
 }
 
-static void free_fork(Sink *fork) {
-    buffer_free(&((Fork *)fork)->text);
-    free(fork);
-}
-
-static bool write_printed(Sink *self, size_t query, const PrintedResults *results) {
+static bool write_records(Sink *self, size_t query, const Records *records) {
     (void)query;
-    buffer_add(((Writer *)self)->out, results->text);
+    buffer_add(((Writer *)self)->out, records->text);
     return true;
 }
 
@@ -155,7 +146,8 @@ static const CompiledJob *compile(const Str *queries, size_t count, const Setup 
                .namespaces = setup->namespaces,
                .slurps = setup->second_input != NULL,
                .paths = setup->detail == DETAIL_PATH,
-               .stop_early = setup->limit > 0};
+               .stop_early = setup->limit > 0,
+               .sink.takes_records = true};
     return job_compile(&job, &setup->engine, arena, error);
 }
 
@@ -163,15 +155,13 @@ static bool run(const CompiledJob *compiled, Str document, const Setup *setup, B
                 Error *error) {
     ReadOptions options = {
         .strict = setup->strict, .block_size = setup->block_size, .libraries = libraries_new()};
-    Writer writer = {{.node = write_node,
-                      .item = write_item,
-                      .scalar = write_scalar,
-                      .waiting = keep_going,
-                      .fork = fork_writer,
-                      .free_fork = free_fork,
-                      .printed = write_printed},
-                     setup,
-                     out};
+    Writer writer = {.base.sink = {.result = write_result,
+                                   .notice = sink_ignore_notice,
+                                   .new_writer = new_writer,
+                                   .records = write_records},
+                     .base.holes.parent = NO_NODE,
+                     .setup = setup,
+                     .out = out};
     EngineReport report = {0};
     Input *input = input_from_memory(document, 0, &options, error);
     TwoInputs two = {{.input = input, .name = STR("first")}, NULL};
@@ -181,10 +171,11 @@ static bool run(const CompiledJob *compiled, Str document, const Setup *setup, B
     }
     Engine *engine =
         options.libraries != NULL && !error->failed ? engine_new(compiled, &options, error) : NULL;
-    bool fine = engine != NULL &&
-                engine_search(engine, &two.inputs, setup->threads, &writer.sink, &report, error);
+    bool fine = engine != NULL && engine_search(engine, &two.inputs, setup->threads,
+                                                &writer.base.sink, &report, error);
     if (setup->report != NULL)
         *setup->report = report;
+    free(writer.steps.items);
     engine_free(engine);
     input_close(input);
     input_close(two.second);

@@ -43,8 +43,10 @@ static bool threads_agree(Trial *trial, unsigned threads, size_t block_size) {
     Str document = buffer_text(&trial->document);
     EngineReport report = {0};
     Setup setup = trial->setup;
+    setup.engine.without_slices = true;
     Verdict verdict =
         evaluate_queries(queries, trial->query_count, document, &setup, &trial->wanted);
+    setup.engine.without_slices = false;
     setup.threads = threads;
     setup.block_size = block_size;
     // A stream that is short of memory decides some results sooner, and so before a fault.

@@ -68,10 +68,16 @@ static void write_nodes(const Document *document, Node node, Node next, size_t s
     }
 }
 
-static bool record_node(Sink *self, size_t query, const Document *document, Node node,
-                        const Value *fields) {
+static bool record_result(Sink *self, const Result *result) {
     Recorder *recorder = (Recorder *)self;
-    Buffer *line = new_line(recorder, query);
+    const Document *document = result->document;
+    const Value *fields = result->fields;
+    Node node = result->node;
+    Buffer *line = new_line(recorder, result->query);
+    if (node == NO_NODE) {
+        write_value(NULL, result->scalar, line);
+        return true;
+    }
     buffer_add(line, node_label(document, node)->name);
     for (size_t i = 0; i < recorder->asked->field_count; i++)
         write_value(document, fields[i], line);
@@ -104,24 +110,9 @@ static bool record_part(Sink *self, size_t query, const Document *document, cons
     return true;
 }
 
-static bool record_scalar(Sink *self, size_t query, Value value) {
-    write_value(NULL, value, new_line((Recorder *)self, query));
-    return true;
-}
-
-static bool record_item(Sink *self, size_t query, const Document *document, Value item,
-                        const Value *fields) {
-    (void)document, (void)fields;
-    return record_scalar(self, query, item);
-}
-
-static bool go_on(Sink *self) {
-    (void)self;
-    return true;
-}
-
-static bool note_finished(Sink *self, size_t query) {
-    buffer_add(new_line((Recorder *)self, query), STR("end"));
+static bool record_notice(Sink *self, Notice notice, size_t query) {
+    if (notice == NOTICE_FINISHED)
+        buffer_add(new_line((Recorder *)self, query), STR("end"));
     return true;
 }
 
@@ -148,19 +139,16 @@ static const CompiledJob *compile(const Case *asked, const Way *way, Arena *aren
                .query_count = asked->query_count,
                .fields = parts + asked->query_count,
                .field_count = asked->field_count,
-               .stop_early = asked->limit != NO_LIMIT};
+               .stop_early = asked->limit != NO_LIMIT,
+               .sink = {.interleaves = true, .takes_parts = true}};
     return job_compile(&job, &way->engine, arena, error);
 }
 
 static void search(const CompiledJob *job, const Case *asked, const Way *way, Outcome *outcome) {
     ReadOptions options = {.block_size = way->block_size, .libraries = libraries_new()};
-    Recorder recorder = {.sink = {.node = record_node,
-                                  .scalar = record_scalar,
-                                  .waiting = go_on,
-                                  .item = record_item,
-                                  .finished = note_finished,
-                                  .part = record_part},
-                         .asked = asked};
+    Recorder recorder = {
+        .sink = {.result = record_result, .notice = record_notice, .part = record_part},
+        .asked = asked};
     Error error = {0};
     Input *input = input_from_memory(buffer_text(&asked->document), 0, &options, &error);
     Engine *engine = engine_new(job, &options, &error);

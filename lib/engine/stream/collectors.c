@@ -3,8 +3,7 @@
 
 #include "value/item_set.h"
 
-// The most nodes or items that it wants.
-static uint64_t limit_of(const Stream *stream, const Collector *collector) {
+uint64_t limit_of(const Stream *stream, const Collector *collector) {
     switch (collector->kind) {
     case COLLECT_RESULTS:
         return stream->plan->job->queries[collector->query].limit;
@@ -33,7 +32,7 @@ static bool needs_order(CollectorKind kind) {
     UNREACHABLE();
 }
 
-static bool take_item(Stream *stream, size_t index, Item item) {
+bool take_item(Stream *stream, size_t index, Item item) {
     const Collector *collector = &stream->plan->collectors[index];
     CollectorState *state = &stream->collectors[index];
     bool is_new = true;
@@ -71,7 +70,9 @@ static bool take_node(Stream *stream, size_t index, Node node) {
     const Collector *collector = &stream->plan->collectors[index];
     CollectorState *state = &stream->collectors[index];
     Value *slot = &stream->slots[index];
-    state->taken.items[node] = true;
+    state->taken.items[node] = TAKEN;
+    if (node < stream->first_new)
+        note_late_result(stream, node);
     if (collector->map != NULL)
         return take_items_of(stream, index, node);
     state->count++;
@@ -133,10 +134,11 @@ static bool take_nodes(Stream *stream, size_t index, bool has_turn, bool *expect
     Node end = failed ? stream->failure.node : stream->document->count;
     // How many more it may want. A node of a map may give no item, so it does not count.
     uint64_t wanted = has_enough(stream, index) ? 0 : limit_of(stream, collector) - state->count;
-    if (!continue_parts(stream, index))
+    if (!check_presumptions(stream) || !continue_parts(stream, index))
         return false;
     for (Node node = 0; wanted > 0 && (node = next_set(truths, node, end)) < end; node++) {
-        if (state->taken.items[node])
+        if (state->taken.items[node] ||
+            (!waiting && truths[node] == MAYBE && presume(stream, node)))
             continue;
         bool taken = !waiting && truths[node] == YES;
         if (taken && (is_ready(stream, index, node) ? !take_node(stream, index, node)
@@ -153,7 +155,7 @@ static bool take_nodes(Stream *stream, size_t index, bool has_turn, bool *expect
             break;
     }
     state->waiting = waiting;
-    state->complete = state->large_count == 0 &&
+    state->complete = state->large_count == 0 && !is_withholding(stream) &&
                       (has_enough(stream, index) || (input_is_over(stream) && !waiting && !failed));
     *expects_more |= state->large_count > 0;
     return true;
@@ -207,7 +209,7 @@ static bool send_queries(Stream *stream, bool reading_ends, bool *all_sent, bool
         const StreamQuery *query = &stream->plan->queries[i];
         if (stream->query_sent[i])
             continue;
-        bool has_turn = *all_sent || sink->finished != NULL;
+        bool has_turn = *all_sent || stream->plan->job->sink.interleaves;
         if (query->scalar == NULL) {
             if (!take_nodes(stream, query->collector, has_turn, expects_more))
                 return false;
@@ -217,7 +219,7 @@ static bool send_queries(Stream *stream, bool reading_ends, bool *all_sent, bool
                 return false;
             stream->query_sent[i] = true;
         }
-        if (stream->query_sent[i] && sink->finished != NULL && !sink->finished(sink, i))
+        if (stream->query_sent[i] && !sink->notice(sink, NOTICE_FINISHED, i))
             return false;
         *all_sent &= stream->query_sent[i];
     }
@@ -247,33 +249,5 @@ bool run_collectors(Stream *stream, bool last) {
         raise_failure(stream);
         return false;
     }
-    return true;
-}
-
-uint64_t stream_room(const Stream *stream, size_t collector) {
-    const CollectorState *state = &stream->collectors[collector];
-    if (state->waiting || state->complete || stream->failure.node != NO_NODE)
-        return 0;
-    return limit_of(stream, &stream->plan->collectors[collector]) - state->count - 1;
-}
-
-bool stream_collector_complete(const Stream *stream, size_t collector) {
-    return stream->collectors[collector].complete;
-}
-
-void stream_add(Stream *stream, size_t index, uint64_t count, const double *numbers) {
-    const Collector *collector = &stream->plan->collectors[index];
-    CollectorState *state = &stream->collectors[index];
-    assert(count <= stream_room(stream, index));
-    state->count += count;
-    for (uint64_t i = 0; collector->kind == COLLECT_REDUCTION && i < count; i++)
-        reduction_add(&state->reduction, collector->function, numbers[i]);
-}
-
-bool stream_add_items(Stream *stream, size_t index, const Item *items, size_t count) {
-    assert(stream->plan->collectors[index].kind == COLLECT_AGGREGATE);
-    for (size_t i = 0; i < count; i++)
-        if (!take_item(stream, index, items[i]))
-            return false;
     return true;
 }

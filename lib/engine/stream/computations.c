@@ -70,7 +70,6 @@ static bool node_set_of(Stream *stream, Node node, Value *value) {
 
 static bool term_value(Stream *stream, const Term *term, Node node, Value *value) {
     const Column *column = &stream->columns[term->formula];
-    const TextScan *scan;
     const Subtotal *total;
     Node found;
     switch (term->kind) {
@@ -81,10 +80,8 @@ static bool term_value(Stream *stream, const Term *term, Node node, Value *value
         *value = value_number(column->totals.items[node]);
         return true;
     case TERM_SUMMARY:
-        scan = column->scans.items[node];
-        *value = stream->plan->formulas[term->formula].summary->kind == SUMMARY_LENGTH
-                     ? value_number(scan->length)
-                     : value_string(buffer_text(&scan->kept));
+        *value = text_scan_value(stream->plan->formulas[term->formula].summary,
+                                 column->scans.items[node]);
         return true;
     case TERM_REDUCTION:
         total = &column->subtotals.items[node];

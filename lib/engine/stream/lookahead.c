@@ -22,7 +22,7 @@ typedef struct {
 } Scout;
 
 typedef enum {
-    READING_FIRST,
+    READING_FIRST,    // or one like it, after a presumption has failed
     READING_TO_SCOUT, // a later one, in which the stream itself is the scout
     READING_LAST,
 } ReadingKind;
@@ -94,6 +94,8 @@ void lookahead_begin(Lookahead *lookahead, Sink *sink, bool can_read_again) {
     lookahead->wants_reading = lookahead->has_ended = false;
     lookahead->next_attempt = lookahead->stream->budget;
     stream_begin(lookahead->stream, sink);
+    if (can_read_again)
+        allow_presumptions(lookahead->stream);
 }
 
 // ---- Scouts
@@ -218,7 +220,7 @@ static bool wants_scout(const Lookahead *lookahead) {
 // news.
 static bool check_budget(Lookahead *lookahead, bool *must_wait) {
     Stream *stream = lookahead->stream;
-    size_t held = stream->first_new * stream->node_size + stream->old_bytes;
+    size_t held = old_size(stream);
     *must_wait = false;
     if (held <= stream->budget) {
         lookahead->next_attempt = stream->budget;
@@ -375,8 +377,22 @@ bool lookahead_end(Lookahead *lookahead, bool well_read) {
     return stream_decide(stream);
 }
 
-bool lookahead_wants_reading(const Lookahead *lookahead) {
-    return lookahead->wants_reading;
+NextReading lookahead_next_reading(Lookahead *lookahead) {
+    Stream *stream = lookahead->stream;
+    Presumption *presumption = &stream->presumption;
+    Error *error = error_of(lookahead);
+    if (is_withholding(stream) && !lookahead->wants_reading) {
+        // An error may not be the first in the document's order, and if it is, it comes again.
+        *error = (Error){0};
+        presumption->tries_left = presumption->was_wrong ? presumption->tries_left - 1 : 0;
+        lookahead->wants_reading = true;
+        lookahead->next_reading = READING_FIRST;
+    }
+    presumption->was_wrong = false;
+    drop_withheld(stream);
+    if (!lookahead->wants_reading || error->failed)
+        return READ_NO_MORE;
+    return lookahead->next_reading == READING_FIRST ? READ_AS_BEFORE : READ_EVERY_NODE;
 }
 
 bool lookahead_begin_reading(Lookahead *lookahead) {
@@ -386,6 +402,8 @@ bool lookahead_begin_reading(Lookahead *lookahead) {
     lookahead->reading = lookahead->next_reading;
     lookahead->wants_reading = lookahead->has_ended = false;
     drop_backlog(lookahead);
+    if (lookahead->reading == READING_FIRST)
+        lookahead->next_attempt = stream->budget;
     if (follows_first)
         findings_clear(stream->findings); // their serial numbers left out nodes
     stream->is_scout = false;

@@ -38,7 +38,8 @@ bool lookahead_end(Lookahead *lookahead, bool well_read);
 // What an urgent advance would cost, in nodes or their equivalent.
 size_t lookahead_urgent_cost(const Lookahead *lookahead);
 
-// After a reading, whether the input is to be read again, with every node delivered.
-bool lookahead_wants_reading(const Lookahead *lookahead);
+typedef enum { READ_NO_MORE, READ_AS_BEFORE, READ_EVERY_NODE } NextReading;
+// Call it after each reading, however that has ended. It may take back the reading's failure.
+NextReading lookahead_next_reading(Lookahead *lookahead);
 // Begins that reading, and the builder's document. False after a failure.
 bool lookahead_begin_reading(Lookahead *lookahead);

@@ -5,10 +5,8 @@
 static bool compute_fields(Stream *stream, size_t index, Node node, bool *is_skipped) {
     const Collector *collector = &stream->plan->collectors[index];
     uint64_t count = stream->collectors[index].count;
-    Sink *sink = stream->sink;
-    Context row = {.node = node, .position = (double)count};
-    *is_skipped =
-        sink->renumber != NULL && !sink->renumber(sink, collector->query, count, &row.position);
+    Context row = {.node = node};
+    *is_skipped = !sink_position(stream->sink, collector->query, count, &row.position);
     for (size_t i = 0; i < collector->computation_count && !*is_skipped; i++)
         if (!compute(stream, form_for(stream, &collector->computations[i], node), &row,
                      &stream->fields[i]))
@@ -23,19 +21,18 @@ bool send_result_node(Stream *stream, size_t collector, Node node) {
     bool is_skipped;
     if (!compute_fields(stream, collector, node, &is_skipped))
         return false;
-    bool going = is_skipped ||
-                 stream->sink->node(stream->sink, query, stream->document, node, stream->fields);
+    bool going =
+        is_skipped || stream->sink->result(stream->sink, &(Result){query, stream->document, node,
+                                                                   .fields = stream->fields});
     arena_rollback(scratch, mark);
     return going;
 }
 
 // A job with a map has no fields.
 bool send_result_item(Stream *stream, size_t collector, Item item) {
-    Sink *sink = stream->sink;
-    size_t query = stream->plan->collectors[collector].query;
-    return item.type == TYPE_NODES
-               ? sink->node(sink, query, stream->document, item.node, NULL)
-               : sink->item(sink, query, stream->document, value_of_item(&item, item.type), NULL);
+    Result result =
+        result_of_item(stream->plan->collectors[collector].query, stream->document, item, NULL);
+    return stream->sink->result(stream->sink, &result);
 }
 
 // For a field that is not ready: the node whose content is all that it lacks, or NO_NODE.
@@ -71,18 +68,27 @@ static bool is_large(const Stream *stream, Node node) {
     return size + document->values.length > stream->budget / 2;
 }
 
+static bool is_wanted_in_parts(const Stream *stream, const CollectorState *state,
+                               LargeResult result) {
+    return stream->measures.parts && state->large_count == 0 && result.field == NO_FIELD &&
+           !is_withholding(stream);
+}
+
 bool begin_parts(Stream *stream, size_t index, Node node, bool *begun) {
     const Collector *collector = &stream->plan->collectors[index];
     CollectorState *state = &stream->collectors[index];
     Sink *sink = stream->sink;
     LargeResult large;
-    *begun = collector->kind == COLLECT_RESULTS && collector->map == NULL && sink->part != NULL &&
-             sink->renumber == NULL && state->large_count < MOST_LARGE_RESULTS &&
-             awaits_one_node(stream, collector, node, &large) && is_large(stream, large.node) &&
+    *begun = collector->kind == COLLECT_RESULTS && collector->map == NULL &&
+             stream->plan->job->sink.takes_parts && state->large_count < MOST_LARGE_RESULTS &&
+             awaits_one_node(stream, collector, node, &large) &&
+             (is_large(stream, large.node) || is_wanted_in_parts(stream, state, large)) &&
              (state->large_count == 0 || large.node >= state->large[state->large_count - 1].node);
     if (!*begun)
         return true;
-    state->taken.items[node] = true;
+    if (is_withholding(stream)) // parts cannot be withheld, so the input is read again
+        return false;
+    state->taken.items[node] = TAKEN;
     state->count++;
     ResultPart part = {.node = large.node,
                        .open = NO_NODE,

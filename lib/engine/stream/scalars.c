@@ -67,13 +67,14 @@ bool send_scalar(Stream *stream, size_t query) {
     Value value;
     if (!evaluate(stream->evaluator, plan, &root, 1, &value))
         return false;
+    Result result = result_of_value(query, value);
     if (value.type != TYPE_SEQUENCE)
-        return sink->scalar(sink, query, value);
+        return sink->result(sink, &result);
     uint64_t limit = stream->plan->job->queries[query].limit;
     for (size_t i = 0; i < value_count(&value) && i < limit; i++) {
-        Item item = value_item(&value, i);
-        assert(item.type != TYPE_NODES);
-        if (!sink->item(sink, query, stream->document, value_of_item(&item, item.type), NULL))
+        result = result_of_item(query, stream->document, value_item(&value, i), NULL);
+        assert(result.node == NO_NODE);
+        if (!sink->result(sink, &result))
             return false;
     }
     return true;

@@ -2,9 +2,6 @@
 // run is linear however much must be held.
 #include "engine/stream/window.h"
 
-// A window up to this size gets a round at every chance.
-enum { SMALL_WINDOW = 4 << 10 };
-
 Stream *stream_new(const StreamPlan *plan, Builder *builder, Evaluator *evaluator,
                    Environment *environment) {
     Stream *stream = calloc(1, sizeof *stream);
@@ -58,11 +55,13 @@ static void free_collector(CollectorState *state) {
 void stream_free(Stream *stream) {
     if (stream == NULL)
         return;
+    drop_withheld(stream);
     for (size_t id = 0; stream->columns != NULL && id < stream->plan->formula_count; id++)
         free_column(&stream->columns[id]);
     for (size_t i = 0; stream->collectors != NULL && i < stream->plan->collector_count; i++)
         free_collector(&stream->collectors[i]);
     findings_clear(&stream->findings_store);
+    intern_free(&stream->presumption.late_names);
     evaluator_free(stream->term_evaluator);
     environment_free(&stream->term_environment);
     free(stream->term_slots);
@@ -118,6 +117,7 @@ void choose_formulas(Stream *stream) {
 
 void stream_restart(Stream *stream) {
     const StreamPlan *plan = stream->plan;
+    drop_withheld(stream);
     stream->first_new = 0;
     stream->first_new_serial = stream->checkpoint_serial = 0;
     stream->old_text = stream->old_bytes = stream->kept_names = stream->unchecked = 0;
@@ -137,6 +137,8 @@ void stream_restart(Stream *stream) {
 }
 
 void stream_begin(Stream *stream, Sink *sink) {
+    drop_withheld(stream);
+    stream->presumption.tries_left = 0;
     stream->sink = sink;
     stream->peak = 0;
     stream->is_piecemeal = stream->is_behind = stream->is_scout = false;
@@ -283,7 +285,7 @@ size_t stream_held(const Stream *stream) {
     return weight(stream->first_new, stream->old_bytes);
 }
 
-static size_t old_size(const Stream *stream) {
+size_t old_size(const Stream *stream) {
     return stream->first_new * stream->node_size + stream->old_bytes;
 }
 
@@ -319,17 +321,4 @@ bool stream_advance(Stream *stream, bool urgent) {
         choose_formulas(stream);
     }
     return update_formulas(stream) && run_collectors(stream, false) && drop_nodes(stream);
-}
-
-bool stream_may_skip(const Stream *stream) {
-    for (size_t i = 0; i < stream->plan->collector_count; i++)
-        if (stream->collectors[i].large_count > 0)
-            return false;
-    return !stream->is_behind && stream_held(stream) <= SMALL_WINDOW &&
-           stream->failure.node == NO_NODE;
-}
-
-bool stream_catch_up(Stream *stream) {
-    stream->builder->text_open = false;
-    return stream_advance(stream, true);
 }

@@ -18,6 +18,8 @@
 //   term       A part of a predicate or a field that formulas work out: ../title, count(c).
 //   piecemeal  Of a predicate or a field: computed from terms alone, so that a large node need not
 //              be held for it.
+//   gap        Some sibling elements that were searched elsewhere, and are left out; see gaps.h.
+//   presume    To send on the results inside an undecided element, as if it were none itself.
 //   scout      A copy of the stream that runs ahead of it; see lookahead.h.
 //
 // An example. //a[b]/@k has the formulas
@@ -61,23 +63,10 @@ bool stream_advance(Stream *stream, bool urgent);
 // The last round: sends what is decided, which is everything if the builder has ended the document.
 bool stream_decide(Stream *stream);
 
+// A window of up to this many nodes gets a round at every chance.
+enum { SMALL_WINDOW = 4 << 10 };
+
 // What the last round held on to, in nodes or their equivalent: the least that the next will cost.
 size_t stream_held(const Stream *stream);
 // The most nodes held at once.
 uint64_t stream_peak(const Stream *stream);
-
-// ---- For a caller that searches runs of sibling elements elsewhere, and leaves them out here.
-
-// Whether elements may be left out now.
-bool stream_may_skip(const Stream *stream);
-// A start tag comes next: ends any open text node, and runs a round. False as above.
-bool stream_catch_up(Stream *stream);
-// After that, how many nodes a collector can be given ahead of all later input without completing
-// it. That is 0 while it waits for its turn, or for an earlier node.
-uint64_t stream_room(const Stream *stream, size_t collector);
-// Whether it wants no more nodes.
-bool stream_collector_complete(const Stream *stream, size_t collector);
-// Counts nodes as taken. Only a reduction reads their `numbers`.
-void stream_add(Stream *stream, size_t index, uint64_t count, const double *numbers);
-// The same for COLLECT_AGGREGATE, with the scalar items of their map. False after a failure.
-bool stream_add_items(Stream *stream, size_t index, const Item *items, size_t count);

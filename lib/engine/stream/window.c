@@ -98,13 +98,11 @@ static void keep_in_arrays(Stream *stream, NodeSet kept) {
     }
 }
 
-// `kept` has NULL items if all nodes stay.
 static bool keep_serials(Stream *stream, NodeSet kept) {
     if (!ARRAY_RESERVE(stream->old_serials, kept.count))
         return false;
-    for (size_t i = kept.items != NULL ? 0 : stream->first_new; i < kept.count; i++)
-        stream->old_serials.items[i] =
-            serial_of(stream, kept.items != NULL ? kept.items[i] : (Node)i);
+    for (size_t i = 0; i < kept.count; i++)
+        stream->old_serials.items[i] = serial_of(stream, kept.items[i]);
     stream->old_serials.count = kept.count;
     stream->first_new_serial += stream->document->count - stream->first_new;
     return true;
@@ -115,12 +113,14 @@ static void spread_holds(Stream *stream) {
     const Document *document = stream->document;
     uint8_t *holds = stream->holds.items;
     Node count = document->count;
+    stream->holds_open_content = false;
     hold(stream, stream->builder->text_open ? count - 1 : stream->builder->current, false);
     for (Node node = 0; (node = next_set(holds, node, count)) < count; node++) {
         for (Node up = node_parent(document, node); up != NO_NODE && holds[up] == 0;
              up = node_parent(document, up))
             holds[up] = HOLD_NODE;
         if (holds[node] & HOLD_CONTENT) {
+            stream->holds_open_content |= node_is_open(document, node);
             memset(holds + node, HOLD_CONTENT, node_dmax(document, node) + 1 - node);
             node = node_dmax(document, node);
         }
@@ -157,12 +157,9 @@ bool drop_nodes(Stream *stream) {
     spread_holds(stream);
     if (stream->builder->text_open && !(stream->holds.items[document->count - 1] & HOLD_CONTENT))
         builder_empty_open_text(stream->builder);
-    NodeSet kept = {NULL, document->count};
-    if (memchr(stream->holds.items, 0, document->count) != NULL) {
-        if (!ARRAY_RESERVE(stream->kept, document->count))
-            return stream_out_of_memory(stream);
-        kept = list_kept(stream);
-    }
+    if (!ARRAY_RESERVE(stream->kept, document->count))
+        return stream_out_of_memory(stream);
+    NodeSet kept = list_kept(stream);
     if (!keep_serials(stream, kept))
         return stream_out_of_memory(stream);
     if (kept.count < document->count) {

@@ -2,8 +2,9 @@
 #pragma once
 
 #include "base/invariant.h"
+#include "base/spool.h"
 #include "doc/axes.h"
-#include "engine/stream/stream.h"
+#include "engine/stream/gaps.h"
 #include "value/aggregate.h"
 
 // A bit for "may be true" and one for "is true", so that & and | are `and` and `or`. A truth that
@@ -21,18 +22,6 @@ enum { HOLD_NODE = 1, HOLD_CONTENT = 2 };
 typedef ARRAY(uint8_t) Bytes;
 
 typedef ARRAY(double) Numbers;
-
-// A Summary of one node's text, as far as that has been read.
-typedef struct {
-    Buffer kept;
-    double length;              // of the text; for SUMMARY_NUMBER, of the digits that are left out
-    bool has_begun, owes_space; // for normalize-space(): a word has passed; so has space after it
-    // For SUMMARY_NUMBER.
-    size_t digits, last_digit; // how many of the whole part are kept, and where the last one is
-    bool has_whole_part;       // a point or an exponent has ended it
-    bool has_exponent;
-    bool has_ended; // space has followed the number
-} TextScan;
 
 // A FORMULA_REDUCTION for one context, as far as that has been read.
 typedef struct {
@@ -71,6 +60,9 @@ typedef struct {
 
 enum { MOST_LARGE_RESULTS = 16 };
 
+// For CollectorState.taken, besides 0.
+enum { TAKEN = 1, PRESUMED };
+
 typedef struct {
     Bytes taken;           // by node
     uint64_t count;        // of the nodes taken; for a map, of their items
@@ -101,6 +93,20 @@ typedef struct {
     FormulaId scout_limit; // a scout is at work on the formulas before this
     bool has_news;         // something has been found since this was cleared
 } Findings;
+
+// See presumptions.c.
+typedef struct {
+    Sink sink; // first, so that it leads back here. It is the stream's while results are withheld
+    Sink *target; // then the real one; else NULL
+    RecordWriter *writer;
+    Records batch; // of what the writer holds
+    Spool batches; // the earlier ones
+    Error *error;
+    uint64_t sent;       // how many results came before those withheld
+    unsigned tries_left; // for this document
+    bool was_wrong;      // in this reading
+    Interner late_names; // of the elements that have been late results, in any document
+} Presumption;
 
 // The first node on which a predicate has raised an error, and which the query is known to reach.
 typedef struct {
@@ -169,9 +175,14 @@ struct Stream {
     uint64_t checkpoint_serial; // the first serial number after that
     bool is_at_checkpoint;
 
+    // See gaps.h.
+    Presumption presumption;
+    Measures measures;       // for the round at hand
+    bool holds_open_content; // the last round held all that has been read of some open node
+
     // For one round.
     Bytes holds;   // by node
-    NodeList kept; // the nodes that stay
+    NodeList kept; // the nodes that stay, by the numbers that they had in it
     Failure failure;
     Scratch scratch;
 };
@@ -222,6 +233,10 @@ static inline Node next_set(const uint8_t *bytes, Node node, Node count) {
     return node;
 }
 
+static inline bool is_withholding(const Stream *stream) {
+    return stream->presumption.target != NULL;
+}
+
 static inline bool stream_out_of_memory(const Stream *stream) {
     return error_memory(stream->environment->error);
 }
@@ -247,6 +262,8 @@ void choose_formulas(Stream *stream);
 // Makes a stream that has just begun a copy of another, just after a round. The same must have been
 // done for their builders. Collectors are not copied.
 bool stream_copy(Stream *copy, const Stream *stream);
+// What the last round held on to, in bytes.
+size_t old_size(const Stream *stream);
 
 // ---- axes.c
 
@@ -266,11 +283,6 @@ void hold_found(const Stream *stream, const Formula *gather, Node context);
 static inline Monoid monoid_of(const Formula *gather) {
     return gather->gather == GATHER_COUNT ? MONOID_SUM : MONOID_LEAST;
 }
-
-// ---- summaries.c
-
-TextScan *text_scan_copy(const TextScan *scan);
-void text_scan_free(TextScan *scan);
 
 // ---- computations.c
 
@@ -301,6 +313,24 @@ void raise_failure(Stream *stream);
 
 // Takes what is decided. False if the run is over. No round comes after the `last`.
 bool run_collectors(Stream *stream, bool last);
+// The most nodes or items that a collector wants.
+uint64_t limit_of(const Stream *stream, const Collector *collector);
+// Takes an item of a collector's map.
+bool take_item(Stream *stream, size_t collector, Item item);
+
+// ---- presumptions.c
+
+// Lets the stream presume in the document that it has just begun, if its job allows.
+void allow_presumptions(Stream *stream);
+// For an undecided node that would make the collector wait: whether it is presumed to be no result.
+bool presume(Stream *stream, Node node);
+// For a result that had to wait for an earlier round's end.
+void note_late_result(Stream *stream, Node node);
+// Before the collector runs: releases the results if the presumptions have proved right. False if
+// one was wrong, or after a failure.
+bool check_presumptions(Stream *stream);
+// Forgets the results that are withheld, as if they had not been found.
+void drop_withheld(Stream *stream);
 
 // ---- results.c
 

@@ -562,25 +562,13 @@ bool why_explain(Engine *engine, const Query *query, WhyOptions options, Buffer 
     return !error->failed && (!out->failed || error_memory(error));
 }
 
-static bool stop_at_node(Sink *self, size_t query, const Document *document, Node node,
-                         const Value *fields) {
-    (void)self, (void)query, (void)document, (void)node, (void)fields;
-    return false;
-}
-
-static bool stop_at_scalar(Sink *self, size_t query, Value value) {
-    (void)self, (void)query, (void)value;
-    return false;
-}
-
-static bool stop_at_item(Sink *self, size_t query, const Document *document, Value item,
-                         const Value *fields) {
-    (void)self, (void)query, (void)document, (void)item, (void)fields;
+static bool stop_at_result(Sink *self, const Result *result) {
+    (void)self, (void)result;
     return false;
 }
 
 Sink why_sink(void) {
-    return (Sink){.node = stop_at_node, .item = stop_at_item, .scalar = stop_at_scalar};
+    return (Sink){.result = stop_at_result, .notice = sink_ignore_notice};
 }
 
 const CompiledJob *why_compile(const Job *job, Arena *arena, Error *error) {

@@ -51,7 +51,7 @@ enum {
 typedef struct {
     pcre2_code *code;
     pcre2_code *counting_code; // made when first needed; NULL too if it would be too large
-    bool tried_counting;
+    bool tried_counting, tried_partial_jit;
     pcre2_match_data *match;
     uint32_t options;
     bool is_anchored; // it is only ever tried at one place
@@ -173,6 +173,7 @@ typedef struct {
     Str text;
     size_t offset;    // where the next match may begin
     bool after_empty; // the last match was empty, so the next may not be an empty one there
+    bool is_partial;  // the text goes on
     bool counting;
     int64_t steps_left;
     size_t position; // in the text, at the last step counted
@@ -203,7 +204,8 @@ static bool enlarge_stack(RegexCache *cache) {
 // As pcre2_match(), with at most `steps` at each place.
 static int run(Search *search, const pcre2_code *code, int64_t steps) {
     RegexCache *cache = search->cache;
-    uint32_t options = PCRE2_NO_UTF_CHECK | (search->after_empty ? PCRE2_NOTEMPTY_ATSTART : 0);
+    uint32_t options = PCRE2_NO_UTF_CHECK | (search->after_empty ? PCRE2_NOTEMPTY_ATSTART : 0) |
+                       (search->is_partial ? PCRE2_PARTIAL_HARD : 0);
     cache->pcre2->pcre2_set_match_limit(cache->matching,
                                         steps < UINT32_MAX ? (uint32_t)steps : UINT32_MAX);
     cache->pcre2->pcre2_set_callout(cache->matching, search->counting ? count_step : NULL, search);
@@ -314,6 +316,28 @@ static bool search_begin(Regex regex, Str text, Search *search) {
 bool regex_matches(Regex regex, Str text, bool *found) {
     Search search;
     return search_begin(regex, text, &search) && search_next(&search, found);
+}
+
+bool regex_matches_from(Regex regex, Str text, size_t *offset, bool more_to_come, bool *found) {
+    Search search;
+    // With the flag m, PCRE2 takes a last line feed to begin no line, even in a partial match.
+    while (more_to_come && text.length > *offset && text.data[text.length - 1] == '\n')
+        text.length--;
+    *found = false;
+    if (more_to_come && text.length == *offset)
+        return true;
+    if (!search_begin(regex, text, &search))
+        return false;
+    if (more_to_come && !search.pattern->tried_partial_jit)
+        (void)search.cache->pcre2->pcre2_jit_compile(search.pattern->code, PCRE2_JIT_PARTIAL_HARD);
+    search.pattern->tried_partial_jit |= more_to_come;
+    search.offset = *offset;
+    search.is_partial = more_to_come;
+    int status = run_within_budget(&search);
+    *found = status >= 0;
+    *offset = status == PCRE2_ERROR_PARTIAL ? search.groups[0] : text.length;
+    return *found || status == PCRE2_ERROR_PARTIAL || status == PCRE2_ERROR_NOMATCH ||
+           fail(regex, status);
 }
 
 bool regex_extract(Regex regex, Str text, double group, Str *found) {

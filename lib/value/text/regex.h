@@ -17,6 +17,11 @@ typedef struct {
 
 // Each gives false after a failure.
 bool regex_matches(Regex regex, Str text, bool *found);
+// The same for a text that comes in pieces, and a pattern for which pattern_looks_back is false.
+// It searches from *offset, before which `text` has one character unless that is the start. If
+// more is to come, *found says that no sequel can undo the match; and if there is none, *offset
+// moves on to the first place where one may yet begin.
+bool regex_matches_from(Regex regex, Str text, size_t *offset, bool more_to_come, bool *found);
 // Appends the text, with every match replaced. If there is none it appends nothing, to spare a
 // copy.
 bool regex_replace(Regex regex, Str text, Str replacement, Buffer *out, bool *matched);

@@ -15,6 +15,12 @@ bool regex_matches(Regex regex, Str text, bool *found) {
     return refuse("matches", regex.error);
 }
 
+// NOLINTNEXTLINE(readability-non-const-parameter)
+bool regex_matches_from(Regex regex, Str text, size_t *offset, bool more_to_come, bool *found) {
+    (void)offset, (void)more_to_come;
+    return regex_matches(regex, text, found);
+}
+
 bool regex_replace(Regex regex, Str text, Str replacement, Buffer *out, bool *matched) {
     (void)text, (void)replacement, (void)out;
     *matched = false;

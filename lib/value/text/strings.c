@@ -155,14 +155,32 @@ static uint32_t with_case(uint32_t code, bool upper) {
     return mapping != NULL ? mapping->to : code;
 }
 
+#define EACH_BYTE 0x0101010101010101U
+
+// For eight ASCII characters. A byte's top bit tells whether adding to it has passed a bound.
+static uint64_t ascii_with_case(uint64_t word, bool upper) {
+    uint64_t first = upper ? 'a' : 'A';
+    uint64_t from_first = word + EACH_BYTE * (0x80 - first);
+    uint64_t past_last = word + EACH_BYTE * (0x80 - first - 26);
+    return word ^ (from_first & ~past_last & EACH_BYTE * 0x80) >> 2;
+}
+
 Str string_change_case(Str text, bool upper, Arena *arena) {
     // ASCII stays ASCII, and no other character more than doubles in length.
     char *out = arena_bytes(arena, text.length + 2 * (text.length - utf8_count(text)) + 1);
     if (out == NULL)
         return (Str){0};
     size_t length = 0;
-    while (text.length > 0)
-        length += put_character(with_case(utf8_take(&text), upper), out + length);
+    while (text.length > 0) {
+        for (; text.length >= sizeof(uint64_t) && (load_word(text.data) & EACH_BYTE * 0x80) == 0;
+             length += sizeof(uint64_t)) {
+            uint64_t word = ascii_with_case(load_word(text.data), upper);
+            memcpy(out + length, &word, sizeof word);
+            text = str_after(text, sizeof word);
+        }
+        if (text.length > 0)
+            length += put_character(with_case(utf8_take(&text), upper), out + length);
+    }
     return (Str){out, length};
 }
 

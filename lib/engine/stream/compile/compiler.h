@@ -128,21 +128,11 @@ bool compile_computation(Compiler *compiler, const Expr *expr, Selection context
 
 // ---- summaries.c
 
-// A test of one node's string-value that a Summary can serve, such as contains(lower-case(P), 'a').
-typedef struct {
-    Summary summary;
-    const Expr *nodes;   // P
-    const Expr *subject; // the part of the test that the summary replaces: lower-case(P)
-} TextTest;
-
-bool expr_is_text_test(const Expr *expr, TextTest *test);
-// The same test with a string in place of its subject, and with `.` in place of its nodes.
+// A text test with a string in place of its subject, and with `.` in place of its nodes.
 const Expr *text_test_on(Compiler *compiler, const Expr *expr, const TextTest *test,
                          const Expr *string);
 const Expr *text_test_on_self(Compiler *compiler, const Expr *expr, const TextTest *test);
 const Expr *new_empty_string(Compiler *compiler);
-// Whether it is `.`.
-bool expr_is_self(const Expr *expr);
 
 // ---- maps.c
 

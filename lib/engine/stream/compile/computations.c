@@ -46,7 +46,7 @@ static const Expr *summarise(Splitter *splitter, const Expr *expr, const TextTes
                                                             .guard = splitter->contexts.formula,
                                                             .expr = expr,
                                                             .summary = summary})};
-    if (summary->kind == SUMMARY_LENGTH)
+    if (summary->kind == SUMMARY_LENGTH || summary->kind == SUMMARY_MATCH)
         return add_term(splitter, expr, term);
     const Expr *slot = add_term(splitter, any_string, term);
     return slot != NULL ? text_test_on(compiler, expr, test, slot) : NULL;

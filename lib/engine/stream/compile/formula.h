@@ -61,18 +61,30 @@ typedef enum {
     SUMMARY_SUFFIX, // ends-with(., 'abc'): the last bytes
     SUMMARY_NUMBER, // . > 5: the text, for as long as it may be a number
     SUMMARY_LENGTH, // string-length(.): the number of characters, in place of the call
+    SUMMARY_MATCH,  // matches(., 'a+b'): the text from where a match may yet begin; likewise
 } SummaryKind;
 
 enum { MOST_TEXT_FILTERS = 4 };
 
 typedef struct {
     SummaryKind kind;
-    Str literal;
+    Str literal, flags; // for SUMMARY_MATCH, the pattern and its flags
     // Calls that the text goes through first, innermost first: lower-case(), upper-case(),
     // translate() with literals, and at most one normalize-space().
     const Expr *filters[MOST_TEXT_FILTERS];
     size_t filter_count;
 } Summary;
+
+// A test of one node's string-value that a Summary can serve, such as contains(lower-case(P), 'a').
+typedef struct {
+    Summary summary;
+    const Expr *nodes;   // P
+    const Expr *subject; // the part of the test that the summary replaces: lower-case(P)
+} TextTest;
+
+bool expr_is_text_test(const Expr *expr, TextTest *test);
+// Whether it is `.`.
+bool expr_is_self(const Expr *expr);
 
 typedef enum {
     TERM_TEST,       // ../title = 'x': the truth of `formula`

@@ -7,6 +7,7 @@
 typedef struct {
     bool content;   // some node is held with all that is inside it
     bool digits;    // a text is held for as long as it may be a number
+    bool match;     // or the start of a match
     bool undecided; // candidates can pile up in a way that a scout cannot help
     bool distinct;
     bool looks_ahead, sends_content;
@@ -77,6 +78,7 @@ static void add_formula(const StreamPlan *plan, const Formula *formula, Factors 
         break;
     case FORMULA_SUMMARY:
         factors->digits |= formula->summary->kind == SUMMARY_NUMBER;
+        factors->match |= formula->summary->kind == SUMMARY_MATCH;
         break;
     case FORMULA_REDUCTION: // each member, and a context inside many others
         factors->content = true;
@@ -111,6 +113,7 @@ void stream_explain_memory(const StreamPlan *plan, Buffer *out) {
     buffer_add(out, STR("the depth of nesting"));
     add_if(factors.content, "the largest node whose content is read whole", out);
     add_if(factors.digits, "the longest run of zeros or of decimal places in a text", out);
+    add_if(factors.match, "the longest text that may be the start of a match", out);
     add_if(factors.undecided,
            "the nodes that wait for later nodes, text or last(), and the results behind them", out);
     add_if(factors.looks_ahead && !factors.undecided && stream_stops_at_a_scalar(plan),

@@ -1,6 +1,8 @@
 // Recognises the tests of a string-value that can be decided as its text passes.
 #include "engine/stream/compile/compiler.h"
 
+#include "query/pattern_syntax.h"
+
 bool expr_is_self(const Expr *expr) {
     return form_of(expr) == FORM_CONTEXT ||
            (form_of(expr) == FORM_PATH && form_of(expr->operands[0]) == FORM_CONTEXT &&
@@ -49,11 +51,24 @@ static bool is_compared_text(const Expr *subject, const Expr *other, TextTest *t
     return true;
 }
 
+static bool is_matched_text(const Expr *call, TextTest *test) {
+    for (size_t i = 1; i < call->operand_count; i++)
+        if (call->operands[i]->kind != EXPR_STRING)
+            return false;
+    Str pattern = call->operands[1]->string;
+    if (pattern_looks_back(pattern) || !is_subject(call->operands[0], SUMMARY_MATCH, pattern, test))
+        return false;
+    test->summary.flags = call->operand_count > 2 ? call->operands[2]->string : STR("");
+    return true;
+}
+
 bool expr_is_text_test(const Expr *expr, TextTest *test) {
     const Expr *const *operands = expr->operands;
     if (expr->kind == EXPR_COMPARE)
         return is_compared_text(operands[0], operands[1], test) ||
                is_compared_text(operands[1], operands[0], test);
+    if (expr_is_call(expr, FN_MATCHES))
+        return is_matched_text(expr, test);
     if (expr_is_call(expr, FN_STRING_LENGTH))
         return is_subject(operands[0], SUMMARY_LENGTH, STR(""), test);
     if (expr_is_call(expr, FN_BOOLEAN) && operands[0]->type == TYPE_STRING)
