@@ -26,6 +26,7 @@ unit_tests = [
   'input',
   'kernel',
   'large',
+  'outline',
   'plan',
   'processors',
   'query',

@@ -4,6 +4,7 @@
 
 #include "base/intern.h"
 #include "markup/output.h"
+#include "read/slice.h"
 #include "xml/event.h"
 #include "xml/projection.h"
 
@@ -28,13 +29,22 @@ static inline Str outline_name(const Outline *outline, size_t path) {
     return outline->names.keys.items[path - 1].text;
 }
 
+// How far some events have come in an outline.
 typedef struct {
-    Consumer consumer;
-    Outline *outline;
-    Error *error;
     uint32_t open;     // the path of the innermost open element
     uint32_t previous; // the path of the latest start, end or attribute
     bool after_end;
+} OutlinePlace;
+
+typedef struct OutlinePart OutlinePart;
+
+typedef struct {
+    Consumer consumer;
+    SliceConsumer slices; // which the reader may be given as well
+    Outline *outline;
+    Error *error;
+    OutlinePlace place;
+    ARRAY(OutlinePart *) parts; // by thread
 } OutlineBuilder;
 
 // What a builder needs of a document.
@@ -42,6 +52,8 @@ extern const Projection outline_projection;
 
 // Empties `outline`, and gives a consumer that counts into it.
 Consumer *outline_begin(OutlineBuilder *builder, Outline *outline, Error *error);
+// Completes the counts, and frees the builder. It is needed only if slices were offered.
+void outline_end(OutlineBuilder *builder);
 bool outline_add(Outline *total, const Outline *part, Error *error);
 // COUNT<tab>PATH for each path.
 bool outline_print(const Outline *outline, Output *out, char terminator, bool terminal,

@@ -172,12 +172,14 @@ static bool make_outline(DocumentSearch *self, bool *succeeded, Error *error) {
     DocumentInput *source = self->source;
     OutlineBuilder builder;
     Consumer *consumer = outline_begin(&builder, &self->outline, error);
+    reader_offer_slices(self->reader, &builder.slices);
     for (document_input_begin(source, false, error); source->inputs.input != NULL;) {
         ReadReport report = {0};
         (void)reader_read(self->reader, source->inputs.input, self->options.threads, consumer,
                           &report, error);
         document_input_advance(source, &report, error);
     }
+    outline_end(&builder);
     *succeeded = outline_size(&self->outline) > 0;
     return !error->failed;
 }

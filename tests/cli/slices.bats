@@ -90,6 +90,11 @@ same_on_threads() {
     same_on_threads --slurp 'sum(//item/(price div 7))' shop.xml other.xml
 }
 
+@test "an outline is the same on any number of threads" {
+    same_on_threads --outline shop.xml
+    same_on_threads --slurp --outline shop.xml example.xml shop.xml
+}
+
 @test "--explain says whether threads share more than the scanning" {
     xpq --explain '//item[price > 5]' | grep -q '^threads: .*decided by itself'
     xpq --explain '//item[following::list]' | grep -qx 'threads: share the scanning'
