@@ -37,6 +37,7 @@ unit_tests = [
   'search',
   'slicer',
   'slices',
+  'slurp',
   'spool',
   'streaming',
   'strings',

@@ -7,7 +7,6 @@
 #include "engine/loaded.h"
 #include "engine/slice_search.h"
 #include "engine/stream/lookahead.h"
-#include "read/reader.h"
 
 #include <stddef.h>
 #include <time.h>
@@ -169,7 +168,7 @@ static bool prepare(Engine *engine, Error *error) {
 
 // False after a fault of the input, which goes to `fault`. The engine's own failures stop it
 // instead.
-static bool read_input(Engine *engine, Reader *reader, const Inputs *inputs, unsigned threads,
+static bool read_input(Engine *engine, Reader *reader, Inputs *inputs, unsigned threads,
                        EngineReport *report, Error *fault) {
     engine->input = inputs->input;
     engine->stopped =
@@ -178,15 +177,17 @@ static bool read_input(Engine *engine, Reader *reader, const Inputs *inputs, uns
             : !builder_begin_file(&engine->builder, inputs->name, engine->environment.error);
     if (engine->stopped)
         return true;
-    bool well_read =
-        reader_read(reader, inputs->input, threads, &engine->consumer, &report->read, fault);
+    return inputs_read(inputs, reader, threads, &engine->consumer, &report->read, fault);
+}
+
+static void stop_reading(Engine *engine, Inputs *inputs, EngineReport *report) {
+    inputs_stop_reading(inputs);
     if (engine->slices != NULL) {
         SliceReport slices = slice_search_end(engine->slices);
         report->slices += slices.taken;
         report->visited += slices.visited;
         report->nodes = slices.nodes > report->nodes ? slices.nodes : report->nodes;
     }
-    return well_read;
 }
 
 static bool read_inputs(Engine *engine, Inputs *inputs, unsigned threads, EngineReport *report,
@@ -223,7 +224,7 @@ static void conclude(Engine *engine, bool well_read, EngineReport *report) {
 
 // Reads a single input from its start once more, with every node, as the lookahead has asked.
 // False as for read_input.
-static bool read_again(Engine *engine, const Inputs *inputs, unsigned threads, EngineReport *report,
+static bool read_again(Engine *engine, Inputs *inputs, unsigned threads, EngineReport *report,
                        Error *fault) {
     Error *error = engine->environment.error;
     engine->whole_projection = engine->compiled->needs.projection;
@@ -262,6 +263,7 @@ bool engine_search(Engine *engine, Inputs *inputs, unsigned threads, Sink *sink,
 
     Error fault = {0};
     bool well_read = read_inputs(engine, inputs, threads, report, &fault);
+    stop_reading(engine, inputs, report);
     conclude(engine, well_read, report);
     while (engine->stream != NULL && !error->failed && lookahead_wants_reading(engine->lookahead)) {
         well_read = read_again(engine, inputs, threads, report, &fault);

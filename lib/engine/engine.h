@@ -4,6 +4,7 @@
 #include "input/input.h"
 #include "job/job.h"
 #include "job/sink.h"
+#include "read/reader.h"
 
 typedef enum { ENGINE_AUTO, ENGINE_TOP_DOWN, ENGINE_BOTTOM_UP, ENGINE_STREAM } EngineKind;
 
@@ -51,7 +52,25 @@ struct Inputs {
     // NULL for a single input. Otherwise it is called each time that `input` has been read to its
     // end without a fault, and replaces `input` and `name`. False after a failure.
     bool (*next)(Inputs *self, const ReadReport *report, Error *error);
+    // If not NULL, it is called in place of reader_read, and may have later inputs read and their
+    // slices searched until `stop_reading` is called.
+    bool (*read)(Inputs *self, Reader *reader, unsigned threads, Consumer *consumer,
+                 ReadReport *report, Error *error);
+    void (*stop_reading)(Inputs *self);
 };
+
+static inline bool inputs_read(Inputs *inputs, Reader *reader, unsigned threads, Consumer *consumer,
+                               ReadReport *report, Error *error) {
+    reader_name_input(reader, inputs->name);
+    return inputs->read != NULL
+               ? inputs->read(inputs, reader, threads, consumer, report, error)
+               : reader_read(reader, inputs->input, threads, consumer, report, error);
+}
+
+static inline void inputs_stop_reading(Inputs *inputs) {
+    if (inputs->read != NULL)
+        inputs->stop_reading(inputs);
+}
 
 // False after a failure; one in reading belongs to inputs->input. report->read is that of the last
 // input, unless `next` has been given that. It may use `threads` threads in all. The calling one

@@ -69,7 +69,7 @@ struct SliceSearch {
     ARRAY(SliceWorker *) workers;
     Stream *stream;
     Sink *sink;
-    Str first_file, file; // with --slurp, the root belongs to the one and the slices to the other
+    Str first_file; // with --slurp, the root belongs to it and a slice to its own
 };
 
 // Workers
@@ -135,7 +135,6 @@ void slice_search_free(SliceSearch *search) {
 bool slice_search_prepare(SliceSearch *search, size_t threads, Stream *stream, Sink *sink,
                           const Document *document) {
     search->first_file = document->files.items[0];
-    search->file = ARRAY_LAST(document->files);
     search->stream = stream;
     search->sink = sink;
     for (size_t i = 0; i < threads; i++) {
@@ -157,7 +156,7 @@ SliceReport slice_search_end(SliceSearch *search) {
             search->sink->free_fork(worker->fork);
         worker->fork = NULL;
         worker->text = NULL;
-        worker->ancestors.built = false; // the next input has another name
+        worker->ancestors.built = false;
         report.taken += worker->report.taken;
         report.visited += worker->environment.visited;
         if (report.nodes < worker->report.nodes)
@@ -182,9 +181,12 @@ static bool test_holds(SliceWorker *worker, const Plan *test, Node node) {
     return !evaluate(worker->guard_evaluator, test, &context, 1, &value) || value.boolean;
 }
 
-// Writes bytes that are equal for two slices only if their ancestors' start tags are.
+// Writes bytes that are equal for two slices only if their files and their ancestors' start tags
+// are.
 static void describe_ancestors(const Slice *slice, Buffer *out) {
     out->length = 0;
+    buffer_add(out, (Str){(const char *)&slice->file.length, sizeof slice->file.length});
+    buffer_add(out, slice->file);
     for (const Event *event = slice->ancestors; event < slice->ancestors + slice->ancestor_count;
          event++) {
         buffer_add(out,
@@ -204,7 +206,7 @@ static bool build_ancestors(const SliceSearch *search, SliceWorker *worker, cons
     if (worker->evaluator == NULL || worker->guard_evaluator == NULL ||
         !builder_begin(builder, &worker->error) ||
         !builder_begin_file(builder, search->first_file, &worker->error) ||
-        !builder_begin_file(builder, search->file, &worker->error) ||
+        !builder_begin_file(builder, slice->file, &worker->error) ||
         !build(worker, slice->ancestors, slice->ancestor_count, 0) ||
         !ARRAY_RESERVE(ancestors->nodes, builder->document.count))
         return false;

@@ -34,6 +34,11 @@ Reader *reader_new(const ReadOptions *options, const Projection *projection, Err
     return reader;
 }
 
+Reader *reader_new_like(const Reader *model) {
+    Error error = {0};
+    return reader_new(model->scan.options, model->scan.projection, &error);
+}
+
 void reader_free(Reader *reader) {
     if (reader == NULL)
         return;
@@ -52,7 +57,12 @@ void reader_free(Reader *reader) {
 }
 
 void reader_offer_slices(Reader *reader, SliceConsumer *slices) {
-    reader->slices = slices;
+    reader->slicer.slices = slices;
+    reader->slicer.prepared = 0;
+}
+
+void reader_name_input(Reader *reader, Str name) {
+    reader->slicer.file = name;
 }
 
 static bool add_block(Reader *reader) {
@@ -165,13 +175,6 @@ static bool hand_over(Reader *reader, ScanStatus status) {
     UNREACHABLE();
 }
 
-static bool has_repairs(const ReadReport *report) {
-    for (int kind = 0; kind < REPAIR_KINDS; kind++)
-        if (report->repairs[kind].count > 0)
-            return true;
-    return false;
-}
-
 static void read_with_scanner(Reader *reader, unsigned threads) {
     Reading *reading = &reader->reading;
     // Prefixes in scope, which only --strict checks, cannot be guessed.
@@ -191,7 +194,8 @@ static void read_with_scanner(Reader *reader, unsigned threads) {
     ScanStatus status = scan_input(reader, FIRST_READ, threads);
     while (hand_over(reader, status))
         status = scan_input(reader, READ_AFTER_NEW_ENCODING, threads);
-    if (status == SCAN_OK && scan_saw_nothing(&reader->scan) && !has_repairs(reading->report))
+    if (status == SCAN_OK && scan_saw_nothing(&reader->scan) &&
+        !report_has_repairs(reading->report))
         error_set(reading->error, "the document is empty");
 }
 
@@ -206,8 +210,8 @@ bool reader_read(Reader *reader, Input *input, unsigned threads, Consumer *consu
                                 .report = report,
                                 .error = error,
                                 .projection = reader->scan.projection};
-    SliceConsumer *slices = reader->slices;
-    slicer_begin(&reader->slicer, consumer, slices, reader->block_size);
+    SliceConsumer *slices = reader->slicer.slices;
+    slicer_begin(&reader->slicer, consumer, reader->block_size);
     bool may_use_threads = threads > 1 && !input_is_html(input) && !options->libxml2_only;
     if (slices != NULL && (may_use_threads || slices->pays_on_one_thread))
         reader->reading.consumer = &reader->slicer.consumer;

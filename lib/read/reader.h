@@ -11,10 +11,14 @@ typedef struct Reader Reader;
 
 // Both arguments are borrowed.
 Reader *reader_new(const ReadOptions *options, const Projection *projection, Error *error);
+// With the same options and projection, for another thread. NULL when memory runs out.
+Reader *reader_new_like(const Reader *model);
 void reader_free(Reader *reader);
 // From now on it offers slices to `slices`, which is borrowed and must go with the consumer of each
 // reading. NULL ends that.
 void reader_offer_slices(Reader *reader, SliceConsumer *slices);
+// For the slices of the next reading. It is borrowed.
+void reader_name_input(Reader *reader, Str name);
 
 // False after a failure; a consumer that stops early is none.
 bool reader_read(Reader *reader, Input *input, unsigned threads, Consumer *consumer,

@@ -20,8 +20,7 @@ struct Reader {
     ARRAY(Block *) blocks;
     size_t block_size;
     Reading reading;
-    SliceConsumer *slices; // or NULL
-    Slicer slicer;         // is `reading.consumer` when slices may be cut
+    Slicer slicer; // is `reading.consumer` when slices may be cut
     // Bytes that have been read and not yet scanned: a token that the end of a block has cut.
     Buffer pending;
     size_t retry_size; // which `pending` must reach before it is scanned again

@@ -23,6 +23,7 @@ typedef struct {
     const Event *events;
     size_t count;
     uint64_t line_base;
+    Str file; // the name of its input
 } Slice;
 
 // No element of a slice lies deeper than this within it, which bounds the size of indented markup.
@@ -33,11 +34,12 @@ typedef struct SliceConsumer SliceConsumer;
 struct SliceConsumer {
     // A slice costs far less than its events, so slices are cut from what one thread reads too.
     bool pays_on_one_thread;
-    // Comes before an input's first slice, and again if more threads start. They are numbered from
-    // 0. False if slices are not wanted after all.
+    // Comes before the first slice, and again before more threads start, while none is searching.
+    // They are numbered from 0. False if slices are not wanted after all.
     bool (*prepare)(SliceConsumer *self, size_t threads);
-    // The first half, for all the slices of the thread's block.
+    // The first half, for all the slices of the thread's block. That may be the whole of a later
+    // input, which is read ahead (recording.h).
     void (*search)(SliceConsumer *self, size_t thread, const Slice *slices, size_t count);
-    // The second half, for each in turn and on the same thread. False ends the reading.
+    // The second half, for each in turn, before that thread's next search. False ends the reading.
     bool (*take)(SliceConsumer *self, size_t thread, size_t index, const Slice *slice);
 };

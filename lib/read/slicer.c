@@ -155,27 +155,36 @@ static size_t all_bytes_to_copy(const Event *events, size_t count, Str lasting) 
     return bytes;
 }
 
-// Copies events to `copies`, and into the arena their texts that are not in `lasting`. False when
-// memory runs out.
-static bool copy_events(Event *copies, const Event *events, size_t count, Str lasting,
+// Copies events to `copies`, and into the arena their texts that are not in `lasting`, which come
+// to `bytes`. False when memory runs out.
+static bool copy_events(Event *copies, const Event *events, size_t count, Str lasting, size_t bytes,
                         Arena *arena) {
-    char *text = arena_bytes(arena, all_bytes_to_copy(events, count, lasting) + EVENT_PADDING);
+    enum { SHORT_TEXT = EVENT_PADDING / 2 };
+    char *text = arena_bytes(arena, bytes + EVENT_PADDING);
     for (size_t i = 0; text != NULL && i < count; i++) {
-        size_t length = bytes_to_copy(events[i], lasting);
-        copies[i] = events[i];
-        if (length > 0)
-            memcpy(text, events[i].data, length);
-        if (length > 0 || event_text(events[i]).length == 0)
-            copies[i].data = text;
+        Event event = events[i];
+        size_t length = bytes_to_copy(event, lasting);
+        if (length > SHORT_TEXT)
+            memcpy(text, event.data, length);
+        else if (length > 0)
+            memcpy(text, event.data, SHORT_TEXT);
+        if (length > 0 || event_text(event).length == 0)
+            event.data = text;
+        copies[i] = event;
         text += length;
     }
     return text != NULL;
 }
 
-// NULL when memory runs out.
-static const Event *copy_into_block(CutBlock *block, const Event *events, size_t count) {
-    Event *copies = ARENA_NEW(&block->copies, Event, count + 1);
-    return copies != NULL && copy_events(copies, events, count, block->bytes, &block->copies)
+// NULL when memory runs out, or if the copy would make the block's more than `most_bytes`.
+static const Event *copy_into_block(CutBlock *block, const Event *events, size_t count,
+                                    size_t most_bytes) {
+    size_t bytes = all_bytes_to_copy(events, count, block->bytes);
+    block->copied_bytes += bytes + count * sizeof *events;
+    if (block->copied_bytes > most_bytes)
+        return NULL;
+    Event *copies = arena_bytes(&block->copies, (count + 1) * sizeof *events);
+    return copies != NULL && copy_events(copies, events, count, block->bytes, bytes, &block->copies)
                ? copies
                : NULL;
 }
@@ -202,7 +211,7 @@ static bool add_ancestor(Slicer *slicer, const Event *events, size_t most, uint6
     if (total > MOST_ANCESTOR_EVENTS || bytes > MOST_ANCESTOR_BYTES ||
         !ARRAY_RESERVE(slicer->start_tags, total) ||
         !copy_events(slicer->start_tags.items + total - count, events, count, (Str){0},
-                     &slicer->texts) ||
+                     bytes - slicer->text_bytes, &slicer->texts) ||
         !ARRAY_PUSH(slicer->ancestors, ancestor))
         return false;
     if (line > 0)
@@ -268,10 +277,11 @@ static bool hold_cut(Slicer *slicer, Cut cut, uint64_t line_base) {
         slicer->start_tags.count + slicer->text_bytes / BYTES_PER_EVENT <= 4 * cut.weight;
     if (held.is_slice) {
         if (slicer->snapshot == NULL)
-            slicer->snapshot =
-                copy_into_block(block, slicer->start_tags.items, slicer->start_tags.count);
-        Slice slice = {slicer->snapshot, slicer->start_tags.count, held.events, held.count,
-                       line_base};
+            slicer->snapshot = copy_into_block(block, slicer->start_tags.items,
+                                               slicer->start_tags.count, SIZE_MAX);
+        Slice slice = {slicer->snapshot, slicer->start_tags.count,
+                       held.events,      held.count,
+                       line_base,        slicer->file};
         if (slicer->snapshot == NULL || !ARRAY_PUSH(block->slices, slice))
             return false;
     }
@@ -299,19 +309,35 @@ static bool hold(Slicer *slicer, const Event *events, size_t count, uint64_t lin
         size_t from = (size_t)(events - block->events);
         return hold_range(slicer, from, from + count, line_base);
     }
-    const Event *copies = copy_into_block(block, events, count);
+    const Event *copies = copy_into_block(block, events, count, SIZE_MAX);
     return copies != NULL && hold_plainly(slicer, copies, count, line_base);
+}
+
+// For events that no guess has made.
+static void cut_delivered(const Slicer *slicer, CutBlock *block, const Event *events,
+                          size_t count) {
+    Cutter cutter = begin_cutting(block, (Str){0}, events, count, slicer->block_size);
+    // A start tag whose line came with earlier events begins no slice.
+    if (slicer->slices != NULL && count > 0)
+        cut_events(&cutter, slicer->trailing_line > 0 && event_kind(events[0]) == EVENT_START,
+                   count);
 }
 
 // Whether these events have slices that are to be searched on the spot.
 static bool cut_on_the_spot(Slicer *slicer, const Event *events, size_t count) {
-    if (slicer->slices == NULL || !slicer->slices->pays_on_one_thread || count == 0)
+    if (slicer->slices == NULL || !slicer->slices->pays_on_one_thread)
         return false;
-    Cutter cutter = begin_cutting(&slicer->own, (Str){0}, events, count, slicer->block_size);
-    // A start tag whose line came with earlier events begins no slice.
-    bool lacks_line = slicer->trailing_line > 0 && event_kind(events[0]) == EVENT_START;
-    cut_events(&cutter, lacks_line, count);
+    cut_delivered(slicer, &slicer->own, events, count);
     return slicer->own.cuts.count > 0 && slicer_prepare(slicer, 1);
+}
+
+bool slicer_keep(Slicer *slicer, const Event *events, size_t count, uint64_t line_base,
+                 size_t most_bytes) {
+    const Event *copies = copy_into_block(slicer->holding, events, count, most_bytes);
+    if (copies == NULL)
+        return false;
+    cut_delivered(slicer, slicer->holding, copies, count);
+    return hold_range(slicer, 0, count, line_base);
 }
 
 static bool lack_memory(Slicer *slicer) {
@@ -344,11 +370,9 @@ static bool pause_reading(Consumer *self, bool waiting) {
     return slicer->holding != NULL || slicer->target->pause(slicer->target, waiting);
 }
 
-void slicer_begin(Slicer *slicer, Consumer *target, SliceConsumer *slices, size_t block_size) {
+void slicer_begin(Slicer *slicer, Consumer *target, size_t block_size) {
     slicer->consumer = (Consumer){.take = take_events, .pause = pause_reading};
     slicer->target = target;
-    slicer->slices = slices;
-    slicer->prepared = 0;
     slicer->block_size = block_size;
     slicer->out_of_memory = false;
     slicer->trailing_line = 0;
@@ -377,7 +401,7 @@ void slicer_hold(Slicer *slicer, CutBlock *block) {
     slicer->holding = block;
     slicer->snapshot = NULL;
     if (block != NULL) {
-        block->slices.count = block->held.count = 0;
+        block->slices.count = block->held.count = block->copied_bytes = 0;
         arena_clear(&block->copies);
     }
 }

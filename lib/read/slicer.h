@@ -39,6 +39,7 @@ typedef struct {
     ARRAY(Slice) slices;
     ARRAY(HeldEvents) held;
     Arena copies;
+    size_t copied_bytes;
     ARRAY(size_t) stray_ends; // scratch
 } CutBlock;
 
@@ -60,6 +61,7 @@ typedef struct {
     Consumer *target;
     SliceConsumer *slices; // or NULL
     size_t prepared;       // for how many threads
+    Str file;
     size_t block_size;
     CutBlock *holding; // NULL unless a thread's block is being joined
     CutBlock own;      // for events that are cut on the spot
@@ -77,13 +79,17 @@ typedef struct {
 } Slicer;
 
 // Readies a zeroed or a used one for an input.
-void slicer_begin(Slicer *slicer, Consumer *target, SliceConsumer *slices, size_t block_size);
+void slicer_begin(Slicer *slicer, Consumer *target, size_t block_size);
 // Whether that many threads may search slices.
 bool slicer_prepare(Slicer *slicer, size_t threads);
 void slicer_free(Slicer *slicer);
 
 // From now on events are held in `block`; with NULL they are delivered at once again.
 void slicer_hold(Slicer *slicer, CutBlock *block);
+// Adds a copy of events to the block being held, and cuts it. False if the block would then hold
+// more than `most_bytes`, or memory runs out.
+bool slicer_keep(Slicer *slicer, const Event *events, size_t count, uint64_t line_base,
+                 size_t most_bytes);
 // Delivers what the block holds. False if the consumer has had enough.
 bool slicer_deliver(const CutBlock *block, Consumer *consumer, SliceConsumer *slices,
                     size_t thread);

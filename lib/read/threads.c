@@ -309,7 +309,7 @@ static bool prepare_workers(Pool *pool, size_t count) {
         !ticket_line_init(&pool->deliveries, pool->worker_count))
         return false;
     if (slicer_prepare(&reader->slicer, pool->worker_count))
-        pool->slices = reader->slices;
+        pool->slices = reader->slicer.slices;
     return true;
 }
 

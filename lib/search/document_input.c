@@ -108,6 +108,16 @@ static bool next_for_engine(Inputs *self, const ReadReport *report, Error *error
     return document_input_advance((DocumentInput *)self, report, error);
 }
 
+static bool read_for_engine(Inputs *self, Reader *reader, unsigned threads, Consumer *consumer,
+                            ReadReport *report, Error *error) {
+    return slurp_read(((DocumentInput *)self)->slurp, self->input, reader, threads, consumer,
+                      report, error);
+}
+
+static void stop_for_engine(Inputs *self) {
+    slurp_stop_reading(((DocumentInput *)self)->slurp);
+}
+
 void document_input_of_document(DocumentInput *source, const FoundDocument *document,
                                 const SearchOptions *options, Channel *channel) {
     *source = (DocumentInput){.inputs = {.name = document->name},
@@ -125,7 +135,10 @@ bool document_input_of_all_files(DocumentInput *source, const SearchOptions *opt
                : strcmp(first, "-") == 0 ? STR(STANDARD_INPUT_NAME)
                                          : str_from(first);
     *source =
-        (DocumentInput){.inputs = {.name = name, .next = next_for_engine},
+        (DocumentInput){.inputs = {.name = name,
+                                   .next = next_for_engine,
+                                   .read = read_for_engine,
+                                   .stop_reading = stop_for_engine},
                         .name = name,
                         .options = options,
                         .channel = channel,

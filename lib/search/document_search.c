@@ -175,10 +175,11 @@ static bool make_outline(DocumentSearch *self, bool *succeeded, Error *error) {
     reader_offer_slices(self->reader, &builder.slices);
     for (document_input_begin(source, false, error); source->inputs.input != NULL;) {
         ReadReport report = {0};
-        (void)reader_read(self->reader, source->inputs.input, self->options.threads, consumer,
-                          &report, error);
+        (void)inputs_read(&source->inputs, self->reader, self->options.threads, consumer, &report,
+                          error);
         document_input_advance(source, &report, error);
     }
+    inputs_stop_reading(&source->inputs);
     outline_end(&builder);
     *succeeded = outline_size(&self->outline) > 0;
     return !error->failed;

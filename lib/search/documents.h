@@ -49,6 +49,10 @@ typedef struct {
     Buffer name; // of the current member
 } Documents;
 
+// What a thread that reads files needs: one for its file, and one for what it opens for a moment,
+// such as a library or a directory.
+enum { DESCRIPTORS_PER_READER = 2 };
+
 // Opens it and reads nothing yet. Unpacking it may take `threads` threads.
 Input *found_file_open(const FoundFile *file, const ReadOptions *read, unsigned threads,
                        Error *error);

@@ -6,6 +6,7 @@ lib_sources += files(
   'documents.c',
   'job.c',
   'messages.c',
+  'read_ahead.c',
   'results.c',
   'sample.c',
   'selection.c',

@@ -5,6 +5,7 @@
 
 #include "base/invariant.h"
 #include "input/source/file.h"
+#include "search/read_ahead.h"
 
 // A file that an earlier reading has opened.
 typedef struct {
@@ -24,6 +25,11 @@ struct Slurp {
     Input *input;    // of that file, or NULL
     bool owns_input; // else it is a KeptFile's
     Documents documents;
+
+    ReadAhead *ahead; // or NULL; it has taken over the walk
+    bool has_tried_ahead;
+    const EarlyFile *early; // of `file`, if that has been read ahead
+    Input *spent;           // stands for the input of such a file
 
     bool keeps;
     bool is_rereading;
@@ -58,7 +64,9 @@ static void close_file(Slurp *slurp) {
 void slurp_free(Slurp *slurp) {
     if (slurp == NULL)
         return;
+    assert(slurp->ahead == NULL);
     close_file(slurp);
+    input_close(slurp->spent);
     for (size_t i = 0; i < slurp->kept.count; i++)
         input_close(slurp->kept.items[i].pipe);
     free(slurp->kept.items);
@@ -71,13 +79,18 @@ static bool refuse_change(Error *error) {
     return error_set(error, "the input changed between two readings");
 }
 
-static KeptFile describe_regular(const FoundFile *file) {
+static KeptFile describe_regular(const Slurp *slurp) {
     struct stat status = {0};
-    (void)stat(file->path.data, &status);
+    if (slurp->early != NULL)
+        status = slurp->early->status;
+    else
+        (void)stat(slurp->file.path.data, &status);
     return (KeptFile){.inode = status.st_ino, .stamp = file_stamp(&status)};
 }
 
 static bool open_afresh(Slurp *slurp, Error *error) {
+    if (slurp->early != NULL)
+        return true;
     // Whatever may keep xpq waiting is read with all earlier results sent on their way.
     if (slurp->file.may_block)
         output_drain(&slurp->channel->output, true);
@@ -96,7 +109,7 @@ static bool open_again(Slurp *slurp, const KeptFile *then, Error *error) {
         slurp->owns_input = false;
         return input_rewind(slurp->input, error);
     }
-    KeptFile now = describe_regular(&slurp->file);
+    KeptFile now = describe_regular(slurp);
     if (now.inode != then->inode || !file_stamps_equal(now.stamp, then->stamp))
         return refuse_change(error);
     return open_afresh(slurp, error);
@@ -111,18 +124,23 @@ static bool open_file(Slurp *slurp, Error *error) {
     if (!open_afresh(slurp, error) || !slurp->keeps)
         return !error->failed;
     if (!slurp->file.may_block)
-        return ARRAY_PUSH(slurp->kept, describe_regular(&slurp->file)) || error_memory(error);
+        return ARRAY_PUSH(slurp->kept, describe_regular(slurp)) || error_memory(error);
     if (!input_keep(slurp->input, error))
         return false;
     slurp->owns_input = !ARRAY_PUSH(slurp->kept, (KeptFile){.pipe = slurp->input});
     return !slurp->owns_input || error_memory(error);
 }
 
+static bool next_file(Slurp *slurp) {
+    return slurp->ahead != NULL ? read_ahead_next(slurp->ahead, &slurp->file, &slurp->early)
+                                : walk_next(&slurp->walk, &slurp->file);
+}
+
 bool slurp_next(Slurp *slurp, FoundDocument *found) {
     while (slurp->input == NULL || !documents_next(&slurp->documents, found)) {
         close_file(slurp);
         *found = (FoundDocument){0};
-        if (!walk_next(&slurp->walk, &slurp->file)) {
+        if (!next_file(slurp)) {
             slurp->has_met_all = true;
             if (slurp->files_met < slurp->kept.count)
                 refuse_change(&found->error);
@@ -131,10 +149,44 @@ bool slurp_next(Slurp *slurp, FoundDocument *found) {
         found->name = buffer_text(&slurp->file.path);
         if (!open_file(slurp, &found->error))
             return true;
-        documents_begin(&slurp->documents, &slurp->file, slurp->input, slurp->options, slurp->read,
-                        slurp->is_rereading ? NULL : &slurp->channel->messages);
+        if (slurp->early == NULL) {
+            documents_begin(&slurp->documents, &slurp->file, slurp->input, slurp->options,
+                            slurp->read, slurp->is_rereading ? NULL : &slurp->channel->messages);
+            continue;
+        }
+        slurp->documents.counts = slurp->early->counts;
+        found->input = slurp->spent;
+        if (slurp->early->has_document)
+            break;
     }
     return true;
+}
+
+// If it cannot, each file is read in its turn.
+static void start_reading_ahead(Slurp *slurp, Reader *reader) {
+    Error error = {0};
+    slurp->has_tried_ahead = true;
+    if (slurp->spent == NULL)
+        slurp->spent = input_from_memory(STR(""), 0, slurp->read, &error);
+    if (slurp->spent != NULL)
+        slurp->ahead = read_ahead_start(&slurp->walk, reader, slurp->keeps || slurp->is_rereading);
+}
+
+bool slurp_read(Slurp *slurp, Input *input, Reader *reader, unsigned threads, Consumer *consumer,
+                ReadReport *report, Error *error) {
+    if (!slurp->has_tried_ahead && threads > 1 && !slurp->file.may_block)
+        start_reading_ahead(slurp, reader);
+    if (slurp->early == NULL)
+        return reader_read(reader, input, threads, consumer, report, error);
+    read_ahead_play(slurp->ahead, consumer, report);
+    return !error->failed;
+}
+
+void slurp_stop_reading(Slurp *slurp) {
+    read_ahead_stop(slurp->ahead);
+    slurp->ahead = NULL;
+    slurp->early = NULL;
+    slurp->has_tried_ahead = false;
 }
 
 void slurp_keep(Slurp *slurp) {
@@ -151,6 +203,7 @@ void slurp_stop_keeping(Slurp *slurp) {
 
 void slurp_restart(Slurp *slurp) {
     assert(slurp->keeps);
+    slurp_stop_reading(slurp);
     close_file(slurp);
     walk_free(&slurp->walk);
     walk_init(&slurp->walk, slurp->options, slurp->read, slurp->prints_as_it_reads);

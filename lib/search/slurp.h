@@ -1,6 +1,7 @@
-// --slurp: every document of a search, one after another on one thread, and again if need be.
+// --slurp: every document of a search, one after another, and again if need be.
 #pragma once
 
+#include "read/reader.h"
 #include "search/documents.h"
 #include "search/turns.h"
 
@@ -15,6 +16,12 @@ void slurp_free(Slurp *slurp);
 
 // As documents_next.
 bool slurp_next(Slurp *slurp, FoundDocument *found);
+// In place of reader_read, for the last document found. If that has been read ahead, its input is
+// an empty one. Threads may go on reading later files for the same reader and consumers, until
+// slurp_stop_reading; after that, there is no next document without slurp_restart.
+bool slurp_read(Slurp *slurp, Input *input, Reader *reader, unsigned threads, Consumer *consumer,
+                ReadReport *report, Error *error);
+void slurp_stop_reading(Slurp *slurp);
 
 // Call it before the first document, to make slurp_restart possible.
 void slurp_keep(Slurp *slurp);

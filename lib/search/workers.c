@@ -10,9 +10,6 @@
 
 enum { LEAST_TO_SHARE = 2 << 20 }; // bytes of a file
 
-// One for its file, and one for what it opens for a moment, such as a library or a directory.
-enum { DESCRIPTORS_PER_WORKER = 2 };
-
 // What the workers share.
 typedef struct {
     const Search *search;
@@ -308,8 +305,8 @@ static void search_each_file(Run *run, Worker *worker) {
     // A worker that waits for its turn keeps its descriptors, so one that had none could not wait.
     if (run->several_files)
         run->most_workers =
-            spool_count_spared_descriptors((size_t)options->threads * DESCRIPTORS_PER_WORKER) /
-            DESCRIPTORS_PER_WORKER;
+            spool_count_spared_descriptors((size_t)options->threads * DESCRIPTORS_PER_READER) /
+            DESCRIPTORS_PER_READER;
     channel_begin(&worker->channel, run->tickets++);
     if (run->several_files && !begin_output(worker, true))
         run->has_next = false;

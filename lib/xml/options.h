@@ -61,6 +61,13 @@ typedef struct {
     Repair repairs[REPAIR_KINDS];
 } ReadReport;
 
+static inline bool report_has_repairs(const ReadReport *report) {
+    for (int kind = 0; kind < REPAIR_KINDS; kind++)
+        if (report->repairs[kind].count > 0)
+            return true;
+    return false;
+}
+
 // What was done, as a phrase for a warning.
 const char *repair_description(RepairKind kind);
 // As --stats prints it.

@@ -1,4 +1,4 @@
-# --slurp
+# --slurp. CI also runs this under ThreadSanitizer.
 
 load common
 
@@ -70,6 +70,28 @@ load common
     refuses 'a.xml: the input changed' xpq --slurp //a --sort . -F 'position() + 1' a.xml - < <(change_later)
 }
 
+@test "the files after a pipe are not read before it ends" {
+    echo '<a>1</a>' >a.xml
+    echo '<a>old</a>' >b.xml
+    change_later() { repeat 400000 '<b/>' && echo '<a>new</a>' >b.xml; }
+    prints "$(lines 1 new)" xpq -j 4 --slurp -s //a a.xml - b.xml < <(change_later)
+}
+
+@test "files that are read ahead keep their place among archives, large files and warnings" {
+    mkdir many
+    for i in {10..49}; do echo "<r>$(repeat 100 "<a>$i</a>")</r>" >"many/$i.xml"; done
+    gzip many/12.xml many/13.xml
+    echo trailing >>many/13.xml.gz
+    echo '<a>x & y</a>' >many/20.xml
+    repeat 300000 '<a>1</a>' >many/30.xml
+    tar -cf both.tar many/4*.xml
+    wanted=$(transcript 'many/20.xml:1: warning' -j 1 --recover --slurp 'sum(//a[. > 0])' many both.tar many)
+    same "$(transcript . -j 4 --recover --slurp 'sum(//a[. > 0])' many both.tar many)" "$wanted"
+    rm many/13.xml.gz many/20.xml
+    wanted=$(answer -j 1 --slurp -Hn //a many both.tar many)
+    same "$(answer -j 4 --slurp -Hn //a many both.tar many)" "$wanted"
+}
+
 @test "it makes one outline, and lists no files" {
     wanted=$(answer --outline reports)
     same "$(answer --slurp --outline reports)" "$wanted"
@@ -79,5 +101,6 @@ load common
 @test "out of memory, it gives the whole answer or an error" {
     skip_if_sanitized
     withstands_any_allocation --slurp -Hn //failure reports example.xml
+    withstands_any_allocation --slurp --outline reports example.xml
     withstands_any_allocation --slurp --why //missing reports
 }

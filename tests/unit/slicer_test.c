@@ -1,14 +1,14 @@
 // The slices that a reader offers, from every parser, against its events on one thread without
 // slices. This runs under ThreadSanitizer too.
 #include "base/array.h"
-#include "read/reader.h"
+#include "read/recording.h"
 #include "support/messy.h"
 #include "support/pages.h"
 #include "support/transcript.h"
 
 #include <inttypes.h>
 
-enum { MOST_THREADS = 4 };
+enum { MOST_THREADS = 4, RECORDED = 100 };
 
 // Writes down events and slices alike, and checks what slice.h promises.
 typedef struct {
@@ -86,6 +86,7 @@ static bool take_slice(SliceConsumer *self, size_t thread, size_t index, const S
     checker->taken++;
     CHECK(thread < checker->prepared && index < checker->searched[thread]);
     check_shape(slice);
+    CHECK_TEXT(slice->file, "name");
     for (size_t i = 0; i < slice->ancestor_count; i++)
         describe_start_tags(slice->ancestors[i], 0, &line, &ancestors);
     CHECK_THAT(str_equal(buffer_text(&ancestors), buffer_text(&checker->open_tags)),
@@ -100,7 +101,26 @@ static bool take_slice(SliceConsumer *self, size_t thread, size_t index, const S
     return going;
 }
 
+// False if it gives up, as it may for lack of room.
+static bool record_and_play(Str document, const ReadOptions *options, Reader *reader,
+                            Consumer *consumer) {
+    Error error = {0};
+    ReadReport report;
+    Reader *helper = reader_new_like(reader);
+    Input *input = input_from_memory(document, 0, options, &error);
+    Recording *recording = recording_new(reader, 1, 30000);
+    bool is_made = CHECK(helper != NULL && input != NULL && recording != NULL) &&
+                   recording_make(recording, helper, input, STR("name"));
+    input_close(input);
+    reader_free(helper);
+    if (is_made)
+        recording_play(recording, consumer, &report);
+    recording_free(recording);
+    return is_made;
+}
+
 // Gives the transcript, and adds to *slices. With no `threads` it reads on one, without slices.
+// With RECORDED, only a recording has slices.
 static Buffer read_document(Str document, const ReadOptions *options, const Projection *projection,
                             unsigned threads, size_t *slices) {
     Checker checker = {.consumer = {take_events, go_on},
@@ -115,7 +135,14 @@ static Buffer read_document(Str document, const ReadOptions *options, const Proj
     Input *input = input_from_memory(document, 0, options, &error);
     if (CHECK(!error.failed)) {
         reader_offer_slices(reader, threads > 0 ? &checker.slices : NULL);
-        if (!reader_read(reader, input, threads, &checker.consumer, &report, &error))
+        reader_name_input(reader, STR("name"));
+        bool is_played =
+            threads == RECORDED && record_and_play(document, options, reader, &checker.consumer);
+        if (threads == RECORDED) {
+            reader_offer_slices(reader, NULL);
+            threads = 1;
+        }
+        if (!is_played && !reader_read(reader, input, threads, &checker.consumer, &report, &error))
             buffer_format(&checker.transcript.text, "!%" PRIu64 " %s", error.position.line,
                           error.message);
     }
@@ -141,6 +168,7 @@ static bool slices_agree(Str document, const ReadOptions *options, const Project
 }
 
 static void try_random_documents(uint64_t seed, ReadOptions options, unsigned least_share) {
+    static const unsigned ways[] = {1, 1, MOST_THREADS, RECORDED};
     Random random = random_seeded(seed);
     Buffer document = {0};
     size_t tried = 0, sliced = 0;
@@ -154,7 +182,7 @@ static void try_random_documents(uint64_t seed, ReadOptions options, unsigned le
         options.block_size = 20 + random_below(&random, random_chance(&random, 50) ? 500 : 8000);
         options.recover = random_chance(&random, 20);
         Projection projection = {.everything = true, .lines = random_chance(&random, 60)};
-        unsigned threads = random_chance(&random, 60) ? 1 : MOST_THREADS;
+        unsigned threads = RANDOM_ITEM(&random, ways);
         size_t slices = 0;
         agreed = slices_agree(buffer_text(&document), &options, &projection, threads, &slices);
         sliced += slices > 0;
