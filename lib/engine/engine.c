@@ -7,7 +7,6 @@
 #include "engine/loaded.h"
 #include "engine/slice_search.h"
 #include "engine/stream/lookahead.h"
-#include "read/reader.h"
 
 #include <stddef.h>
 #include <time.h>
@@ -172,7 +171,7 @@ static bool prepare(Engine *engine, Error *error) {
 
 // False after a fault of the input, which goes to `fault`. The engine's own failures stop it
 // instead.
-static bool read_input(Engine *engine, Reader *reader, const Inputs *inputs, unsigned threads,
+static bool read_input(Engine *engine, Reader *reader, Inputs *inputs, unsigned threads,
                        EngineReport *report, Error *fault) {
     engine->input = inputs->input;
     engine->stopped =
@@ -181,15 +180,17 @@ static bool read_input(Engine *engine, Reader *reader, const Inputs *inputs, uns
             : !builder_begin_file(&engine->builder, inputs->name, engine->environment.error);
     if (engine->stopped)
         return true;
-    bool well_read =
-        reader_read(reader, inputs->input, threads, &engine->consumer, &report->read, fault);
+    return inputs_read(inputs, reader, threads, &engine->consumer, &report->read, fault);
+}
+
+static void stop_reading(Engine *engine, Inputs *inputs, EngineReport *report) {
+    inputs_stop_reading(inputs);
     if (engine->slices != NULL) {
         SliceReport slices = slice_search_end(engine->slices);
         report->slices += slices.taken;
         report->visited += slices.visited;
         report->nodes = slices.nodes > report->nodes ? slices.nodes : report->nodes;
     }
-    return well_read;
 }
 
 static bool read_inputs(Engine *engine, Inputs *inputs, unsigned threads, EngineReport *report,
@@ -236,7 +237,7 @@ static Reader *whole_reader(Engine *engine) {
 
 // Reads a single input from its start once more, as the lookahead has asked. False as for
 // read_input.
-static bool read_again(Engine *engine, NextReading how, const Inputs *inputs, unsigned threads,
+static bool read_again(Engine *engine, NextReading how, Inputs *inputs, unsigned threads,
                        EngineReport *report, Error *fault) {
     Error *error = engine->environment.error;
     Reader *reader = how == READ_EVERY_NODE ? whole_reader(engine) : engine->reader;
@@ -248,6 +249,7 @@ static bool read_again(Engine *engine, NextReading how, const Inputs *inputs, un
         return true;
     report->readings++;
     bool well_read = read_input(engine, reader, inputs, threads, report, fault);
+    stop_reading(engine, inputs, report);
     // An answer that was complete early, or a fault, may be due to a change.
     if (!input_check_unchanged(inputs->input, error))
         engine->stopped = true;
@@ -268,6 +270,7 @@ bool engine_search(Engine *engine, Inputs *inputs, unsigned threads, Sink *sink,
 
     Error fault = {0};
     bool well_read = read_inputs(engine, inputs, threads, report, &fault);
+    stop_reading(engine, inputs, report);
     conclude(engine, well_read, report);
     for (NextReading how; engine->stream != NULL &&
                           (how = lookahead_next_reading(engine->lookahead)) != READ_NO_MORE;) {

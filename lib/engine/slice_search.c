@@ -65,7 +65,6 @@ static bool add_worker(SliceSearch *search) {
 bool slice_search_prepare(SliceSearch *search, size_t threads, Stream *stream, Sink *sink,
                           Builder *builder) {
     search->work.first_file = builder->document.files.items[0];
-    search->work.file = ARRAY_LAST(builder->document.files);
     search->stream = stream;
     search->builder = builder;
     for (size_t i = 0; i < threads; i++) {

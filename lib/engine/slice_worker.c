@@ -47,7 +47,7 @@ void slice_worker_reset(SliceWorker *worker) {
     if (worker->writer != NULL)
         worker->writer->free(worker->writer);
     worker->writer = NULL;
-    worker->ancestors.built = false; // the next input has another name
+    worker->ancestors.built = false;
     for (size_t i = 0; i < worker->seen_items.count; i++)
         intern_free(&worker->seen_items.items[i]);
     worker->environment.visited = worker->most_nodes = 0;
@@ -92,9 +92,12 @@ static bool test_holds(SliceWorker *worker, const Plan *test, Node node) {
     return !evaluate(worker->guard_evaluator, test, &context, 1, &value) || value.boolean;
 }
 
-// Writes bytes that are equal for two slices only if their ancestors' start tags are.
+// Writes bytes that are equal for two slices only if their files and their ancestors' start tags
+// are.
 static void describe_ancestors(const Slice *slice, Buffer *out) {
     out->length = 0;
+    buffer_add(out, (Str){(const char *)&slice->file.length, sizeof slice->file.length});
+    buffer_add(out, slice->file);
     for (const Event *event = slice->ancestors; event < slice->ancestors + slice->ancestor_count;
          event++) {
         buffer_add(out,
@@ -143,7 +146,7 @@ static bool build_ancestors(SliceWorker *worker, const Slice *slice) {
     if (worker->evaluator == NULL || worker->guard_evaluator == NULL ||
         !builder_begin(builder, &worker->error) ||
         !builder_begin_file(builder, work->first_file, &worker->error) ||
-        !builder_begin_file(builder, work->file, &worker->error) ||
+        !builder_begin_file(builder, slice->file, &worker->error) ||
         !build(worker, slice->ancestors, slice->ancestor_count, 0) ||
         !ARRAY_RESERVE(ancestors->nodes, builder->document.count))
         return false;

@@ -53,7 +53,7 @@ typedef struct {
 typedef struct {
     const SliceJob *job;
     SlicePlans plans;
-    Str first_file, file; // with --slurp, the root belongs to the one and the slices to the other
+    Str first_file; // with --slurp, the root belongs to it and a slice to its own
 } SliceWork;
 
 // One thread's memory.
