@@ -122,6 +122,8 @@ typedef struct {
     bool no_optimize, libxml2_only;
     unsigned threads;     // at least 1
     size_t memory_budget; // bytes that a stream may hold before it spills; 0 for the default
+    size_t block_size;    // of one read; 0 for the default
+    bool without_slices;  // the stream engine gets every event, on any number of threads
     bool timed;           // measure SearchSummary.serial_seconds
 } SearchOptions;
 
@@ -163,6 +165,7 @@ typedef struct {
     uint64_t bytes;        // read, as UTF-8
     uint64_t nodes;        // the most that one thread stored at once
     uint64_t visited;      // nodes that an evaluator examined
+    uint64_t slices;       // of the input, that were searched apart from the rest
     double serial_seconds; // of CPU time, spent by several threads where only one can be at a time
 } SearchSummary;
 

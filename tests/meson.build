@@ -6,6 +6,7 @@ support_sources = files(
   'support/messy.c',
   'support/packers.c',
   'support/pages.c',
+  'support/recorder.c',
   'support/shapes.c',
   'support/transcript.c',
 )
@@ -31,6 +32,7 @@ unit_tests = [
   'processors',
   'query',
   'reader',
+  'records',
   'rewrite',
   'sax',
   'scanner',
@@ -41,6 +43,7 @@ unit_tests = [
   'spool',
   'streaming',
   'strings',
+  'text_search',
   'unpack',
 ]
 

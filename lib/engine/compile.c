@@ -236,7 +236,18 @@ static void explain_projection(const Projection *projection, Buffer *out) {
                         : STR("\n"));
 }
 
-void job_explain(const CompiledJob *compiled, Buffer *out) {
+static void explain_threads(const CompiledJob *compiled, ParserKind parser, Buffer *out) {
+    if (parser != PARSER_SCANNER)
+        buffer_format(out, "threads: take a file each, since %s reads on one thread\n",
+                      parser == PARSER_HTML ? "the HTML parser" : "libxml2");
+    else if (compiled->slices == NULL)
+        buffer_add(out, STR("threads: share the scanning\n"));
+    else
+        buffer_add(out, STR("threads: share the scanning, and the work on each element that is "
+                            "decided by itself\n"));
+}
+
+void job_explain(const CompiledJob *compiled, ParserKind parser, Buffer *out) {
     const Job *job = &compiled->job;
     for (size_t i = 0; i < job_part_count(job); i++) {
         bool field = i >= job->query_count;
@@ -262,9 +273,7 @@ void job_explain(const CompiledJob *compiled, Buffer *out) {
         UNREACHABLE();
     }
     buffer_format(out, "engine: %s\nwhy: %s\n", engine_name(compiled->engine), compiled->reason);
-    buffer_add(out, compiled->slices != NULL ? STR("threads: share the scanning, and the work on "
-                                                   "each element that is decided by itself\n")
-                                             : STR("threads: share the scanning\n"));
+    explain_threads(compiled, parser, out);
     explain_projection(&compiled->needs.projection, out);
     buffer_add(out, STR("memory depends on: "));
     if (compiled->engine == ENGINE_STREAM)

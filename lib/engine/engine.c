@@ -39,6 +39,8 @@ struct Engine {
 
 static bool take_events(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
     Engine *engine = (Engine *)self;
+    if (engine->slices != NULL)
+        slice_search_note_events(engine->slices);
     if (engine->stream != NULL)
         engine->stopped = !lookahead_take(engine->lookahead, events, count, line_base);
     else
@@ -116,12 +118,10 @@ Engine *engine_new(const CompiledJob *compiled, const ReadOptions *options, Erro
     engine->environment =
         (Environment){.document = &engine->builder.document, .strict = compiled->job.strict};
     engine->reader = reader_new(options, &compiled->needs.projection, error);
-    if (engine->reader == NULL) {
-        engine_free(engine);
-        return NULL;
-    }
-    reader_offer_slices(engine->reader, compiled->slices != NULL ? &engine->slice_consumer : NULL);
-    return engine;
+    if (engine->reader != NULL)
+        return engine;
+    engine_free(engine);
+    return NULL;
 }
 
 static void forget_labels(Engine *engine) {
@@ -174,6 +174,8 @@ static bool prepare(Engine *engine, Error *error) {
 static bool read_input(Engine *engine, Reader *reader, Inputs *inputs, unsigned threads,
                        EngineReport *report, Error *fault) {
     engine->input = inputs->input;
+    if (engine->slices != NULL)
+        slice_search_note_events(engine->slices);
     engine->stopped =
         engine->stream != NULL
             ? !lookahead_begin_file(engine->lookahead, inputs->name)
@@ -181,6 +183,12 @@ static bool read_input(Engine *engine, Reader *reader, Inputs *inputs, unsigned 
     if (engine->stopped)
         return true;
     return inputs_read(inputs, reader, threads, &engine->consumer, &report->read, fault);
+}
+
+// Each reading prepares the search of slices afresh.
+static void begin_reading(Engine *engine) {
+    reader_offer_slices(engine->reader,
+                        engine->compiled->slices != NULL ? &engine->slice_consumer : NULL);
 }
 
 static void stop_reading(Engine *engine, Inputs *inputs, EngineReport *report) {
@@ -248,6 +256,7 @@ static bool read_again(Engine *engine, NextReading how, Inputs *inputs, unsigned
     if (engine->stopped)
         return true;
     report->readings++;
+    begin_reading(engine);
     bool well_read = read_input(engine, reader, inputs, threads, report, fault);
     stop_reading(engine, inputs, report);
     // An answer that was complete early, or a fault, may be due to a change.
@@ -269,6 +278,7 @@ bool engine_search(Engine *engine, Inputs *inputs, unsigned threads, Sink *sink,
                             input_can_rewind(inputs->input));
 
     Error fault = {0};
+    begin_reading(engine);
     bool well_read = read_inputs(engine, inputs, threads, report, &fault);
     stop_reading(engine, inputs, report);
     conclude(engine, well_read, report);

@@ -27,8 +27,9 @@ const CompiledJob *job_compile(const Job *job, const EngineOptions *options, Are
 // The engine chosen; never ENGINE_AUTO.
 EngineKind job_engine(const CompiledJob *compiled);
 const char *engine_name(EngineKind engine);
-// The normal forms, the plan, the engine and the reason for it.
-void job_explain(const CompiledJob *compiled, Buffer *out);
+// The normal forms, the plan, the engine and the reason for it; and what threads would share if the
+// input were read by `parser`.
+void job_explain(const CompiledJob *compiled, ParserKind parser, Buffer *out);
 
 typedef struct {
     ReadReport read;

@@ -110,7 +110,8 @@ static Clues clues_of_path(const Expr *nodes, unsigned kinds, Arena *arena) {
     kinds = expr_selected_kinds(nodes->operands[0], kinds);
     for (size_t i = 1; i < nodes->operand_count; i++)
         keep_better(&best, nodes->operands[i], kinds, arena);
-    for (const Step *step = nodes->steps; step < nodes->steps + nodes->step_count; step++) {
+    for (size_t index = 0; index < nodes->step_count; index++) {
+        const Step *step = &nodes->steps[index];
         kinds = step_kinds(kinds, step->axis, &step->test);
         for (size_t i = 0; i < step->predicate_count; i++)
             keep_better(&best, step->predicates[i], kinds, arena);

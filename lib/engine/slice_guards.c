@@ -14,14 +14,20 @@ enum { TALLEST_BOUND = 64 };
 // A larger predicate gets one coarse guard, in place of one for each of its parts.
 enum { MOST_OPERANDS_APART = 8, LARGEST_INNER_TEST = 32 };
 
+// What can be told of some nodes from their own subtrees and the start tags around them.
+typedef struct {
+    NodeTest test;         // which they all pass
+    const Expr *condition; // a predicate that holds for them all; or NULL
+} Description;
+
 // What is known of the nodes that a path has reached.
 typedef struct {
     // A path that selects at least those of them that are ancestors of the slice. It has only
     // downward steps and shallow predicates, so it can run before the slice is built.
     const Expr *bound;
     const Expr *parents_bound; // the same for their parents; or NULL
-    NodeTest test;             // which they all pass
-    const Step *step;          // that led to them; or NULL
+    NodeTest test;             // these two are their Description
+    const Expr *condition;
     unsigned kinds;
     // Which of the slice's ancestors are among them does not depend on anyone's content.
     bool settled;
@@ -73,23 +79,39 @@ static const Expr *children(Guards *guards, NodeTest parent, NodeTest child) {
                      child);
 }
 
-// How many of a step's first predicates can be decided from each node's own subtree. A node that
-// fails one of them might as well not be there.
-static size_t local_predicates(const Step *step) {
-    size_t count = 0;
-    for (Span beyond; step != NULL && count < step->predicate_count; count++) {
-        const Expr *predicate = step->predicates[count];
+// Either may be NULL.
+static const Expr *both(Guards *guards, const Expr *first, const Expr *second) {
+    if (first == NULL || second == NULL)
+        return first != NULL ? first : second;
+    const Expr *operands[] = {first, second};
+    return make(
+        guards,
+        (Expr){.kind = EXPR_AND, .type = TYPE_BOOLEAN, .operands = operands, .operand_count = 2});
+}
+
+// By the step's test, and by as many of its first predicates as read no further than that allows. A
+// node that fails one of those might as well not be there.
+static Description describe_step(Guards *guards, const Step *step) {
+    Description nodes = {step->test};
+    for (size_t i = 0; i < step->predicate_count; i++) {
+        const Expr *predicate = step->predicates[i];
+        Span beyond;
         if (predicate->can_fail || (predicate->uses & ~(unsigned)USES_NODE) != 0 ||
             expr_reach(predicate, step->test.kinds, false, &beyond) == READS_BEYOND)
             break;
+        nodes.condition = both(guards, nodes.condition, predicate);
     }
-    return count;
+    return nodes;
 }
 
-static const Expr *with_local_predicates(Guards *guards, const Expr *nodes, const Step *step) {
-    for (size_t i = 0, count = local_predicates(step); i < count; i++)
-        nodes = pair(guards, EXPR_FILTER, nodes, step->predicates[i]);
-    return nodes;
+static Description described(const Reached *nodes) {
+    return (Description){nodes->test, nodes->condition};
+}
+
+// from/axis::test[condition]
+static const Expr *step_to(Guards *guards, const Expr *from, Axis axis, Description nodes) {
+    const Expr *all = step_from(guards, from, axis, nodes.test);
+    return nodes.condition != NULL ? pair(guards, EXPR_FILTER, all, nodes.condition) : all;
 }
 
 // Adding guards
@@ -125,23 +147,21 @@ static void guard_subtrees(Guards *guards, Reached *nodes) {
     nodes->settled = true; // none of them is an ancestor
 }
 
-// Catches a slice whose parent passes one test, and that has a child which passes the other.
-// `guard` is complete but for that. `step` is the one that has the second test, or NULL.
-static void guard_children(Guards *guards, Guard guard, NodeTest parent, NodeTest child,
-                           const Step *step) {
-    guard.on_parent = with_local_predicates(guards, children(guards, parent, child), step);
-    guard.goes_by_names = local_predicates(step) == 0;
+// Catches a slice whose parent passes the test, and that has such a child. `guard` is complete but
+// for that.
+static void guard_children(Guards *guards, Guard guard, NodeTest parent, Description child) {
+    guard.on_parent =
+        step_to(guards, step_from(guards, context(guards), AXIS_SELF, parent), AXIS_CHILD, child);
+    guard.goes_by_names = child.condition == NULL;
     add_guard(guards, guard);
 }
 
 // The same for a node at any depth of the slice, which is a child or an attribute.
-static void guard_descendants(Guards *guards, Guard guard, bool is_attribute, NodeTest test,
-                              const Step *step) {
-    const Expr *nodes = step_from(guards, context(guards), AXIS_DESCENDANT,
-                                  is_attribute ? (NodeTest){.kinds = KINDS_ELEMENT} : test);
+static void guard_descendants(Guards *guards, Guard guard, bool is_attribute, Description node) {
+    const Expr *from = context(guards);
     if (is_attribute)
-        nodes = step_from(guards, nodes, AXIS_ATTRIBUTE, test);
-    guard.on_parent = with_local_predicates(guards, nodes, step);
+        from = step_from(guards, from, AXIS_DESCENDANT, (NodeTest){.kinds = KINDS_ELEMENT});
+    guard.on_parent = step_to(guards, from, is_attribute ? AXIS_ATTRIBUTE : AXIS_DESCENDANT, node);
     add_guard(guards, guard);
 }
 
@@ -179,11 +199,11 @@ static void observe_step(void *state, const Expr *path, size_t index, const Plac
     case AXIS_NAMESPACE:
         break;
     case AXIS_CHILD:
-        guard_children(guards, (Guard){0}, test_for(from), step->test, NULL);
+        guard_children(guards, (Guard){0}, test_for(from), (Description){step->test});
         break;
     case AXIS_PARENT:
         if (from->kinds & KINDS_CHILD)
-            guard_children(guards, (Guard){0}, step->test, test_for(from), NULL);
+            guard_children(guards, (Guard){0}, step->test, (Description){test_for(from)});
         break;
     case AXIS_DESCENDANT:
     case AXIS_DESCENDANT_OR_SELF:
@@ -273,11 +293,11 @@ static void observe_inner_step(void *state, const Expr *path, size_t index, cons
         if (step_is_bare(step, AXIS_DESCENDANT_OR_SELF) && index + 1 < path->step_count &&
             step[1].axis == AXIS_CHILD)
             step++;
-        guard_descendants(guards, guard, false, step->test, step);
+        guard_descendants(guards, guard, false, describe_step(guards, step));
     } else if (step->axis == AXIS_CHILD) {
         if (from->depth == 0 && !test->has_descended)
             guard.passing = PASS_IF_PARENT_DECIDED;
-        guard_children(guards, guard, test_for(from), step->test, step);
+        guard_children(guards, guard, test_for(from), describe_step(guards, step));
     } else if (step->axis == AXIS_FOLLOWING_SIBLING || step->axis == AXIS_PRECEDING_SIBLING) {
         guard_siblings(guards, guard, test_for(from), step->test);
     }
@@ -385,7 +405,7 @@ static Reached step_down(Guards *guards, Reached from, const Step *step, Reached
             guard_subtrees(guards, &from);
         to.settled = true;
     } else if (step->axis == AXIS_CHILD && depends) {
-        guard_children(guards, (Guard){from.bound}, from.test, step->test, NULL);
+        guard_children(guards, (Guard){from.bound}, from.test, (Description){step->test});
         to.settled = false;
     }
     if (step->axis == AXIS_CHILD || step->axis == AXIS_ATTRIBUTE)
@@ -403,12 +423,22 @@ static void guard_ancestors(Guards *guards, Reached from, const Step *step, Reac
         guard_subtrees(guards, to);
     else
         guard_descendants(guards, (Guard){to->bound, .passing = PASS_IF_ANCESTORS_DECIDED},
-                          from.kinds == KINDS_ATTRIBUTE, from.test, from.step);
+                          from.kinds == KINDS_ATTRIBUTE, described(&from));
+}
+
+// A predicate for the nodes' parents; or NULL.
+static const Expr *has_such_child(Guards *guards, const Reached *nodes) {
+    if (nodes->kinds & KINDS_ATTACHED && nodes->kinds != KINDS_ATTRIBUTE)
+        return NULL;
+    Axis axis = nodes->kinds == KINDS_ATTRIBUTE ? AXIS_ATTRIBUTE : AXIS_CHILD;
+    return expr_convert(guards->arena, step_to(guards, context(guards), axis, described(nodes)),
+                        TYPE_BOOLEAN);
 }
 
 static Reached follow_step(Guards *guards, Reached from, const Step *step) {
-    Reached to = {
-        .test = step->test, .step = step, .kinds = step_kinds(from.kinds, step->axis, &step->test)};
+    Reached to = {.test = step->test,
+                  .condition = describe_step(guards, step).condition,
+                  .kinds = step_kinds(from.kinds, step->axis, &step->test)};
     size_t done = 0; // predicates
     switch (step->axis) {
     case AXIS_SELF:
@@ -425,7 +455,8 @@ static Reached follow_step(Guards *guards, Reached from, const Step *step) {
                        : anywhere(guards, step->test);
         if (from.kinds & KINDS_CHILD)
             guard_children(guards, (Guard){to.bound, .passing = PASS_IF_PARENT_DECIDED}, step->test,
-                           from.test, from.step);
+                           described(&from));
+        to.condition = both(guards, to.condition, has_such_child(guards, &from));
         break;
     case AXIS_ANCESTOR:
     case AXIS_ANCESTOR_OR_SELF:

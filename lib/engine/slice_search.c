@@ -18,10 +18,8 @@ struct SliceSearch {
     Stream *stream;
     Builder *builder; // the stream's
     uint64_t taken;
-    // The end of the last slice, and the measures of the last round, if the stream has had nothing
-    // since that slice was taken. Else NULL.
-    const Event *taken_to;
-    Measures measures;
+    bool is_caught_up; // the stream has had no event since its round for the last slice
+    Measures measures; // of that round
     // For filling holes.
     ARRAY(uint64_t) earlier; // by a worker's label
     NodeList steps;
@@ -93,6 +91,10 @@ SliceReport slice_search_end(SliceSearch *search) {
 
 void slice_search_run(SliceSearch *search, size_t thread, const Slice *slices, size_t count) {
     slice_worker_run(search->workers.items[thread], slices, count);
+}
+
+void slice_search_note_events(SliceSearch *search) {
+    search->is_caught_up = false;
 }
 
 // One slice, as a worker has left it.
@@ -239,8 +241,6 @@ SliceFate slice_search_take(SliceSearch *search, size_t thread, size_t index, co
     const SliceJob *job = search->work.job;
     SliceWorker *worker = search->workers.items[thread];
     Stream *stream = search->stream;
-    bool is_caught_up = index > 0 && search->taken_to == slice->events;
-    search->taken_to = NULL;
     if (index >= worker->outcomes.count || !worker->outcomes.items[index].is_searched)
         return SLICE_DECLINED;
     Searched searched = {worker, &worker->outcomes.items[index],
@@ -248,11 +248,12 @@ SliceFate slice_search_take(SliceSearch *search, size_t thread, size_t index, co
                          job->summary_count > 0 ? worker->memos.items + index * job->summary_count
                                                 : NULL};
     Measures measures = measures_for(search, &searched, slice->count);
-    if (!is_caught_up || adds_measure(measures, search->measures)) {
+    if (!search->is_caught_up || adds_measure(measures, search->measures)) {
         if (!stream_may_catch_up(stream, adds_measure(measures, (Measures){0}))) {
             slice_worker_note_waste(worker, slice);
             return SLICE_DECLINED;
         }
+        search->is_caught_up = true;
         search->measures = measures;
         if (!stream_catch_up(stream, measures))
             return SLICE_ENDS_RUN;
@@ -269,7 +270,6 @@ SliceFate slice_search_take(SliceSearch *search, size_t thread, size_t index, co
     }
     if (!hand_over(search, &searched, depth != NO_PARTS, error))
         return SLICE_ENDS_RUN;
-    search->taken_to = slice->events + slice->count;
     search->taken++;
     worker->wasted = 0;
     return SLICE_TAKEN;

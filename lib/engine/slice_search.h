@@ -29,6 +29,9 @@ typedef enum { SLICE_TAKEN, SLICE_DECLINED, SLICE_ENDS_RUN } SliceFate;
 SliceFate slice_search_take(SliceSearch *search, size_t thread, size_t index, const Slice *slice,
                             Error *error);
 
+// The stream gets a new input or events, which may be those of a slice that was declined.
+void slice_search_note_events(SliceSearch *search);
+
 typedef struct {
     uint64_t taken;   // slices
     uint64_t nodes;   // the most in one

@@ -3,6 +3,7 @@
 #include "search/search.h"
 
 #include "base/invariant.h"
+#include "input/filename.h"
 #include "print/rows.h"
 #include "print/template.h"
 #include "query/parse/css.h"
@@ -277,6 +278,7 @@ static bool compile_job(Search *search, Arena *arena, Error *error) {
     const SearchOptions *options = search->options;
     EngineOptions engine = {.engine = engine_named(options->engine),
                             .skipped_passes = options->no_optimize ? ALL_PASSES : 0,
+                            .without_slices = options->without_slices,
                             .memory_budget = options->memory_budget};
     search->compiled = job_compile(&search->job, &engine, arena, error);
     // An engine that was asked for may take an assertion, and not the evidence for its failure.
@@ -307,13 +309,23 @@ const Search *search_compile(const SearchOptions *options, Frontend *frontend, A
     return compiled ? search : NULL;
 }
 
+// As far as the options and the operands' names tell.
+static ParserKind expected_parser(const SearchOptions *options) {
+    bool all_are_html = options->files.count > 0 && !options->no_html;
+    for (size_t i = 0; i < options->files.count; i++)
+        all_are_html &= name_suggests_html(options->files.items[i]);
+    if (options->html || all_are_html)
+        return PARSER_HTML;
+    return options->libxml2_only ? PARSER_LIBXML2 : PARSER_SCANNER;
+}
+
 void search_explain(const Search *search, Buffer *out) {
     assert(search->job_kind != JOB_NONE);
-    job_explain(search->compiled, out);
+    job_explain(search->compiled, expected_parser(search->options), out);
     if (search->sorts && search->options->limit == NO_LIMIT)
         buffer_add(out,
                    STR("sorting holds: the keys of every result, and its text, which goes to a "
-                       "temporary file if there is much\n"));
+                       "temporary file if there is much; one thread sorts them\n"));
     else if (search->sorts)
         buffer_format(out, "sorting holds: the best %" PRIu64 " results so far\n",
                       search->options->limit);

@@ -13,6 +13,7 @@ void report_add(EngineReport *total, const EngineReport *report) {
     total->read.bytes += report->read.bytes;
     total->read.serial_seconds += report->read.serial_seconds;
     total->visited += report->visited;
+    total->slices += report->slices;
 }
 
 // Reads on while all is whitespace, until `room` is full. Sets *length to how much it has read.

@@ -91,6 +91,7 @@ static SearchSummary summarize(const Run *run) {
         .bytes = run->total.read.bytes,
         .nodes = run->total.nodes,
         .visited = run->total.visited,
+        .slices = run->total.slices,
         .serial_seconds = run->total.read.serial_seconds + run->turns.serial_seconds};
 }
 
@@ -363,6 +364,7 @@ bool search_run(const Search *search, Frontend *frontend, SearchSummary *summary
                         .dtds = options->dtds.items,
                         .dtd_count = options->dtds.count,
                         .kernel = options->kernel,
+                        .block_size = options->block_size,
                         .libraries = libraries_new(),
                         .progress = frontend->progress != NULL ? &frontend->progress->bytes : NULL},
                .turns = TURNS_FOR(frontend, options->timed),

@@ -98,4 +98,14 @@ same_on_threads() {
 @test "--explain says whether threads share more than the scanning" {
     xpq --explain '//item[price > 5]' | grep -q '^threads: .*decided by itself'
     xpq --explain '//item[following::list]' | grep -qx 'threads: share the scanning'
+    local options
+    for options in -p --json '-c -m 5' --strict '--sort name' --pretty; do
+        # shellcheck disable=SC2086
+        xpq --explain $options '//tag/..' | grep -q '^threads: .*decided by itself'
+    done
+    xpq --explain -p --sort name //item | grep -qx 'threads: share the scanning'
+    xpq --explain '//item/path()' | grep -qx 'threads: share the scanning'
+    xpq --explain --html //a | grep -q '^threads: take a file each, since the HTML parser'
+    xpq --explain //a page.html | grep -q '^threads: take a file each, since the HTML parser'
+    xpq --explain --parser=libxml2 //a | grep -q '^threads: take a file each, since libxml2'
 }

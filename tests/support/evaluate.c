@@ -193,7 +193,7 @@ static Verdict attempt(const Str *queries, size_t count, const Str *document, co
     if (compiled == NULL)
         verdict = strstr(error.message, "cannot stream") != NULL ? NOT_STREAMED : NOT_COMPILED;
     else if (document == NULL)
-        job_explain(compiled, out);
+        job_explain(compiled, PARSER_SCANNER, out);
     else if (!run(compiled, *document, setup, out, &error))
         verdict = NOT_FINISHED;
     if (verdict != EVALUATED)

@@ -1,68 +1,8 @@
 // The library as a front end sees it. CI also runs this under ThreadSanitizer.
-#include "support/check.h"
 #include "support/generate.h"
-#include "xpq.h"
+#include "support/recorder.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
-
-// Records what it is given: the output as it is, and each message as a line of its own.
-typedef struct {
-    Frontend frontend;
-    Buffer text;
-    unsigned times_settled;
-    SearchSummary summary;
-} Recorder;
-
-static void record_text(Frontend *self, Str text) {
-    buffer_add(&((Recorder *)self)->text, text);
-}
-
-static void ignore_flush(Frontend *self) {
-    (void)self;
-}
-
-static void record_message(Frontend *self, const Message *message) {
-    buffer_format(&((Recorder *)self)->text, "[%s]\n",
-                  message->kind == MESSAGE_ERROR ? "error" : "note");
-}
-
-static void ignore_size(Frontend *self, uint64_t size) {
-    (void)self, (void)size;
-}
-
-static void record_settled(Frontend *self, const SearchSummary *summary) {
-    ((Recorder *)self)->times_settled += summary->succeeded;
-}
-
-// The caller frees its text.
-static Recorder record(const SearchOptions *options) {
-    Recorder recorder = {
-        .frontend = {record_text, ignore_flush, record_message, ignore_size, record_settled}};
-    Arena arena = {0};
-    Error error = {0};
-    const Search *search = search_compile(options, &recorder.frontend, &arena, &error);
-    CHECK_THAT(search != NULL && search_run(search, &recorder.frontend, &recorder.summary, &error),
-               "%s", error.message);
-    arena_free(&arena);
-    return recorder;
-}
-
-typedef struct {
-    char path[512];
-} TemporaryFile;
-
-static TemporaryFile file_holding(Str content) {
-    TemporaryFile file;
-    const char *directory = getenv("TMPDIR");
-    (void)snprintf(file.path, sizeof file.path, "%s/xpq-test-XXXXXX",
-                   directory != NULL ? directory : "/tmp");
-    int descriptor = mkstemp(file.path);
-    CHECK(write(descriptor, content.data, content.length) == (ssize_t)content.length);
-    close(descriptor);
-    return file;
-}
 
 static void messages_keep_their_place_among_the_results(void) {
     TemporaryFile good = file_holding(STR("<a>1</a>")), cut = file_holding(STR("<r><a>2</a>"));
@@ -77,13 +17,13 @@ static void messages_keep_their_place_among_the_results(void) {
         Recorder got = record(&options);
         CHECK_TEXT(buffer_text(&got.text), "1\n2\n[error]\n[error]\n1\n1\n");
         CHECK(got.summary.succeeded && got.summary.failed && got.times_settled == 0);
-        buffer_free(&got.text);
+        recorder_free(&got);
     }
     // A front end need not leave when a quiet search is settled.
     options.quiet = true;
     Recorder got = record(&options);
     CHECK(got.summary.succeeded && !got.summary.failed && got.times_settled == 1);
-    buffer_free(&got.text);
+    recorder_free(&got);
     unlink(good.path);
     unlink(cut.path);
 }
@@ -142,8 +82,8 @@ static void a_tiny_budget_changes_no_output(void) {
         over_budget += got.text.length > options.memory_budget;
         unlink(file.path);
         buffer_free(&document);
-        buffer_free(&wanted.text);
-        buffer_free(&got.text);
+        recorder_free(&wanted);
+        recorder_free(&got);
         if (!same)
             break;
     }

@@ -132,6 +132,7 @@ static void map_query(Random *random, Buffer *query) {
 }
 
 static void generate_job(Random *random, Trial *trial) {
+    static const Detail details[] = {DETAIL_VALUE, DETAIL_VALUE, DETAIL_NAME, DETAIL_PATH};
     bool all_select_nodes = true;
     trial->query_count = random_chance(random, 15) ? 2 : 1;
     for (size_t i = 0; i < trial->query_count; i++) {
@@ -158,7 +159,7 @@ static void generate_job(Random *random, Trial *trial) {
             map_query(random, query);
         }
     }
-    trial->setup = (Setup){.detail = random_chance(random, 50) ? DETAIL_VALUE : DETAIL_NAME,
+    trial->setup = (Setup){.detail = RANDOM_ITEM(random, details),
                            .limit = random_chance(random, 20) ? 1 + random_below(random, 20) : 0,
                            .lines = random_chance(random, 30),
                            .namespaces = random_chance(random, 30)};
@@ -292,6 +293,12 @@ static void everyday_queries_are_searched_in_slices(void) {
         "//item/concat(@id, ':', name)",
         "sum(//item/(price div 7))",
         "count(distinct-values(//name))",
+        "distinct-values(//*/name())",
+        "count(//*[contains(., 'n3')])",
+        "//*[contains(text(), 'n3')]",
+        "//*[not(*)]",
+        "//text()[starts-with(., 'n3')]/../..",
+        "//tag[@v = 1]/..",
 #ifdef XPQ_PCRE2
         "//item[matches(name, @pattern)]/@id",
 #endif
@@ -310,6 +317,26 @@ static void everyday_queries_are_searched_in_slices(void) {
                    "%s gave %.200s", queries[i], terminated(&trial.got).data);
         CHECK_THAT(report.slices >= 3, "%s had %llu slices", queries[i],
                    (unsigned long long)report.slices);
+    }
+    trial_free(&trial);
+}
+
+// The list gets a tag of its own at its very end, after it has been presumed to have none.
+static void a_wrong_presumption_costs_one_more_reading(void) {
+    Trial trial = {.setup.detail = DETAIL_PATH};
+    Str query = STR("//tag[@v = 1]/..");
+    write_shop(&trial.document);
+    for (unsigned readings = 1; readings <= 2; readings++) {
+        EngineReport report;
+        Setup setup = {.threads = 2, .block_size = 4096, .report = &report};
+        evaluate_queries(&query, 1, buffer_text(&trial.document), &setup, &trial.got);
+        CHECK_THAT(report.readings == readings && report.slices >= 3, "%u readings",
+                   report.readings);
+        CHECK(str_starts_with(buffer_text(&trial.got), STR("0 1:list")) == (readings == 2));
+        set_query(&trial, query.data);
+        threads_agree(&trial, 3, 2000);
+        trial.document.length -= strlen("</list></shop>");
+        buffer_add(&trial.document, STR("<tag v='1'/></list></shop>"));
     }
     trial_free(&trial);
 }
@@ -359,6 +386,7 @@ int main(void) {
         TEST(slices_change_no_result),
         TEST(wrong_guesses_and_faults_change_no_result),
         TEST(everyday_queries_are_searched_in_slices),
+        TEST(a_wrong_presumption_costs_one_more_reading),
         TEST(the_filter_changes_no_result),
         TEST(the_filter_builds_few_elements_and_misses_none),
         TEST(deep_or_bulky_ancestors_change_no_result),

@@ -54,6 +54,8 @@ typedef struct {
     bool tried_counting, tried_partial_jit;
     pcre2_match_data *match;
     uint32_t options;
+    const PCRE2_SIZE *groups; // in `match`
+    size_t group_count;
     bool is_anchored; // it is only ever tried at one place
     bool matches_empty;
 } Pattern;
@@ -67,6 +69,7 @@ struct RegexCache {
     size_t stack_bytes;
     Interner keys;           // options and text
     ARRAY(Pattern) patterns; // by key
+    uint32_t last_key;       // of the pattern used last, which is mostly the next one too
     ARRAY(Str) pieces;       // the result of regex_split()
 };
 
@@ -244,14 +247,13 @@ static int run_within_budget(Search *search) {
 }
 
 static Search search_of(Regex regex, Pattern *pattern, Str text) {
-    const Pcre2 *pcre2 = (*regex.cache)->pcre2;
     return (Search){.regex = regex,
                     .cache = *regex.cache,
                     .pattern = pattern,
                     .text = text,
                     .steps_left = BASE_STEPS + (int64_t)text.length * STEPS_PER_BYTE,
-                    .groups = pcre2->pcre2_get_ovector_pointer(pattern->match),
-                    .group_count = pcre2->pcre2_get_ovector_count(pattern->match)};
+                    .groups = pattern->groups,
+                    .group_count = pattern->group_count};
 }
 
 // Moves on to the next match. False after a failure.
@@ -286,6 +288,8 @@ static bool prepare(Regex regex, uint32_t options, Pattern *pattern) {
     pattern->match = cache->pcre2->pcre2_match_data_create_from_pattern(pattern->code, NULL);
     if (pattern->match == NULL)
         return error_memory(regex.error);
+    pattern->groups = cache->pcre2->pcre2_get_ovector_pointer(pattern->match);
+    pattern->group_count = cache->pcre2->pcre2_get_ovector_count(pattern->match);
     uint32_t found_options = 0;
     (void)cache->pcre2->pcre2_pattern_info(pattern->code, PCRE2_INFO_ALLOPTIONS, &found_options);
     pattern->options = options;
@@ -303,7 +307,10 @@ static bool search_begin(Regex regex, Str text, Search *search) {
     RegexCache *cache = *regex.cache;
     if (cache->patterns.count > MOST_PATTERNS_KEPT)
         forget_patterns(cache);
-    uint32_t id = intern(&cache->keys, options, regex.pattern);
+    uint32_t id = cache->last_key;
+    if (id >= cache->patterns.count || cache->patterns.items[id].options != options ||
+        !str_equal(cache->keys.keys.items[id].text, regex.pattern))
+        id = cache->last_key = intern(&cache->keys, options, regex.pattern);
     if (id == NOT_INTERNED || !ARRAY_EXTEND(cache->patterns, (size_t)id + 1))
         return error_memory(regex.error);
     Pattern *pattern = &cache->patterns.items[id];

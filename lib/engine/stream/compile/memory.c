@@ -122,10 +122,11 @@ void stream_explain_memory(const StreamPlan *plan, Buffer *out) {
     add_if(plan->job->paths, "the number of different names among siblings", out);
 
     if (factors.looks_ahead)
-        buffer_format(out,
-                      "\nlate answers: once %d MB wait for one, the input that follows goes to a "
-                      "temporary file; a long file is read twice more instead",
-                      STREAM_BUDGET >> 20);
+        buffer_format(
+            out,
+            "\nlate answers: results that wait for one go to a temporary file, or once %d "
+            "MB wait, the input that follows does; a file may be read again instead",
+            STREAM_BUDGET >> 20);
     if (factors.sends_content)
         buffer_add(out,
                    STR("\nlarge results: printed as they are read; those inside them wait in a "
