@@ -267,6 +267,7 @@ bool engine_search(Engine *engine, Inputs *inputs, unsigned threads, Sink *sink,
     conclude(engine, well_read, report);
     while (engine->stream != NULL && !error->failed && lookahead_wants_reading(engine->lookahead)) {
         well_read = read_again(engine, inputs, threads, report, &fault);
+        stop_reading(engine, inputs, report);
         conclude(engine, well_read, report);
     }
     // A fault counts only if the answer was not complete before it.

@@ -57,7 +57,13 @@ void reader_free(Reader *reader) {
 }
 
 void reader_offer_slices(Reader *reader, SliceConsumer *slices) {
-    reader->slicer.slices = slices;
+    reader->slices = slices;
+}
+
+void reader_renew_offer(Reader *reader) {
+    if (reader->recordings > 0)
+        return;
+    reader->slicer.slices = reader->slices;
     reader->slicer.prepared = 0;
 }
 
@@ -210,6 +216,7 @@ bool reader_read(Reader *reader, Input *input, unsigned threads, Consumer *consu
                                 .report = report,
                                 .error = error,
                                 .projection = reader->scan.projection};
+    reader_renew_offer(reader);
     SliceConsumer *slices = reader->slicer.slices;
     slicer_begin(&reader->slicer, consumer, reader->block_size);
     bool may_use_threads = threads > 1 && !input_is_html(input) && !options->libxml2_only;

@@ -20,7 +20,9 @@ struct Reader {
     ARRAY(Block *) blocks;
     size_t block_size;
     Reading reading;
-    Slicer slicer; // is `reading.consumer` when slices may be cut
+    SliceConsumer *slices; // or NULL
+    Slicer slicer;         // is `reading.consumer` when slices may be cut
+    size_t recordings;     // that are made for its consumers
     // Bytes that have been read and not yet scanned: a token that the end of a block has cut.
     Buffer pending;
     size_t retry_size; // which `pending` must reach before it is scanned again
@@ -34,6 +36,8 @@ struct Reader {
 
 // reader.c
 
+// Has the slice consumer prepared afresh when it is next needed, unless recordings are using it.
+void reader_renew_offer(Reader *reader);
 // The block of thread `index`, with room for `size` bytes. NULL when memory runs out.
 Block *reader_block(Reader *reader, size_t index, size_t size);
 // Says how many bytes have been read into the block.

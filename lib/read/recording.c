@@ -7,6 +7,7 @@ enum { MOST_INPUT_BYTES = 4 << 20 };
 
 struct Recording {
     Consumer consumer; // first, so that it leads back here
+    Reader *owner;
     SliceConsumer *slices;
     size_t thread, most_bytes;
 
@@ -33,18 +34,23 @@ static bool keep_events(Consumer *self, const Event *events, size_t count, uint6
 
 Recording *recording_new(Reader *reader, size_t thread, size_t most_bytes) {
     Recording *recording = malloc(sizeof *recording);
-    if (recording != NULL)
-        *recording = (Recording){
-            .consumer = {keep_events, go_on},
-            .slices = slicer_prepare(&reader->slicer, thread + 1) ? reader->slicer.slices : NULL,
-            .thread = thread,
-            .most_bytes = most_bytes};
+    if (recording == NULL)
+        return NULL;
+    reader_renew_offer(reader);
+    reader->recordings++;
+    *recording = (Recording){
+        .consumer = {keep_events, go_on},
+        .owner = reader,
+        .slices = slicer_prepare(&reader->slicer, thread + 1) ? reader->slicer.slices : NULL,
+        .thread = thread,
+        .most_bytes = most_bytes};
     return recording;
 }
 
 void recording_free(Recording *recording) {
     if (recording == NULL)
         return;
+    recording->owner->recordings--;
     slicer_free(&recording->slicer);
     cut_block_free(&recording->block);
     free(recording);

@@ -8,9 +8,9 @@
 
 typedef struct Recording Recording;
 
-// For the consumers of `reader`. It searches slices as thread number `thread`, which no other
-// recording and none of the reader's threads may have, and keeps about `most_bytes` at most. Call
-// it while no slice is being searched. NULL when memory runs out.
+// For the consumers of `reader`, which must outlast it. It searches slices as thread number
+// `thread`, which no other recording and none of the reader's threads may have, and keeps about
+// `most_bytes` at most. Call it while no slice is being searched. NULL when memory runs out.
 Recording *recording_new(Reader *reader, size_t thread, size_t most_bytes);
 void recording_free(Recording *recording);
 

@@ -34,8 +34,9 @@ typedef struct SliceConsumer SliceConsumer;
 struct SliceConsumer {
     // A slice costs far less than its events, so slices are cut from what one thread reads too.
     bool pays_on_one_thread;
-    // Comes before the first slice, and again before more threads start, while none is searching.
-    // They are numbered from 0. False if slices are not wanted after all.
+    // Comes before an input's first slice, and again before more threads start, but never while one
+    // is searching: so only once for all the inputs during which others are read ahead. Threads are
+    // numbered from 0. False if slices are not wanted after all.
     bool (*prepare)(SliceConsumer *self, size_t threads);
     // The first half, for all the slices of the thread's block. That may be the whole of a later
     // input, which is read ahead (recording.h).

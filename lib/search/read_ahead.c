@@ -24,7 +24,6 @@ typedef struct {
 struct ReadAhead {
     Walk *walk;
     const Reader *model;
-    bool notes_status;
     Slot slots[MOST_SLOTS];
     size_t slot_count;
 
@@ -61,8 +60,7 @@ static bool read_early(const ReadAhead *ahead, Slot *slot, Reader **reader) {
     const Walk *walk = ahead->walk;
     const FoundFile *file = &slot->file;
     EarlyFile *early = &slot->early;
-    if (file->may_block || file->failure != 0 ||
-        (ahead->notes_status && stat(file->path.data, &early->status) != 0))
+    if (file->may_block || file->failure != 0)
         return false;
     Error error = {0};
     uint64_t size = 0;
@@ -140,7 +138,7 @@ static void fill_slots(ReadAhead *ahead) {
     ahead->walk_seconds += cpu_clock(ahead) - start;
 }
 
-ReadAhead *read_ahead_start(Walk *walk, Reader *reader, bool notes_status) {
+ReadAhead *read_ahead_start(Walk *walk, Reader *reader) {
     size_t all_threads = walk->options->threads;
     size_t threads = all_threads < MOST_THREADS ? all_threads : MOST_THREADS;
     threads =
@@ -152,7 +150,6 @@ ReadAhead *read_ahead_start(Walk *walk, Reader *reader, bool notes_status) {
         threads * SLOTS_PER_THREAD < MOST_SLOTS ? threads * SLOTS_PER_THREAD : MOST_SLOTS;
     *ahead = (ReadAhead){.walk = walk,
                          .model = reader,
-                         .notes_status = notes_status,
                          .slot_count = slots,
                          .most_helpers = threads - 1,
                          .lock = PTHREAD_MUTEX_INITIALIZER,

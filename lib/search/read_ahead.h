@@ -7,7 +7,6 @@
 
 // What is known of a file that has been read ahead.
 typedef struct {
-    struct stat status; // before it was opened, with `notes_status`
     FileCounts counts;
     bool has_document; // else it was passed over
 } EarlyFile;
@@ -16,7 +15,7 @@ typedef struct ReadAhead ReadAhead;
 
 // Goes on with `walk`, for the consumers of `reader`. All is borrowed. NULL if the system lacks the
 // means, which leaves the walk as it was.
-ReadAhead *read_ahead_start(Walk *walk, Reader *reader, bool notes_status);
+ReadAhead *read_ahead_start(Walk *walk, Reader *reader);
 // Waits for the threads. The files that the walk had already come to are lost.
 void read_ahead_stop(ReadAhead *ahead);
 

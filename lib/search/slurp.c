@@ -79,18 +79,13 @@ static bool refuse_change(Error *error) {
     return error_set(error, "the input changed between two readings");
 }
 
-static KeptFile describe_regular(const Slurp *slurp) {
+static KeptFile describe_regular(const FoundFile *file) {
     struct stat status = {0};
-    if (slurp->early != NULL)
-        status = slurp->early->status;
-    else
-        (void)stat(slurp->file.path.data, &status);
+    (void)stat(file->path.data, &status);
     return (KeptFile){.inode = status.st_ino, .stamp = file_stamp(&status)};
 }
 
 static bool open_afresh(Slurp *slurp, Error *error) {
-    if (slurp->early != NULL)
-        return true;
     // Whatever may keep xpq waiting is read with all earlier results sent on their way.
     if (slurp->file.may_block)
         output_drain(&slurp->channel->output, true);
@@ -109,7 +104,7 @@ static bool open_again(Slurp *slurp, const KeptFile *then, Error *error) {
         slurp->owns_input = false;
         return input_rewind(slurp->input, error);
     }
-    KeptFile now = describe_regular(slurp);
+    KeptFile now = describe_regular(&slurp->file);
     if (now.inode != then->inode || !file_stamps_equal(now.stamp, then->stamp))
         return refuse_change(error);
     return open_afresh(slurp, error);
@@ -124,7 +119,7 @@ static bool open_file(Slurp *slurp, Error *error) {
     if (!open_afresh(slurp, error) || !slurp->keeps)
         return !error->failed;
     if (!slurp->file.may_block)
-        return ARRAY_PUSH(slurp->kept, describe_regular(slurp)) || error_memory(error);
+        return ARRAY_PUSH(slurp->kept, describe_regular(&slurp->file)) || error_memory(error);
     if (!input_keep(slurp->input, error))
         return false;
     slurp->owns_input = !ARRAY_PUSH(slurp->kept, (KeptFile){.pipe = slurp->input});
@@ -147,17 +142,17 @@ bool slurp_next(Slurp *slurp, FoundDocument *found) {
             return found->error.failed;
         }
         found->name = buffer_text(&slurp->file.path);
-        if (!open_file(slurp, &found->error))
-            return true;
-        if (slurp->early == NULL) {
-            documents_begin(&slurp->documents, &slurp->file, slurp->input, slurp->options,
-                            slurp->read, slurp->is_rereading ? NULL : &slurp->channel->messages);
+        if (slurp->early != NULL) {
+            slurp->documents.counts = slurp->early->counts;
+            found->input = slurp->spent;
+            if (slurp->early->has_document)
+                return true;
             continue;
         }
-        slurp->documents.counts = slurp->early->counts;
-        found->input = slurp->spent;
-        if (slurp->early->has_document)
-            break;
+        if (!open_file(slurp, &found->error))
+            return true;
+        documents_begin(&slurp->documents, &slurp->file, slurp->input, slurp->options, slurp->read,
+                        slurp->is_rereading ? NULL : &slurp->channel->messages);
     }
     return true;
 }
@@ -169,12 +164,14 @@ static void start_reading_ahead(Slurp *slurp, Reader *reader) {
     if (slurp->spent == NULL)
         slurp->spent = input_from_memory(STR(""), 0, slurp->read, &error);
     if (slurp->spent != NULL)
-        slurp->ahead = read_ahead_start(&slurp->walk, reader, slurp->keeps || slurp->is_rereading);
+        slurp->ahead = read_ahead_start(&slurp->walk, reader);
 }
 
 bool slurp_read(Slurp *slurp, Input *input, Reader *reader, unsigned threads, Consumer *consumer,
                 ReadReport *report, Error *error) {
-    if (!slurp->has_tried_ahead && threads > 1 && !slurp->file.may_block)
+    // Files that may be read twice are opened in turn, where they are checked for changes.
+    bool is_only_reading = !slurp->keeps && !slurp->is_rereading;
+    if (!slurp->has_tried_ahead && threads > 1 && is_only_reading && !slurp->file.may_block)
         start_reading_ahead(slurp, reader);
     if (slurp->early == NULL)
         return reader_read(reader, input, threads, consumer, report, error);
@@ -186,7 +183,6 @@ void slurp_stop_reading(Slurp *slurp) {
     read_ahead_stop(slurp->ahead);
     slurp->ahead = NULL;
     slurp->early = NULL;
-    slurp->has_tried_ahead = false;
 }
 
 void slurp_keep(Slurp *slurp) {
@@ -203,7 +199,6 @@ void slurp_stop_keeping(Slurp *slurp) {
 
 void slurp_restart(Slurp *slurp) {
     assert(slurp->keeps);
-    slurp_stop_reading(slurp);
     close_file(slurp);
     walk_free(&slurp->walk);
     walk_init(&slurp->walk, slurp->options, slurp->read, slurp->prints_as_it_reads);

@@ -18,7 +18,7 @@ void slurp_free(Slurp *slurp);
 bool slurp_next(Slurp *slurp, FoundDocument *found);
 // In place of reader_read, for the last document found. If that has been read ahead, its input is
 // an empty one. Threads may go on reading later files for the same reader and consumers, until
-// slurp_stop_reading; after that, there is no next document without slurp_restart.
+// slurp_stop_reading; after that, no next document may be asked for in this reading.
 bool slurp_read(Slurp *slurp, Input *input, Reader *reader, unsigned threads, Consumer *consumer,
                 ReadReport *report, Error *error);
 void slurp_stop_reading(Slurp *slurp);
