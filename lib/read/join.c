@@ -6,7 +6,8 @@
 //
 // If the real scan arrives at that "<" between tokens, the guess began at a real tag. Its events
 // are then adopted, as far as its unmatched end tags (</item> above) close the elements that are
-// really open. The rest is scanned again, so a wrong guess costs time and nothing else.
+// really open, and the prefixes that it took to be declared really are. The rest is scanned again,
+// so a wrong guess costs time and nothing else.
 #include "read/reader_state.h"
 
 #include "base/invariant.h"
@@ -85,6 +86,8 @@ static bool guess_kept_everything(const Scan *guess) {
 
 // Opens in the real scan the elements that the guess left open. False when memory runs out.
 static bool adopt_open_tags(Scan *scan, const Scan *guess) {
+    if (!scan_adopt_prefixes(scan, guess))
+        return false;
     for (size_t i = 1; i < guess->open.count; i++) {
         OpenTag tag = guess->open.items[i];
         // If only the guess's keeping everything kept its content, that need not go on.
@@ -97,6 +100,15 @@ static bool adopt_open_tags(Scan *scan, const Scan *guess) {
     return true;
 }
 
+// The guess is adopted only as far as `to`, an edge of an unmatched end tag. Moves *at there.
+static ScanStatus adopt_part(Scan *scan, const Scan *guess, Position start, const char **at,
+                             const char *to) {
+    scan_pass_over(scan, guess, *at, to);
+    *at = to;
+    scan->position = position_after_text(start, str_between(guess->start, to));
+    return SCAN_OK;
+}
+
 // Delivers the guess's events from after its first `skipped` unmatched end tags, which is at *at,
 // and moves *at as far as they prove right. `start` is the position where the guess began.
 static ScanStatus adopt_events(Reader *reader, const Scan *guess, size_t skipped, Position start,
@@ -104,21 +116,22 @@ static ScanStatus adopt_events(Reader *reader, const Scan *guess, size_t skipped
     Scan *scan = &reader->scan;
     const Event end_event = event_make(EVENT_END, STR(""));
     const UnmatchedEnd *ends = guess->unmatched_ends.items;
-    size_t delivered = skipped > 0 ? ends[skipped - 1].events_before : 0;
+    size_t delivered = skipped > 0 ? ends[skipped - 1].events_before : 0, confirmed = 0;
+    if (!scan_confirm_prefixes(scan, guess, skipped, &confirmed))
+        return SCAN_OK;
     for (size_t i = skipped; i < guess->unmatched_ends.count; i++) {
-        const OpenTag *open = &ARRAY_LAST(scan->open);
+        OpenTag open = ARRAY_LAST(scan->open);
+        Str tag = ends[i].tag;
         if (!deliver(reader, guess->events.items, delivered, ends[i].events_before, start.line))
             return SCAN_FAILED;
         delivered = ends[i].events_before;
-        if (open->flags & TAG_PLAIN_END || !str_equal(open_tag_name(open), ends[i].name)) {
-            scan_pass_over(scan, guess, *at, ends[i].tag.data);
-            *at = ends[i].tag.data;
-            scan->position = position_after_text(start, str_between(guess->start, *at));
-            return SCAN_OK;
-        }
-        scan->open.count--;
-        if (open->flags & TAG_EMITTED && !deliver(reader, &end_event, 0, 1, start.line))
+        if (open.flags & TAG_PLAIN_END || !str_equal(open_tag_name(&open), ends[i].name))
+            return adopt_part(scan, guess, start, at, tag.data);
+        scan_pop_element(scan);
+        if (open.flags & TAG_EMITTED && !deliver(reader, &end_event, 0, 1, start.line))
             return SCAN_FAILED;
+        if (!scan_confirm_prefixes(scan, guess, i + 1, &confirmed))
+            return adopt_part(scan, guess, start, at, tag.data + tag.length);
     }
     if (!deliver(reader, guess->events.items, delivered, guess->events.count, start.line))
         return SCAN_FAILED;

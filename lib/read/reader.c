@@ -174,9 +174,6 @@ static bool has_repairs(const ReadReport *report) {
 
 static void read_with_scanner(Reader *reader, unsigned threads) {
     Reading *reading = &reader->reading;
-    // Prefixes in scope, which only --strict checks, cannot be guessed.
-    if (reading->options->strict)
-        threads = 1;
     slicer_begin(&reader->slicer, reading->consumer);
     if (threads > 1 && reader->slices != NULL)
         reading->consumer = &reader->slicer.consumer;

@@ -15,11 +15,15 @@ const char *declaration_fault(Str prefix, Str uri) {
     return NULL;
 }
 
+uint32_t scope_prefix(Scope *scope, Str prefix) {
+    uint32_t name = intern(&scope->names, 0, prefix);
+    return ARRAY_EXTEND(scope->innermost, scope->names.keys.count) ? name : NOT_INTERNED;
+}
+
 bool scope_bind(Scope *scope, size_t depth, Str prefix, Str uri) {
     assert(scope->bindings.count == 0 || ARRAY_LAST(scope->bindings).depth <= depth);
-    Binding binding = {intern(&scope->names, 0, prefix), intern(&scope->names, 0, uri), 0, depth};
-    if (binding.prefix == NOT_INTERNED || binding.uri == NOT_INTERNED ||
-        !ARRAY_EXTEND(scope->innermost, scope->names.keys.count))
+    Binding binding = {scope_prefix(scope, prefix), intern(&scope->names, 0, uri), 0, depth};
+    if (binding.prefix == NOT_INTERNED || binding.uri == NOT_INTERNED)
         return false;
     binding.hidden = scope->innermost.items[binding.prefix];
     if (!ARRAY_PUSH(scope->bindings, binding))
@@ -31,9 +35,7 @@ bool scope_bind(Scope *scope, size_t depth, Str prefix, Str uri) {
 const Binding *scope_find(const Scope *scope, Str prefix) {
     uint32_t name =
         scope->bindings.count > 0 ? intern_find(&scope->names, 0, prefix) : NOT_INTERNED;
-    if (name >= scope->innermost.count || scope->innermost.items[name] == 0)
-        return NULL;
-    return &scope->bindings.items[scope->innermost.items[name] - 1];
+    return name < scope->innermost.count ? scope_binding(scope, name) : NULL;
 }
 
 void scope_free(Scope *scope) {

@@ -46,7 +46,15 @@ typedef struct {
 bool scope_bind(Scope *scope, size_t depth, Str prefix, Str uri);
 // NULL if the prefix is not bound. `xml` is not bound unless declared.
 const Binding *scope_find(const Scope *scope, Str prefix);
+// The prefix's id, whether or not it is bound. NOT_INTERNED when memory runs out.
+uint32_t scope_prefix(Scope *scope, Str prefix);
 void scope_free(Scope *scope);
+
+// As scope_find, for what scope_prefix has given.
+static inline const Binding *scope_binding(const Scope *scope, uint32_t prefix) {
+    uint32_t innermost = scope->innermost.items[prefix];
+    return innermost > 0 ? &scope->bindings.items[innermost - 1] : NULL;
+}
 
 static inline Str scope_text(const Scope *scope, uint32_t name) {
     return scope->names.keys.items[name].text;

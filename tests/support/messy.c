@@ -205,6 +205,11 @@ static void damage(Random *random, Buffer *out) {
     }
 }
 
+static void pad(Buffer *out) {
+    if (buffer_reserve(out, PADDING))
+        memset(out->data + out->length, 0, PADDING);
+}
+
 static void write_documents(Random *random, size_t size, bool damaged, bool dtds, Buffer *out) {
     out->length = 0;
     do {
@@ -220,8 +225,7 @@ static void write_documents(Random *random, size_t size, bool damaged, bool dtds
     } while (random_chance(random, dtds ? 25 : 10));
     for (size_t times = damaged ? 1 + random_below(random, 2) : 0; times > 0; times--)
         damage(random, out);
-    if (buffer_reserve(out, PADDING))
-        memset(out->data + out->length, 0, PADDING);
+    pad(out);
 }
 
 void messy_document(Random *random, size_t size, bool damaged, Buffer *out) {
@@ -230,6 +234,106 @@ void messy_document(Random *random, size_t size, bool damaged, Buffer *out) {
 
 void messy_document_with_dtd(Random *random, size_t size, bool damaged, Buffer *out) {
     write_documents(random, size, damaged, true, out);
+}
+
+static const char *const PREFIXES[] = {"p", "q", "s", "a-long-prefix"};
+enum { PREFIX_COUNT = COUNT_OF(PREFIXES) };
+
+// By prefix: the letter that is its URI, or NUL.
+typedef struct {
+    char uris[PREFIX_COUNT];
+} InScope;
+
+typedef struct {
+    Writer writer;
+    size_t end;
+    size_t slips; // in a thousand chances to break a rule
+} NamespaceWriter;
+
+static bool slips(const NamespaceWriter *writer) {
+    return random_below(writer->writer.random, 1000) < writer->slips;
+}
+
+static void add_declarations(const NamespaceWriter *writer, const InScope *declared) {
+    for (size_t i = 0; i < PREFIX_COUNT; i++)
+        if (declared->uris[i] != '\0')
+            buffer_format(writer->writer.out,
+                          random_chance(writer->writer.random, 10) ? " xmlns:%s='&#%d;'"
+                                                                   : " xmlns:%s='%c'",
+                          PREFIXES[i], declared->uris[i]);
+}
+
+static void add_prefixed_attributes(const NamespaceWriter *writer, const InScope *scope) {
+    static const char *const harmless[] = {" k='1'", " xml:k=''", " xmlns='u'", " xmlns=''",
+                                           " xmlns:xml='http://www.w3.org/XML/1998/namespace'"};
+    static const char *const harmful[] = {" p:a:b=''", " :k=''",         " p:1=''",
+                                          " p:=''",    " xmlns:a:b='u'", " xmlns:t=''"};
+    Random *random = writer->writer.random;
+    if (random_chance(random, 30))
+        add(writer->writer.out, RANDOM_ITEM(random, harmless));
+    if (random_chance(random, 3) && slips(writer))
+        add(writer->writer.out, RANDOM_ITEM(random, harmful));
+    for (const char *local = "kv"; *local != '\0'; local++) {
+        char used[PREFIX_COUNT + 1] = "";
+        for (size_t i = 0; i < PREFIX_COUNT; i++) {
+            char uri = scope->uris[i];
+            bool is_right = uri != '\0' && strchr(used, uri) == NULL;
+            if (!random_chance(random, 20) || !(is_right || slips(writer)))
+                continue;
+            used[strlen(used)] = uri;
+            buffer_format(writer->writer.out, " %s:%c='%zu'", PREFIXES[i], *local, i);
+        }
+    }
+}
+
+static void add_prefixed_element(const NamespaceWriter *writer, InScope scope, size_t depth) {
+    Random *random = writer->writer.random;
+    Buffer *out = writer->writer.out;
+    InScope declared = {{0}};
+    for (size_t i = 0; i < PREFIX_COUNT; i++)
+        if (random_chance(random, depth == 0 ? 50 : 8))
+            scope.uris[i] = declared.uris[i] = "uvw"[random_below(random, 3)];
+    size_t choice = random_below(random, PREFIX_COUNT);
+    const char *prefix = scope.uris[choice] != '\0' || slips(writer) ? PREFIXES[choice] : "";
+    const char *colon = *prefix != '\0' ? ":" : "";
+    char local = "abc"[random_below(random, 3)];
+    buffer_format(out, "<%s%s%c", prefix, colon, local);
+    bool declares_first = random_chance(random, 50);
+    add_declarations(writer, declares_first ? &declared : &(InScope){{0}});
+    add_prefixed_attributes(writer, &scope);
+    add_declarations(writer, declares_first ? &(InScope){{0}} : &declared);
+    if (depth > 0 && random_chance(random, 30)) {
+        add(out, "/>");
+        return;
+    }
+    add(out, ">");
+    while (out->length < writer->end && (depth == 0 || random_chance(random, 75))) {
+        if (depth < DEEPEST && random_chance(random, 60))
+            add_prefixed_element(writer, scope, depth + 1);
+        else if (writer->writer.has_dtd && scope.uris[0] != '\0' && random_chance(random, 30))
+            add(out, "&uses-p;");
+        else
+            add_content(&writer->writer);
+    }
+    buffer_format(out, "</%s%s%c>", prefix, colon, local);
+}
+
+void messy_document_with_namespaces(Random *random, size_t size, bool damaged, bool may_have_dtd,
+                                    Buffer *out) {
+    NamespaceWriter writer = {{random, may_have_dtd && random_chance(random, 25), out},
+                              .slips = damaged ? 30000 / size + 1 : 0};
+    out->length = 0;
+    if (writer.writer.has_dtd)
+        buffer_format(out,
+                      "<!DOCTYPE r [%s<!ENTITY uses-p \"<p:a p:k=''/><z:b xmlns:z='u'/>\">"
+                      "<!ATTLIST a xmlns:z CDATA 'z' z:k CDATA ''><!ATTLIST q:b q:d CDATA ''>"
+                      "<!ATTLIST c xmlns CDATA 'v' xml:v CDATA ''>]>",
+                      ENTITY_DECLARATIONS);
+    writer.end = out->length + size;
+    add_prefixed_element(&writer, (InScope){{0}}, 0);
+    if (damaged && random_chance(random, 15))
+        damage(random, out);
+    pad(out);
 }
 
 Projection messy_projection(Random *random) {

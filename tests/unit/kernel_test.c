@@ -66,12 +66,11 @@ static bool run_watched(Scan *scan) {
     return is_used_up;
 }
 
-static void each_kernel_takes_most_of_an_ordinary_document(void) {
-    const Way way = {.projection.everything = true};
+static void check_kernels_take_most(const Way *way, const char *root, const char *record) {
     Buffer text = {0}, events = {0};
-    buffer_add(&text, STR("<r>"));
+    buffer_add(&text, str_from(root));
     for (int i = 0; i < 2000; i++)
-        buffer_format(&text, "<a k='%d' v=\"&lt;\">é &amp; <b/></a>\r\n", i);
+        buffer_add(&text, str_from(record));
     buffer_format(&text, "</r>%*s", SCAN_PADDING, "");
     text.length -= SCAN_PADDING;
     CHECK(kernel_at(0)->run != NULL);
@@ -80,12 +79,19 @@ static void each_kernel_takes_most_of_an_ordinary_document(void) {
         Kernel kernel = *watched;
         kernel.run = run_watched;
         bytes_taken = 0;
-        CHECK(scan_with(&kernel, false, &way, buffer_text(&text), &events));
+        CHECK(scan_with(&kernel, false, way, buffer_text(&text), &events));
         CHECK_THAT(bytes_taken > text.length / 10 * 9, "%s took %zu bytes of %zu", kernel.name,
                    bytes_taken, text.length);
     }
     buffer_free(&text);
     buffer_free(&events);
+}
+
+static void each_kernel_takes_most_of_an_ordinary_document(void) {
+    check_kernels_take_most(&(Way){.projection.everything = true}, "<r>",
+                            "<a k='1' v=\"&lt;\">é &amp; <b/></a>\r\n");
+    check_kernels_take_most(&(Way){{.strict = true}}, "<r xmlns:p='u'>",
+                            "<q:a k='' p:k='' q:k='' xmlns:q='v' xmlns='w'><p:b/></q:a>");
 }
 
 // Sets *passed to whether the plain tokeniser accepts the text.
@@ -129,6 +135,24 @@ static void kernels_agree_on_random_documents(void) {
         agreed = kernels_agree(&way, buffer_text(&text), &passed) &&
                  CHECK(passed || damaged || way.options.strict);
     }
+    libraries_free(libraries);
+    buffer_free(&text);
+}
+
+static void kernels_agree_on_namespaces(void) {
+    Random random = random_seeded(2);
+    Buffer text = {0};
+    Libraries *libraries = libraries_new();
+    bool agreed = true, with_dtds = can_read_dtds(libraries), passed;
+    size_t cases = scaled(2000), refused = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
+        bool damaged = random_chance(&random, 60);
+        Way way = {{.strict = true, .libraries = libraries}, messy_projection(&random)};
+        messy_document_with_namespaces(&random, 1500, damaged, with_dtds, &text);
+        agreed = kernels_agree(&way, buffer_text(&text), &passed) && CHECK(passed || damaged);
+        refused += !passed;
+    }
+    CHECK_SHARE(refused, cases, 20);
     libraries_free(libraries);
     buffer_free(&text);
 }
@@ -317,6 +341,11 @@ static void a_repeated_attribute_is_found_among_many(void) {
     for (int count = 1; count < 1500; count += 1 + count / 3) {
         for (int repeats = 0; repeats < 2; repeats++) {
             Buffer text = {0};
+            buffer_add(&text, STR("<r xmlns:p='u' xmlns:q='u'><a"));
+            for (int i = 0; i < count; i++)
+                buffer_format(&text, " p:c%d=''", i);
+            buffer_format(&text, " q:c%d=''/>", repeats ? count / 2 : count);
+            check_built(&(Way){{.strict = true}}, &text, !repeats);
             buffer_add(&text, STR("<r><a"));
             for (int i = 0; i < count; i++)
                 buffer_format(&text, " c%d=''", i);
@@ -369,6 +398,7 @@ int main(void) {
     const Test tests[] = {
         TEST(each_kernel_takes_most_of_an_ordinary_document),
         TEST(kernels_agree_on_random_documents),
+        TEST(kernels_agree_on_namespaces),
         TEST(tokens_may_straddle_any_boundary),
         TEST(a_tag_given_up_delivers_no_ancestor),
         TEST(references_are_read_alike),

@@ -6,7 +6,7 @@
 #include "support/transcript.h"
 
 #include "input/open.h"
-#include "read/reader.h"
+#include "read/reader_state.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -61,6 +61,7 @@ static void threads_and_cuts_change_no_event_or_fault(void) {
     size_t cases = scaled(2000), shared = 0, faulty = 0;
     for (size_t i = 0; agreed && i < cases; i++) {
         ReadOptions options = {.recover = random_chance(&random, 25), .libraries = libraries};
+        options.strict = !options.recover && random_chance(&random, 20);
         messy_document(&random, 1500, random_chance(&random, 50), &text);
         if (random_chance(&random, 10) && !options.recover)
             buffer_add(&text, STR("<!DOCTYPE d [<!ENTITY e '<i/>'>]>\n<d>&e;</d><z>and a good deal "
@@ -86,6 +87,74 @@ static void threads_and_cuts_change_no_event_or_fault(void) {
     buffer_free(&got);
 }
 
+static void threads_find_the_same_faults_of_namespaces(void) {
+    Random random = random_seeded(5);
+    Buffer text = {0}, wanted = {0}, got = {0};
+    Libraries *libraries = libraries_new();
+    bool agreed = true;
+    size_t cases = scaled(2500), shared = 0, undeclared = 0, repeated = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
+        ReadOptions options = {.strict = true, .kernel = "plain", .libraries = libraries};
+        messy_document_with_namespaces(&random, 2000, random_chance(&random, 70), true, &text);
+        transcribe(buffer_text(&text), NULL, &options, 1, &wanted);
+        undeclared += str_find(buffer_text(&wanted), STR("is not declared")) != NULL;
+        repeated += str_find(buffer_text(&wanted), STR("appears twice")) != NULL;
+        options.kernel = random_chance(&random, 25) ? "plain" : NULL;
+        options.block_size = 30 + random_below(&random, 500);
+        unsigned threads = 2 + (unsigned)random_below(&random, 3);
+        shared += transcribe(buffer_text(&text), NULL, &options, threads, &got) > 1;
+        agreed = check_same(buffer_text(&text), &got, &wanted, options.block_size);
+    }
+    CHECK_SHARE(shared, cases, 40);
+    CHECK_SHARE(undeclared, cases, 15);
+    CHECK_SHARE(repeated, cases, 2);
+    libraries_free(libraries);
+    buffer_free(&text);
+    buffer_free(&wanted);
+    buffer_free(&got);
+}
+
+// Tells the events of the real scan from those that it has adopted.
+typedef struct {
+    Consumer consumer;
+    const Reader *reader;
+    size_t scanned, adopted;
+} Tally;
+
+static bool tally_events(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
+    Tally *tally = (Tally *)self;
+    (void)line_base;
+    *(events == tally->reader->scan.events.items ? &tally->scanned : &tally->adopted) += count;
+    return true;
+}
+
+static bool go_on(Consumer *self, bool waiting) {
+    (void)self;
+    (void)waiting;
+    return true;
+}
+
+// The records have more URIs than a scan remembers from one block to the next.
+static void guesses_that_assume_prefixes_are_adopted(void) {
+    const ReadOptions options = {.strict = true, .block_size = 2000};
+    Buffer text = {0};
+    buffer_add(&text, STR("<r xmlns:p='u' xmlns:q='v'>"));
+    for (int i = 0; i < 5000; i++)
+        buffer_format(&text, "<p:a xmlns:s='%d'><s:b p:k='' q:k='' s:k=''/><s:c/></p:a>", i);
+    buffer_add(&text, STR("</r>"));
+    Error error = {0};
+    ReadReport report;
+    Input *input = input_from_memory(buffer_text(&text), 0, &options, &error);
+    Reader *reader = reader_new(&options, &EVERYTHING, &error);
+    Tally tally = {{tally_events, go_on}, reader};
+    CHECK(!error.failed && reader_read(reader, input, 2, &tally.consumer, &report, &error));
+    CHECK_THAT(tally.adopted > 10 * tally.scanned, "%zu adopted, %zu scanned", tally.adopted,
+               tally.scanned);
+    reader_free(reader);
+    input_close(input);
+    buffer_free(&text);
+}
+
 // Tokens of many blocks each. Now and then one holds a piece that may end it or be a fault.
 static void long_tokens(Random *random, Buffer *text) {
     static const char *const ends[][2] = {
@@ -94,8 +163,9 @@ static void long_tokens(Random *random, Buffer *text) {
     static const char *const common[] = {"some words ", "base64+/", "\n",           "\r\n",
                                          "\r",          "\xC3\xA9", "\xE2\x82\xAC", "&lt;",
                                          "&#233;",      "]x",       "-x",           "?x"};
-    static const char *const rare[] = {"]]>", "--",   "-->",      "?>", "'",    "\"",       "<",
-                                       "&",   "&no;", "&#55357;", "\1", "\xFF", "<z k=''/>"};
+    static const char *const rare[] = {"]]>", "--",   "-->",       "?>",   "'",
+                                       "\"",  "<",    "&",         "&no;", "&#55357;",
+                                       "\1",  "\xFF", "<z k=''/>", "&#1;"};
     text->length = 0;
     buffer_add(text, STR("<r>"));
     for (int i = 0; i < 4; i++) {
@@ -120,7 +190,7 @@ static void threads_share_the_checking_of_long_tokens(void) {
     size_t cases = scaled(1500), shared = 0;
     for (size_t i = 0; agreed && i < cases; i++) {
         ReadOptions options = {.recover = random_chance(&random, 25)};
-        options.strict = !options.recover && random_chance(&random, 10);
+        options.strict = !options.recover && random_chance(&random, 30);
         long_tokens(&random, &text);
         transcribe_part(&projection, buffer_text(&text), NULL, &options, 1, &wanted);
         options.block_size = 40 + random_below(&random, 160);
@@ -165,6 +235,33 @@ static void guesses_keep_what_a_projection_asks_for(void) {
     buffer_free(&got);
 }
 
+static void strict_queries_see_the_same_namespaces(void) {
+    const Str queries[] = {STR("//a"), STR("//*[local-name() = 'b']"), STR("//@*"),
+                           STR("//*[namespace-uri() = 'u']/@*"), STR("count(//c | //@k)")};
+    Random random = random_seeded(6);
+    Buffer text = {0}, wanted = {0}, got = {0};
+    bool agreed = true;
+    size_t cases = scaled(1000), answered_on_threads = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
+        const Str *query = &RANDOM_ITEM(&random, queries);
+        Setup setup = {.detail = DETAIL_VALUE, .strict = true, .namespaces = true};
+        messy_document_with_namespaces(&random, 3000, random_chance(&random, 30), false, &text);
+        evaluate_queries(query, 1, buffer_text(&text), &setup, &wanted);
+        setup.threads = 2 + (unsigned)random_below(&random, 3);
+        setup.block_size = 30 + random_below(&random, 700);
+        EngineReport report = {0};
+        setup.report = &report;
+        Verdict verdict = evaluate_queries(query, 1, buffer_text(&text), &setup, &got);
+        answered_on_threads += has_results(verdict, buffer_text(&got)) && report.read.threads > 1;
+        agreed = check_same(buffer_text(&text), &got, &wanted, setup.block_size);
+        CHECK_THAT(agreed, "for %s", query->data);
+    }
+    CHECK_SHARE(answered_on_threads, cases, 60);
+    buffer_free(&text);
+    buffer_free(&wanted);
+    buffer_free(&got);
+}
+
 static void the_scanner_agrees_with_libxml2(void) {
     Random random = random_seeded(3);
     Buffer text = {0}, wanted = {0}, got = {0};
@@ -173,7 +270,10 @@ static void the_scanner_agrees_with_libxml2(void) {
     size_t cases = scaled(3000), accepted = 0;
     for (size_t i = 0; agreed && i < cases; i++) {
         ReadOptions options = {.strict = true, .libraries = libraries};
-        messy_document(&random, 600, random_chance(&random, 50), &text);
+        if (random_chance(&random, 30))
+            messy_document_with_namespaces(&random, 600, random_chance(&random, 50), false, &text);
+        else
+            messy_document(&random, 600, random_chance(&random, 50), &text);
         bool scanned = transcribe(buffer_text(&text), NULL, &options, 1, &got) > 0;
         options.libxml2_only = true;
         bool parsed = transcribe(buffer_text(&text), NULL, &options, 1, &wanted) > 0;
@@ -190,8 +290,11 @@ static void the_scanner_agrees_with_libxml2(void) {
 int main(void) {
     const Test tests[] = {
         TEST(threads_and_cuts_change_no_event_or_fault),
+        TEST(threads_find_the_same_faults_of_namespaces),
+        TEST(guesses_that_assume_prefixes_are_adopted),
         TEST(threads_share_the_checking_of_long_tokens),
         TEST(guesses_keep_what_a_projection_asks_for),
+        TEST(strict_queries_see_the_same_namespaces),
         TEST(the_scanner_agrees_with_libxml2),
     };
     return run_tests(tests, COUNT_OF(tests));

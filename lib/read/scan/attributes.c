@@ -3,6 +3,7 @@
 #include "read/scan/tokens.h"
 
 #include "base/utf8.h"
+#include "read/scan/prefixes.h"
 
 // Up to this many are compared with each other; more go into a hash table.
 enum { FEW_ATTRIBUTES = 8 };
@@ -117,8 +118,10 @@ static ScanStatus check_declarations(Scan *scan, bool *binds) {
                 return SCAN_FAILED;
             if (fault != NULL || str_equal(prefix, STR("xml")))
                 continue;
-            *binds = scan->options->strict;
-            if (*binds && !scope_bind(&scan->scope, scan->open.count, prefix, attribute.value))
+            bool needs_binding = scan->options->strict && prefix.length > 0;
+            *binds |= needs_binding;
+            if (needs_binding &&
+                !scope_bind(&scan->prefixes.scope, scan->open.count, prefix, attribute.value))
                 return scan_out_of_memory(scan);
         }
         scan->attributes.items[kept++] = attribute;
@@ -137,7 +140,7 @@ static ScanStatus check_qualified(Scan *scan, Str name, const char *place, bool 
     if (prefix.length == 0 || str_equal(prefix, STR("xml")) ||
         (is_attribute && str_equal(prefix, STR("xmlns"))))
         return SCAN_OK;
-    *binding = scope_find(&scan->scope, prefix);
+    *binding = scope_find(&scan->prefixes.scope, prefix);
     if (*binding == NULL)
         return scan_fault(scan, place, "the prefix of %.*s is not declared", STR_SHOWN(name));
     return SCAN_OK;
@@ -161,6 +164,22 @@ static ScanStatus check_prefixes(Scan *scan, const StartTag *tag) {
     return status;
 }
 
+// A guess does not know the whole scope, and need not say what is wrong.
+static bool guess_accepts_prefixes(Scan *scan, const StartTag *tag) {
+    uint32_t prefix;
+    NameKind kind = prefixes_read_name(scan, tag->name, false, &prefix);
+    bool is_right = kind == NAME_PREFIXED ? prefixes_may_use(scan, prefix) : kind == NAME_PLAIN;
+    for (size_t i = 0; i < scan->attributes.count && is_right; i++) {
+        Str name = scan->attributes.items[i].name;
+        kind = prefixes_read_name(scan, name, true, &prefix);
+        is_right = kind == NAME_PREFIXED
+                       ? prefixes_note_attribute(
+                             &scan->prefixes, (PrefixedName){prefix, hash_name(name_local(name))})
+                       : kind == NAME_PLAIN;
+    }
+    return prefixes_accept_attributes(scan) && is_right;
+}
+
 ScanStatus scan_settle_attributes(Scan *scan, const StartTag *tag, bool *binds) {
     *binds = false;
     ScanStatus status = remove_repeated(scan);
@@ -168,5 +187,9 @@ ScanStatus scan_settle_attributes(Scan *scan, const StartTag *tag, bool *binds) 
         status = apply_dtd(scan, tag);
     if (status == SCAN_OK)
         status = check_declarations(scan, binds);
-    return status == SCAN_OK && scan->options->strict ? check_prefixes(scan, tag) : status;
+    if (status != SCAN_OK || !scan->options->strict)
+        return status;
+    if (scan->guessing)
+        return guess_accepts_prefixes(scan, tag) ? SCAN_OK : SCAN_FAILED;
+    return check_prefixes(scan, tag);
 }

@@ -2,7 +2,7 @@
 #include "read/scan/cache.h"
 
 #include "base/thread.h"
-#include "base/utf8.h"
+#include "read/scan/prefixes.h"
 #include "read/scan/tokens.h"
 
 static_assert(sizeof(Segment) == 2 * CACHE_LINE || sizeof(void *) < 8,
@@ -32,44 +32,39 @@ void cache_free(Cache *cache) {
         free(cache->allocation);
 }
 
-// Under --strict a prefix must be declared. One that the root declares stays so for all the input.
-static bool has_lasting_prefix(const Scan *scan, Str name) {
-    Str prefix = name_prefix(name), local = name_local(name);
-    const Binding *binding = scope_find(&scan->scope, prefix);
-    return xml_name_length(local, false) == local.length &&
-           (str_equal(prefix, STR("xml")) || (binding != NULL && binding->depth == 1));
+// xmlns:xml is always dropped, which a kernel does not do.
+static NameKind read_name(Scan *scan, Str name, bool is_attribute, uint16_t *prefix) {
+    if (str_equal(name, STR("xmlns:xml")))
+        return NAME_REFUSED;
+    if (!scan->options->strict)
+        return NAME_PLAIN;
+    uint32_t id = 0;
+    NameKind kind = prefixes_read_name(scan, name, is_attribute, &id);
+    *prefix = (uint16_t)id;
+    return id <= UINT16_MAX ? kind : NAME_REFUSED;
 }
 
-// Whether a name is right wherever it stands. Under --strict a declaration changes the scope, and
-// xmlns:xml is always dropped; a kernel does neither.
-static bool needs_no_context(const Scan *scan, Str name) {
+// A kernel neither binds nor checks the prefixes of defaults.
+static bool is_plain_default(Scan *scan, Str name, Str value) {
     Str prefix;
-    if (name_declares(name, &prefix))
-        return !scan->options->strict && !str_equal(prefix, STR("xml"));
-    return !scan->options->strict || memchr(name.data, ':', name.length) == NULL ||
-           has_lasting_prefix(scan, name);
+    if (read_name(scan, name, true, &(uint16_t){0}) != NAME_PLAIN)
+        return false;
+    return !name_declares(name, &prefix) || (declaration_fault(prefix, value) == NULL &&
+                                             (prefix.length == 0 || !scan->options->strict));
 }
 
-// Two prefixes may stand for one URI, so that a default may repeat an attribute of another name.
-static bool may_repeat_another(const Scan *scan, Str name) {
-    Str prefix = name_prefix(name);
-    return scan->options->strict && prefix.length > 0 && !str_equal(prefix, STR("xml"));
-}
-
-static bool describe_defaults(const Scan *scan, Str element, const DtdElement *declared,
+static bool describe_defaults(Scan *scan, Str element, const DtdElement *declared,
                               Segment *segment) {
     if (declared->default_count > MOST_DEFAULTS)
         return false;
     for (size_t i = 0; i < declared->default_count; i++) {
         Str name = declared->attributes[i].name, value = declared->attributes[i].default_value;
-        Str prefix;
-        if (!needs_no_context(scan, name) || may_repeat_another(scan, name) ||
-            (name_declares(name, &prefix) && declaration_fault(prefix, value) != NULL))
+        if (!is_plain_default(scan, name, value))
             return false;
         if (projection_keeps_attribute(scan->projection, element, name))
             segment->kept_defaults |= UINT32_C(1) << i;
     }
-    segment->has_defaults = declared->default_count > 0;
+    segment->due |= declared->default_count > 0 ? DUE_DEFAULTS : 0;
     return true;
 }
 
@@ -83,26 +78,18 @@ static ElementClass first_attribute_rule(const Projection *projection, Str eleme
     return NULL;
 }
 
-static bool describe_element(const Scan *scan, Str name, const DtdElement *declared,
-                             Segment *segment) {
+static bool describe_element(Scan *scan, Str name, const DtdElement *declared, Segment *segment) {
     segment->element_length = (uint8_t)name.length;
     segment->element_flags = (uint8_t)element_flags(scan->projection, name);
     segment->element_class =
         declared != NULL ? declared : first_attribute_rule(scan->projection, name);
-    return needs_no_context(scan, name) &&
+    NameKind kind = read_name(scan, name, false, &segment->element_prefix);
+    segment->due = kind == NAME_PREFIXED ? DUE_ELEMENT_PREFIX : 0;
+    return kind != NAME_REFUSED &&
            (declared == NULL || describe_defaults(scan, name, declared, segment));
 }
 
-static uint32_t hash_name(Str name) {
-    uint64_t hash = 0;
-    for (; name.length > 8; name = str_after(name, 8))
-        hash = ((hash >> 32) + (hash << 32) + load_word(name.data)) * HASH_FACTOR;
-    hash = ((hash >> 32) + (hash << 32) + first_bytes(load_word(name.data), name.length)) *
-           HASH_FACTOR;
-    return (uint32_t)((hash ^ hash >> 32) * HASH_FACTOR >> 32);
-}
-
-static bool describe_attribute(const Scan *scan, Str element, const DtdElement *declared, Str name,
+static bool describe_attribute(Scan *scan, Str element, const DtdElement *declared, Str name,
                                Segment *segment) {
     Str prefix;
     unsigned flags = name_declares(name, &prefix) ? ATTRIBUTE_DECLARES : 0;
@@ -115,11 +102,13 @@ static bool describe_attribute(const Scan *scan, Str element, const DtdElement *
                  (attribute->default_value.data != NULL ? ATTRIBUTE_HAS_DEFAULT : 0);
         segment->default_index = (uint8_t)(attribute - declared->attributes);
     }
-    segment->attribute_flags = (uint8_t)flags;
+    NameKind kind = read_name(scan, name, true, &segment->attribute_prefix);
+    segment->attribute_flags = (uint8_t)(flags | (kind == NAME_PREFIXED ? ATTRIBUTE_PREFIXED : 0));
     segment->attribute_length = (uint8_t)name.length;
-    // Under --strict, p:a and q:a may be the same attribute.
-    segment->name_hash = hash_name(scan->options->strict ? name_local(name) : name);
-    return needs_no_context(scan, name);
+    segment->name_hash = kind == NAME_PREFIXED
+                             ? hash_name(name_local(name)) + prefix_salt(segment->attribute_prefix)
+                             : hash_name(name);
+    return kind != NAME_REFUSED;
 }
 
 // Whether `text` is either `S? /? >`, or `S Name S? = S? quote`, and if so the name.
@@ -147,6 +136,8 @@ static Segment *enter(Cache *cache, ElementClass owner, Str bytes, const Segment
     }
     memcpy(segment, facts, offsetof(Segment, bytes));
     segment->kept_defaults = facts->kept_defaults;
+    segment->element_prefix = facts->element_prefix;
+    segment->attribute_prefix = facts->attribute_prefix;
     return segment;
 }
 
@@ -164,7 +155,7 @@ Segment *segment_learn(Scan *scan, Str element, ElementClass owner, Str bytes) {
 
     Segment facts;
     memset(&facts, 0, offsetof(Segment, bytes));
-    facts.kept_defaults = 0;
+    facts.kept_defaults = facts.element_prefix = facts.attribute_prefix = 0;
     facts.owner = owner;
     facts.length = (uint8_t)bytes.length;
     facts.attribute_start = (uint8_t)(attribute.data - bytes.data);

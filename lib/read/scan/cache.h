@@ -1,7 +1,6 @@
 // What a scan remembers so that a kernel need not work it out again: the pieces of start tags, and
-// the meanings of references. Each entry has passed every check, and holds for as long as the DTD
-// stays the same, or under --strict for one input. A look-up that misses costs time and nothing
-// else.
+// the meanings of references. Each entry has passed every check but those of prefixes.h, and holds
+// for as long as the DTD stays the same. A look-up that misses costs time and nothing else.
 #pragma once
 
 #include "read/scan/kernel_interface.h"
@@ -21,10 +20,19 @@ enum {
     ATTRIBUTE_ID = 4,        // by the DTD, as are the next two
     ATTRIBUTE_TOKENIZED = 8, // its spaces collapse
     ATTRIBUTE_HAS_DEFAULT = 16,
+    ATTRIBUTE_PREFIXED = 32, // under --strict, it has a prefix that must be declared
+};
+
+// What a kernel has left to do at the end of a start tag.
+enum {
+    DUE_DEFAULTS = 1, // then the element's class is a DtdElement
+    DUE_ELEMENT_PREFIX = 2,
+    DUE_ATTRIBUTE_PREFIXES = 4,
+    DUE_BINDINGS = 8, // the tag has added to the scope
 };
 
 enum {
-    SEGMENT_BYTES = 92, // a longer one is checked afresh each time
+    SEGMENT_BYTES = 88, // a longer one is checked afresh each time
     SEGMENT_COUNT = 2048,
     SEGMENT_SET_BITS = 13,
     MOST_DEFAULTS = 32, // an element with more is left to the plain tokeniser
@@ -41,16 +49,17 @@ typedef struct {
     ElementClass element_class;
     uint8_t element_length; // of the name
     uint8_t element_flags;  // TAG_EMITTED and TAG_SUBTREE, as far as the name decides them
-    bool has_defaults;      // then the class is a DtdElement
+    uint8_t due;            // likewise
     // Of one that ends in a quote:
     uint8_t attribute_start, attribute_length; // of the name
     uint8_t attribute_flags;
     uint8_t default_index; // with ATTRIBUTE_HAS_DEFAULT
     uint8_t length;        // of the bytes
-    uint32_t name_hash;    // of the attribute
+    uint32_t name_hash;    // of the attribute; see prefix_salt
     uint32_t successor;    // the offset in the cache of the segment that last followed it
     char bytes[SEGMENT_BYTES];
-    uint32_t kept_defaults; // with has_defaults: a bit for each that the projection keeps
+    uint32_t kept_defaults; // with DUE_DEFAULTS: a bit for each that the projection keeps
+    uint16_t element_prefix, attribute_prefix; // with DUE_ELEMENT_PREFIX, and ATTRIBUTE_PREFIXED
 } Segment;
 
 // The numbers of the last two segments that had one hash, the newer first.
@@ -98,6 +107,11 @@ static const uint64_t HASH_FACTOR = 0x9E3779B97F4A7C15U;
 // The word's first `count` bytes, one to eight.
 static inline uint64_t first_bytes(uint64_t word, size_t count) {
     return word << (64 - 8 * count) >> (64 - 8 * count);
+}
+
+// With ATTRIBUTE_PREFIXED, Segment.name_hash is this plus the hash of the local name.
+static inline uint32_t prefix_salt(uint16_t prefix) {
+    return prefix + 1U;
 }
 
 // Hashes the first, middle and last eight bytes.

@@ -67,10 +67,12 @@ ScanStatus scan_open_element(Scan *scan, const StartTag *tag) {
         flags |= TAG_EMITTED;
     if (flags & TAG_EMITTED)
         out = emit_start_tag(scan, out, tag);
-    if (binds || (scan_depth(scan) == 0 && scan_knows_top_level(scan)))
+    if (binds)
+        flags |= TAG_BINDS;
+    if (scan_depth(scan) == 0 && scan_knows_top_level(scan))
         flags |= TAG_PLAIN_END;
     if (tag->is_empty)
-        scope_leave(&scan->scope, scan->open.count);
+        scope_leave(&scan->prefixes.scope, scan->open.count);
     else
         scan->open.items[scan->open.count++] =
             (OpenTag){tag->name.data, (uint32_t)tag->name.length, flags};
@@ -81,10 +83,9 @@ ScanStatus scan_close_elements(Scan *scan, size_t depth, const char *next) {
     Event *out = scan_reserve(scan, 0);
     if (out == NULL)
         return scan_out_of_memory(scan);
-    for (; scan_depth(scan) > depth; scan->open.count--)
+    for (; scan_depth(scan) > depth; scan_pop_element(scan))
         if (ARRAY_LAST(scan->open).flags & TAG_EMITTED)
             out = emit(out, EVENT_END, STR(""));
-    scope_leave(&scan->scope, depth + 1);
     scan->prolog.closed_root |= depth == 0;
     return scan_advance(scan, out, next);
 }

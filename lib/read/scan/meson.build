@@ -15,6 +15,7 @@ lib_sources += files(
   'name.c',
   'plain_kernel.c',
   'position.c',
+  'prefixes.c',
   'prolog.c',
   'references.c',
   'scan.c',

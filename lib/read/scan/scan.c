@@ -4,9 +4,13 @@
 
 #include "base/utf8.h"
 #include "read/scan/cache.h"
+#include "read/scan/prefixes.h"
 
 // A kernel may write this many delimiters past the last.
 enum { DELIMITER_SLACK = 64 };
+
+// Padded, like any name that a kernel compares.
+static const char NO_NAME[SCAN_PADDING];
 
 static void release_earlier_dtds(Scan *scan) {
     for (; scan->earlier_dtds.count > 0; scan->earlier_dtds.count--)
@@ -22,22 +26,21 @@ bool scan_reset(Scan *scan, bool keep_everything) {
     scan->prolog = (Prolog){.encoding_settled = true};
     scan->long_token.inside = BETWEEN_TOKENS;
     buffer_free(&scan->long_token.tag.bytes);
-    scope_leave(&scan->scope, 0);
+    if (prefixes_reset(&scan->prefixes))
+        cache_clear(scan->cache);
     if (scan->window.delimiters == NULL) {
         scan->window.delimiters = malloc((LARGE_WINDOW + DELIMITER_SLACK) * sizeof(uint16_t));
         scan->window.tactics = (Tactics){.window_size = WINDOW_SIZE, .sifts_references = true};
     }
     if (scan->cache == NULL)
         scan->cache = cache_new();
-    else if (scan->options->strict) // what it holds may rest on the last input's prefixes
-        cache_clear(scan->cache);
     uint32_t flags = TAG_EMITTED | TAG_PLAIN_END | TAG_NAME_COPIED;
     if (keep_everything || scan->projection->everything)
         flags |= TAG_SUBTREE;
     if (!scan->guessing)
         flags |= TAG_TOP_LEVEL;
     return scan->window.delimiters != NULL && scan->cache != NULL &&
-           ARRAY_PUSH(scan->open, (OpenTag){"", 0, flags});
+           ARRAY_PUSH(scan->open, (OpenTag){NO_NAME, 0, flags});
 }
 
 void scan_free(Scan *scan) {
@@ -57,7 +60,7 @@ void scan_free(Scan *scan) {
     free(scan->attributes.items);
     free(scan->is_written.items);
     intern_free(&scan->attribute_names);
-    scope_free(&scan->scope);
+    prefixes_free(&scan->prefixes);
 }
 
 bool scan_use_dtd(Scan *scan, const Dtd *dtd) {

@@ -14,7 +14,6 @@
 #include "read/scan/state.h"
 #include "xml/position.h"
 #include "xml/projection.h"
-#include "xml/scope.h"
 
 // This many bytes after the text of a scan can be read.
 enum { SCAN_PADDING = 2 * EVENT_PADDING };
@@ -26,6 +25,7 @@ enum {
     TAG_PLAIN_END = 4,   // only the plain tokeniser may close it, as for a root
     TAG_NAME_COPIED = 8, // its name no longer points into the input
     TAG_TOP_LEVEL = 16,  // the first entry, if it is known to be outside every element
+    TAG_BINDS = 32,      // it has added to the scope of prefixes
 };
 
 typedef struct {
@@ -91,7 +91,7 @@ typedef struct Scan {
     ARRAY(Attribute) attributes; // of the start tag being read
     ARRAY(bool) is_written;      // by default of its element: whether the tag has that attribute
     Interner attribute_names;    // to find a repeated one among many
-    Scope scope;                 // only under --strict
+    Prefixes prefixes;
 } Scan;
 
 // Readies it for the start of an input, or for a guess. False when memory runs out.
@@ -123,6 +123,11 @@ static inline Str open_tag_name(const OpenTag *tag) {
     return (Str){tag->name, tag->length};
 }
 
+// Closes the innermost element, without an event.
+static inline void scan_pop_element(Scan *scan) {
+    scope_leave(&scan->prefixes.scope, --scan->open.count);
+}
+
 // Guesses
 
 // Tells a guess what to assume of its next block. No other thread may be using either scan.
@@ -133,7 +138,13 @@ bool scan_guess(Scan *guess, Str block, bool keep_everything);
 // Whether the guess assumed what holds for the real scan, which stands at guess->start; that may be
 // outside every element. The caller has still to match the unmatched end tags with those open.
 bool scan_may_adopt(const Scan *real, const Scan *guess);
-// Accounts for a stretch that is adopted rather than scanned. Each of `from` and `to` is
+// Whether the guess assumed rightly of prefixes after its first `stretch` unmatched end tags and
+// before the next. The real scan has closed those elements. *next starts at 0, for each guess.
+bool scan_confirm_prefixes(const Scan *real, const Scan *guess, size_t stretch, size_t *next);
+// Binds the prefixes of the elements that the guess left open, which the real scan is about to
+// open. False when memory runs out.
+bool scan_adopt_prefixes(Scan *real, const Scan *guess);
+// Accounts for text that is adopted rather than scanned. Each of `from` and `to` is
 // guess->start, an edge of an unmatched end tag, or guess->cursor.
 void scan_pass_over(Scan *real, const Scan *guess, const char *from, const char *to);
 

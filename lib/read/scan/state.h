@@ -6,6 +6,7 @@
 #include "base/buffer.h"
 #include "xml/dtd.h"
 #include "xml/event.h"
+#include "xml/scope.h"
 
 // What the real scan has last seen outside the root element.
 typedef enum {
@@ -73,6 +74,38 @@ typedef struct {
     bool is_id;
     const char *place; // for messages
 } Attribute;
+
+// An attribute's name, under --strict.
+typedef struct {
+    uint32_t prefix, local_hash;
+} PrefixedName;
+
+// A kernel or a guess stops at a tag that has more.
+enum { MOST_PREFIXED_ATTRIBUTES = 64 };
+
+typedef enum {
+    ASSUME_DECLARED,
+    ASSUME_UNLIKE_URI,    // its URI is not `other`
+    ASSUME_UNLIKE_PREFIX, // its URI is not that of `other`, which is declared outside too
+} AssumptionKind;
+
+// What a guess takes for granted of a prefix that it has not seen declared; see prefixes.c.
+typedef struct {
+    size_t stretch; // how many unmatched end tags came before
+    uint32_t prefix;
+    AssumptionKind kind;
+    uint32_t other; // an id in the guess's scope, like `prefix`
+} Assumption;
+
+// Only --strict uses it.
+typedef struct {
+    Scope scope;                   // without default namespaces, which no check needs
+    ARRAY(Assumption) assumptions; // in order of stretch
+    ARRAY(size_t) assumed_until;   // by prefix: 1 + the last stretch that assumed it, or 0
+    // Those of the tag being read that need a declaration.
+    PrefixedName attributes[MOST_PREFIXED_ATTRIBUTES];
+    size_t attribute_count;
+} Prefixes;
 
 // An attribute that was copied out of the input, as offsets in LongTag.bytes.
 typedef struct {

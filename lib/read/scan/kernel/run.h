@@ -6,6 +6,7 @@
 #pragma once
 
 #include "read/scan/kernel/index.h"
+#include "read/scan/prefixes.h"
 #include "read/scan/references.h"
 
 // The busiest parts of the scan, where the compiler can hold them in registers.
@@ -82,6 +83,8 @@ typedef struct {
     uint32_t flags; // for its OpenTag
     ElementClass element_class;
     uint32_t written_defaults; // a bit for each default that one of its attributes replaces
+    unsigned due;
+    uint32_t kept_defaults, prefix; // as in its first segment, if anything is due
 } Tag;
 
 KERNEL_INLINE bool is_segment(const Segment *segment, ElementClass owner, Str bytes) {
@@ -135,13 +138,31 @@ KERNEL_INLINE void emit_start(Run *run, Tag *tag) {
     tag->flags |= TAG_EMITTED;
 }
 
-// Takes back the events of a tag that is given up, and the ancestors that were emitted for it.
+// The depth of an element that opens next.
+KERNEL_INLINE size_t next_depth(const Run *run) {
+    return (size_t)(run->top - run->scan->open.items) + 1;
+}
+
+// Takes back the events and prefixes of a tag that is given up, and the ancestors that were emitted
+// for it.
 KERNEL_INLINE void take_back(Run *run, Event *first, const char *tag) {
+    scope_leave(&run->scan->prefixes.scope, next_depth(run));
+    run->scan->prefixes.attribute_count = 0;
     OpenTag *ancestor = run->top;
     for (const Event *event = first;
          event < run->out && event_kind(*event) == EVENT_START && event->data != tag + 1; event++)
         (ancestor--)->flags &= ~(uint32_t)TAG_EMITTED;
     run->out = first;
+}
+
+// False if the tag has to be given up.
+KERNEL_INLINE bool take_declaration(Run *run, Tag *tag, Str prefix, Str uri) {
+    if (declaration_fault(prefix, uri) != NULL)
+        return false;
+    if (!run->scan->options->strict || prefix.length == 0)
+        return true;
+    tag->due |= DUE_BINDINGS;
+    return scope_bind(&run->scan->prefixes.scope, next_depth(run), prefix, uri);
 }
 
 // For an attribute that is kept, or that means something to namespaces or to the DTD. Its segment
@@ -153,6 +174,13 @@ KERNEL_INLINE bool take_attribute(Run *run, Tag *tag, const Segment *segment, co
     if (UNLIKELY(flags != ATTRIBUTE_KEPT)) {
         if (flags & ATTRIBUTE_HAS_DEFAULT)
             tag->written_defaults |= UINT32_C(1) << segment->default_index;
+        if (flags & ATTRIBUTE_PREFIXED) {
+            uint16_t id = segment->attribute_prefix;
+            tag->due |= DUE_ATTRIBUTE_PREFIXES;
+            if (!prefixes_note_attribute(&run->scan->prefixes,
+                                         (PrefixedName){id, segment->name_hash - prefix_salt(id)}))
+                return false;
+        }
         if (!(flags & (ATTRIBUTE_KEPT | ATTRIBUTE_DECLARES)))
             return true;
     }
@@ -164,7 +192,7 @@ KERNEL_INLINE bool take_attribute(Run *run, Tag *tag, const Segment *segment, co
             (value = scan_collapse_spaces(run->scan, value)).data == NULL)
             return false;
         if (flags & ATTRIBUTE_DECLARES && name_declares(name, &prefix) &&
-            declaration_fault(prefix, value) != NULL)
+            !take_declaration(run, tag, prefix, value))
             return false;
         if (!(flags & ATTRIBUTE_KEPT))
             return true;
@@ -175,8 +203,8 @@ KERNEL_INLINE bool take_attribute(Run *run, Tag *tag, const Segment *segment, co
     return true;
 }
 
-// `kept` has a bit for each default that the projection keeps. False if the tag has to be given up.
-KERNEL_INLINE bool supply_defaults(Run *run, Tag *tag, uint32_t kept, const char *end) {
+// False if the tag has to be given up.
+KERNEL_INLINE bool supply_defaults(Run *run, Tag *tag, const char *end) {
     Scan *scan = run->scan;
     const DtdElement *element = tag->element_class;
     size_t most_events = (size_t)(run->top - scan->open.items) + 2 * element->default_count +
@@ -190,11 +218,25 @@ KERNEL_INLINE bool supply_defaults(Run *run, Tag *tag, uint32_t kept, const char
             continue;
         if (!scan_charge(scan, tag->name.data - 1, end, default_cost(name, value)))
             return false;
-        if (!(kept >> i & 1) && !(tag->flags & TAG_SUBTREE))
+        if (!(tag->kept_defaults >> i & 1) && !(tag->flags & TAG_SUBTREE))
             continue;
         if (!(tag->flags & TAG_EMITTED))
             emit_start(run, tag);
         run->out = emit_attribute(run->out, name, value, attribute->is_id);
+    }
+    return true;
+}
+
+// Does what is due. False if the tag has to be given up.
+KERNEL_INLINE bool finish_tag(Run *run, Tag *tag, const char *end) {
+    if ((tag->due & DUE_ELEMENT_PREFIX && !prefixes_may_use(run->scan, tag->prefix)) ||
+        (tag->due & DUE_ATTRIBUTE_PREFIXES && !prefixes_accept_attributes(run->scan)) ||
+        (tag->due & DUE_DEFAULTS && !supply_defaults(run, tag, end)))
+        return false;
+    if (tag->due & DUE_BINDINGS) {
+        tag->flags |= TAG_BINDS;
+        if (end[-2] == '/')
+            scope_leave(&run->scan->prefixes.scope, next_depth(run));
     }
     return true;
 }
@@ -240,14 +282,17 @@ KERNEL_INLINE const char *run_start_tag(Run *run, const char *start) {
         return NULL;
     Tag tag = {{start + 1, first->element_length},
                first->element_flags | (run->top->flags & TAG_SUBTREE),
-               first->element_class};
-    bool has_defaults = first->has_defaults;
-    uint32_t kept_defaults = UNLIKELY(has_defaults) ? first->kept_defaults : 0;
+               first->element_class,
+               .due = first->due};
+    if (UNLIKELY(tag.due != 0)) {
+        tag.kept_defaults = first->kept_defaults;
+        tag.prefix = first->element_prefix;
+    }
     if (tag.flags != 0)
         emit_start(run, &tag);
     if (end[-1] != '>' && UNLIKELY((end = run_attributes(run, &tag, first, start, end)) == NULL))
         return NULL;
-    if (UNLIKELY(has_defaults) && !supply_defaults(run, &tag, kept_defaults, end))
+    if (UNLIKELY(tag.due != 0) && !finish_tag(run, &tag, end))
         return NULL;
 
     // Both are written and one is counted, which spares a branch.
@@ -267,9 +312,13 @@ KERNEL_INLINE const char *run_end_tag(Run *run, const char *start) {
     if (UNLIKELY(close - name != open->length) &&
         (close - name < open->length || skip_spaces(name + open->length, close) != close))
         return NULL;
-    if (UNLIKELY(*close != '>' || open->flags & TAG_PLAIN_END ||
-                 !same_bytes(name, open->name, open->length)))
+    if (UNLIKELY(*close != '>' || !same_bytes(name, open->name, open->length)))
         return NULL;
+    if (UNLIKELY(open->flags & (TAG_PLAIN_END | TAG_BINDS))) {
+        if (open->flags & TAG_PLAIN_END)
+            return NULL;
+        scope_leave(&run->scan->prefixes.scope, next_depth(run) - 1);
+    }
     *run->out = event_make(EVENT_END, STR(""));
     run->out += (open->flags & TAG_EMITTED) != 0;
     run->top--;
