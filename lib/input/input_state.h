@@ -30,8 +30,9 @@ struct Input {
     Encoding encoding; // from STAGE_DECODED on
     Error fault;       // met while building the stack
 
-    atomic_uint keepers; // calls of input_keep that input_stop_keeping has yet to match
-    Recorder *recorder;  // above the top, if it was kept and can be read only once; or NULL
+    unsigned other_owners; // how many calls of input_close will leave it open
+    atomic_uint keepers;   // calls of input_keep that input_stop_keeping has yet to match
+    Recorder *recorder;    // above the top, if it was kept and can be read only once; or NULL
     uint64_t last_encoding_change; // the recorder's position at the last input_next_document
 
     bool may_stall; // it comes from a pipe or a terminal, or its archive does

@@ -5,7 +5,7 @@ lib_sources += files(
   'input.c',
   'members.c',
   'open.c',
-  'rewind.c',
+  'replay.c',
 )
 subdir('source')
 subdir('unpack')

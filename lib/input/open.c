@@ -58,7 +58,7 @@ Input *input_from_memory(Str bytes, size_t most_per_read, const ReadOptions *opt
 }
 
 void input_close(Input *input) {
-    if (input == NULL)
+    if (input == NULL || input->other_owners-- > 0)
         return;
     source_close(input_source(input));
     free(input);

@@ -1,7 +1,5 @@
 #include "search/document_input.h"
 
-#include "base/invariant.h"
-
 void report_add(EngineReport *total, const EngineReport *report) {
     // The scanner is named only if it read everything.
     if (report->read.parser != PARSER_SCANNER)
@@ -86,7 +84,7 @@ static bool take_slurped(DocumentInput *source, Error *error) {
 
 // `is_whole` says that the current input has been read to its end.
 static void account(DocumentInput *source, ReadReport report, bool is_whole) {
-    if (source->is_rereading)
+    if (source->replay.is_rereading)
         return;
     // How far threads have read beyond an early answer is a matter of timing.
     if (is_whole && input_passed_trailing_bytes(source->inputs.input))
@@ -124,28 +122,26 @@ bool document_input_of_all_files(DocumentInput *source, const SearchOptions *opt
     Str name = options->files.count > 1  ? STR("(all inputs)")
                : strcmp(first, "-") == 0 ? STR(STANDARD_INPUT_NAME)
                                          : str_from(first);
-    *source =
-        (DocumentInput){.inputs = {.name = name, .next = next_for_engine},
-                        .name = name,
-                        .options = options,
-                        .channel = channel,
-                        .slurp = slurp_new(options, read, prints_as_it_reads, channel, counts)};
+    *source = (DocumentInput){
+        .inputs = {.name = name, .next = next_for_engine},
+        .name = name,
+        .options = options,
+        .channel = channel,
+        .slurp = slurp_new(options, read, prints_as_it_reads, channel, counts, &source->replay)};
     return source->slurp != NULL || error_memory(error);
 }
 
 void document_input_close(DocumentInput *source) {
     slurp_free(source->slurp);
+    replay_free(&source->replay);
 }
 
 bool document_input_begin(DocumentInput *source, bool keep, Error *error) {
-    if (source->slurp != NULL) {
-        source->is_kept = keep;
-        if (keep)
-            slurp_keep(source->slurp);
+    source->replay.keeps = keep;
+    if (source->slurp != NULL)
         return take_slurped(source, error);
-    }
-    source->is_kept = keep && input_keep(source->only->input, error);
-    return !error->failed && take_unless_blank(source, source->only, error);
+    return replay_meet(&source->replay, source->only->input, false, error) &&
+           take_unless_blank(source, source->only, error);
 }
 
 bool document_input_search(DocumentInput *source, Engine *engine, unsigned threads, Sink *sink,
@@ -156,28 +152,14 @@ bool document_input_search(DocumentInput *source, Engine *engine, unsigned threa
         account(source, report.read, !stops_early);
         report.read = (ReadReport){0};
     }
-    if (!source->is_rereading)
+    if (!source->replay.is_rereading)
         report_add(&source->total, &report);
     return searched;
 }
 
 bool document_input_rewind(DocumentInput *source, Error *error) {
-    assert(source->is_kept);
-    source->is_rereading = true;
-    if (source->slurp != NULL) {
-        slurp_restart(source->slurp);
-        return take_slurped(source, error);
-    }
-    source->inputs.input = source->only->input;
-    return input_rewind(source->only->input, error);
-}
-
-void document_input_stop_keeping(DocumentInput *source) {
-    if (!source->is_kept || source->is_rereading)
-        return;
-    source->is_kept = false;
     if (source->slurp != NULL)
-        slurp_stop_keeping(source->slurp);
-    else
-        input_stop_keeping(source->only->input);
+        slurp_restart(source->slurp);
+    replay_restart(&source->replay);
+    return document_input_begin(source, true, error);
 }

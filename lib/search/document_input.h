@@ -12,8 +12,7 @@ typedef struct {
     Channel *channel;
     Slurp *slurp;              // or NULL
     const FoundDocument *only; // if there is no slurp
-    bool is_kept;              // what cannot be read twice is being copied
-    bool is_rereading;
+    Replay replay;
     EngineReport total; // of the first reading
 } DocumentInput;
 
@@ -37,8 +36,6 @@ bool document_input_advance(DocumentInput *source, const ReadReport *report, Err
 
 // Like document_input_begin, for another reading, which gives no warnings.
 bool document_input_rewind(DocumentInput *source, Error *error);
-// It will not be rewound after all. A sink may say so while the engine runs.
-void document_input_stop_keeping(DocumentInput *source);
 
 // Adds the figures for --stats.
 void report_add(EngineReport *total, const EngineReport *report);

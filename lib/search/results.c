@@ -45,7 +45,7 @@ static inline bool print_result(const ResultSink *results, Printer *printer, con
 static inline void note_match(ResultSink *results, bool matches) {
     // --why will have nothing to explain.
     if (matches && !results->matched)
-        document_input_stop_keeping(results->source);
+        replay_stop_keeping(&results->source->replay);
     results->matched |= matches;
 }
 

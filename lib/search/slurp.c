@@ -1,17 +1,4 @@
-// A later reading walks the files again. It opens regular files afresh, and checks them against
-// what the first reading found. The others, such as pipes, stay open, with a copy of what they
-// gave.
 #include "search/slurp.h"
-
-#include "base/invariant.h"
-#include "input/source/file.h"
-
-// A file that an earlier reading has opened.
-typedef struct {
-    Input *pipe; // or NULL for a regular file, which was like this:
-    ino_t inode;
-    FileStamp stamp;
-} KeptFile;
 
 struct Slurp {
     const SearchOptions *options;
@@ -21,19 +8,13 @@ struct Slurp {
     FileCounts *counts;
     Walk walk;
     FoundFile file;
-    Input *input;    // of that file, or NULL
-    bool owns_input; // else it is a KeptFile's
+    Input *input; // of that file, or NULL
     Documents documents;
-
-    bool keeps;
-    bool is_rereading;
-    ARRAY(KeptFile) kept; // in the order of the walk
-    size_t files_met;     // in this reading
-    bool has_met_all;     // a reading has come to the end of the walk
+    Replay *replay;
 };
 
 Slurp *slurp_new(const SearchOptions *options, const ReadOptions *read, bool prints_as_it_reads,
-                 Channel *channel, FileCounts *counts) {
+                 Channel *channel, FileCounts *counts, Replay *replay) {
     Slurp *slurp = malloc(sizeof *slurp);
     if (slurp == NULL)
         return NULL;
@@ -41,17 +22,17 @@ Slurp *slurp_new(const SearchOptions *options, const ReadOptions *read, bool pri
                      .read = read,
                      .prints_as_it_reads = prints_as_it_reads,
                      .channel = channel,
-                     .counts = counts};
+                     .counts = counts,
+                     .replay = replay};
     walk_init(&slurp->walk, options, read, prints_as_it_reads);
     return slurp;
 }
 
 static void close_file(Slurp *slurp) {
-    if (!slurp->is_rereading)
+    if (!slurp->replay->is_rereading)
         file_counts_add(slurp->counts, slurp->documents.counts);
     documents_close(&slurp->documents);
-    if (slurp->owns_input)
-        input_close(slurp->input);
+    input_close(slurp->input);
     slurp->input = NULL;
 }
 
@@ -59,101 +40,43 @@ void slurp_free(Slurp *slurp) {
     if (slurp == NULL)
         return;
     close_file(slurp);
-    for (size_t i = 0; i < slurp->kept.count; i++)
-        input_close(slurp->kept.items[i].pipe);
-    free(slurp->kept.items);
     walk_free(&slurp->walk);
     buffer_free(&slurp->file.path);
     free(slurp);
 }
 
-static bool refuse_change(Error *error) {
-    return error_set(error, "the input changed between two readings");
-}
-
-static KeptFile describe_regular(const FoundFile *file) {
-    struct stat status = {0};
-    (void)stat(file->path.data, &status);
-    return (KeptFile){.inode = status.st_ino, .stamp = file_stamp(&status)};
-}
-
-static bool open_afresh(Slurp *slurp, Error *error) {
-    // Whatever may keep xpq waiting is read with all earlier results sent on their way.
-    if (slurp->file.may_block)
-        output_drain(&slurp->channel->output, true);
-    slurp->input = found_file_open(&slurp->file, slurp->read, slurp->options->threads, error);
-    slurp->owns_input = true;
-    return slurp->input != NULL;
-}
-
-static bool open_again(Slurp *slurp, const KeptFile *then, Error *error) {
-    if (slurp->file.failure != 0)
-        return error_system(error, slurp->file.failure);
-    if (slurp->file.may_block != (then->pipe != NULL))
-        return refuse_change(error);
-    if (then->pipe != NULL) {
-        slurp->input = then->pipe;
-        slurp->owns_input = false;
-        return input_rewind(slurp->input, error);
-    }
-    KeptFile now = describe_regular(&slurp->file);
-    if (now.inode != then->inode || !file_stamps_equal(now.stamp, then->stamp))
-        return refuse_change(error);
-    return open_afresh(slurp, error);
-}
-
+// Regular files are closed between readings, since there may be very many.
 static bool open_file(Slurp *slurp, Error *error) {
-    size_t index = slurp->files_met++;
-    if (index < slurp->kept.count)
-        return open_again(slurp, &slurp->kept.items[index], error);
-    if (slurp->has_met_all)
-        return refuse_change(error);
-    if (!open_afresh(slurp, error) || !slurp->keeps)
-        return !error->failed;
-    if (!slurp->file.may_block)
-        return ARRAY_PUSH(slurp->kept, describe_regular(&slurp->file)) || error_memory(error);
-    if (!input_keep(slurp->input, error))
+    const FoundFile *file = &slurp->file;
+    // Whatever may keep xpq waiting is read with all earlier results sent on their way.
+    if (file->may_block)
+        output_drain(&slurp->channel->output, true);
+    if (file->failure == 0 &&
+        !replay_find_open(slurp->replay, !file->may_block, &slurp->input, error))
         return false;
-    slurp->owns_input = !ARRAY_PUSH(slurp->kept, (KeptFile){.pipe = slurp->input});
-    return !slurp->owns_input || error_memory(error);
+    if (slurp->input == NULL)
+        slurp->input = found_file_open(file, slurp->read, slurp->options->threads, error);
+    return slurp->input != NULL &&
+           replay_meet(slurp->replay, slurp->input, !file->may_block, error);
 }
 
 bool slurp_next(Slurp *slurp, FoundDocument *found) {
     while (slurp->input == NULL || !documents_next(&slurp->documents, found)) {
         close_file(slurp);
         *found = (FoundDocument){0};
-        if (!walk_next(&slurp->walk, &slurp->file)) {
-            slurp->has_met_all = true;
-            if (slurp->files_met < slurp->kept.count)
-                refuse_change(&found->error);
-            return found->error.failed;
-        }
+        if (!walk_next(&slurp->walk, &slurp->file))
+            return !replay_end(slurp->replay, &found->error);
         found->name = buffer_text(&slurp->file.path);
         if (!open_file(slurp, &found->error))
             return true;
         documents_begin(&slurp->documents, &slurp->file, slurp->input, slurp->options, slurp->read,
-                        slurp->is_rereading ? NULL : &slurp->channel->messages);
+                        slurp->replay->is_rereading ? NULL : &slurp->channel->messages);
     }
     return true;
 }
 
-void slurp_keep(Slurp *slurp) {
-    assert(slurp->files_met == 0);
-    slurp->keeps = true;
-}
-
-void slurp_stop_keeping(Slurp *slurp) {
-    slurp->keeps = false;
-    for (size_t i = 0; i < slurp->kept.count; i++)
-        if (slurp->kept.items[i].pipe != NULL)
-            input_stop_keeping(slurp->kept.items[i].pipe);
-}
-
 void slurp_restart(Slurp *slurp) {
-    assert(slurp->keeps);
     close_file(slurp);
     walk_free(&slurp->walk);
     walk_init(&slurp->walk, slurp->options, slurp->read, slurp->prints_as_it_reads);
-    slurp->is_rereading = true;
-    slurp->files_met = 0;
 }

@@ -1,6 +1,7 @@
 // --slurp: every document of a search, one after another on one thread, and again if need be.
 #pragma once
 
+#include "input/replay.h"
 #include "search/documents.h"
 #include "search/turns.h"
 
@@ -10,14 +11,10 @@ typedef struct Slurp Slurp;
 // reading are added to `counts` by the time that the slurp is freed. All is borrowed. NULL when
 // memory runs out.
 Slurp *slurp_new(const SearchOptions *options, const ReadOptions *read, bool prints_as_it_reads,
-                 Channel *channel, FileCounts *counts);
+                 Channel *channel, FileCounts *counts, Replay *replay);
 void slurp_free(Slurp *slurp);
 
 // As documents_next.
 bool slurp_next(Slurp *slurp, FoundDocument *found);
-
-// Call it before the first document, to make slurp_restart possible.
-void slurp_keep(Slurp *slurp);
-void slurp_stop_keeping(Slurp *slurp);
-// Goes back to the first document. If the files are no longer the same, one of them will fail.
+// Goes back to the first document. Call it before replay_restart.
 void slurp_restart(Slurp *slurp);

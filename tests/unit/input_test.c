@@ -1,5 +1,6 @@
 #include "base/buffer.h"
 #include "input/open.h"
+#include "input/replay.h"
 #include "support/check.h"
 #include "support/packers.h"
 
@@ -220,6 +221,45 @@ static void a_file_is_read_again_unless_it_has_changed(void) {
     unlink(path);
 }
 
+// Opens the file as the only input of a reading.
+static Input *meet_alone(Replay *replay, const char *path, const ReadOptions *options,
+                         Error *error) {
+    Input *input = NULL;
+    CHECK(replay_find_open(replay, true, &input, error) && input == NULL);
+    input = input_open(path, options, error);
+    (void)replay_meet(replay, input, true, error);
+    CHECK(replay_end(replay, error));
+    return input;
+}
+
+static void a_replay_notices_any_change_to_its_files(void) {
+    char path[] = "/tmp/xpq-input-XXXXXX", got[100];
+    int descriptor = mkstemp(path);
+    CHECK(write(descriptor, "<a/>", 4) == 4);
+    const ReadOptions options = {.libraries = libraries};
+    Replay replay = {.keeps = true};
+    Error error = {0};
+    Input *input = NULL;
+    input_close(meet_alone(&replay, path, &options, &error));
+    replay_restart(&replay);
+    // A file has gone, or has become a pipe.
+    CHECK(!replay_end(&replay, &(Error){0}));
+    CHECK(!replay_find_open(&replay, false, &input, &(Error){0}));
+    input = meet_alone(&replay, path, &options, &error);
+    // One has been added.
+    CHECK(!replay_find_open(&replay, true, &(Input *){0}, &(Error){0}));
+    // It changes during a later reading, and so before the next.
+    CHECK(!error.failed && write(descriptor, "\n", 1) == 1);
+    CHECK(input_read(input, got, sizeof got, &(Error){0}) == -1);
+    input_close(input);
+    replay_restart(&replay);
+    input_close(meet_alone(&replay, path, &options, &error));
+    CHECK(strstr(error.message, "changed between") != NULL);
+    replay_free(&replay);
+    close(descriptor);
+    unlink(path);
+}
+
 static void names_suggest_xml_by_their_last_extension(void) {
     static const char *const yes[] = {"a.xml", "d/A.SVG", "a.b.xsd.gz", "_rels/.rels"};
     static const char *const no[] = {"xml",       "a.xml/b", "a.gz", "a.xml.bak",
@@ -242,6 +282,7 @@ int main(void) {
         TEST(a_pipe_is_answered_with_what_has_come),
         TEST(files_have_ranges_and_may_not_shrink),
         TEST(a_file_is_read_again_unless_it_has_changed),
+        TEST(a_replay_notices_any_change_to_its_files),
         TEST(names_suggest_xml_by_their_last_extension),
     };
     alarm(600);

@@ -66,6 +66,10 @@ static void release(Source *self) {
         close(file->descriptor);
 }
 
+static FileStamp file_stamp(const struct stat *status) {
+    return (FileStamp){status->st_ino, status->st_size, status->st_mtim, status->st_ctim};
+}
+
 static bool examine(File *file, Error *error) {
     struct stat status;
     if (fstat(file->descriptor, &status) != 0)
@@ -140,12 +144,9 @@ static bool same_time(struct timespec a, struct timespec b) {
     return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;
 }
 
-FileStamp file_stamp(const struct stat *status) {
-    return (FileStamp){status->st_size, status->st_mtim, status->st_ctim};
-}
-
 bool file_stamps_equal(FileStamp a, FileStamp b) {
-    return a.size == b.size && same_time(a.modified, b.modified) && same_time(a.changed, b.changed);
+    return a.inode == b.inode && a.size == b.size && same_time(a.modified, b.modified) &&
+           same_time(a.changed, b.changed);
 }
 
 bool file_check_unchanged(const File *file, Error *error) {

@@ -7,13 +7,13 @@
 
 #include <sys/stat.h>
 
-// What tells whether a regular file has been written to.
+// What tells whether a regular file has been written to, or replaced.
 typedef struct {
+    ino_t inode;
     off_t size;
     struct timespec modified, changed;
 } FileStamp;
 
-FileStamp file_stamp(const struct stat *status);
 bool file_stamps_equal(FileStamp a, FileStamp b);
 
 typedef struct {
