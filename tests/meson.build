@@ -26,6 +26,7 @@ unit_tests = [
   'input',
   'kernel',
   'large',
+  'markup',
   'plan',
   'processors',
   'query',

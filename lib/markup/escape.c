@@ -1,6 +1,6 @@
 // Most text needs no escaping, so it is checked and copied sixteen bytes at a time, and only a
 // suspect byte gets a closer look.
-#include "markup/escape.h"
+#include "markup/escape_padded.h"
 
 #include "base/invariant.h"
 #include "base/utf8.h"
@@ -44,6 +44,38 @@ static Rules rules_of(Syntax syntax) {
     UNREACHABLE();
 }
 
+#define FORM(text)                                                                                 \
+    { text, sizeof(text) - 1 }
+const EscapeForm ESCAPE_FORMS[] = {
+    [ESCAPE_LOOK_CLOSER + 1] = FORM("&amp;"),
+    FORM("&lt;"),
+    FORM("&gt;"),
+    FORM("&quot;"),
+    FORM("&#9;"),
+    FORM("&#10;"),
+    FORM("&#13;"),
+    FORM("\\\""),
+    FORM("\\\\"),
+    FORM("\\t"),
+    FORM("\\n"),
+    FORM("\\r"),
+    FORM("\"\""),
+};
+
+// Gives a form to each byte that has one, if it is to be escaped.
+static void choose_forms(Escaper *escaper, const Rules *rules) {
+    // What each of ESCAPE_FORMS stands for.
+    static const char references[] = "&<>\"\t\n\r", backslashes[] = "\"\\\t\n\r";
+    const char *bytes = rules->references ? references : rules->backslashes ? backslashes : "\"";
+    size_t form = ESCAPE_LOOK_CLOSER + 1 + (rules->references ? 0 : strlen(references)) +
+                  (rules->references || rules->backslashes ? 0 : strlen(backslashes));
+    for (; *bytes != '\0'; bytes++, form++) {
+        uint8_t *action = &escaper->actions[(unsigned char)*bytes];
+        if (*action != ESCAPE_COPY && (*bytes >= ' ' || rules->controls || rules->backslashes))
+            *action = (uint8_t)form;
+    }
+}
+
 static ByteVector splat(unsigned char byte) {
     return (ByteVector){0} + byte;
 }
@@ -54,21 +86,28 @@ void escaper_init(Escaper *escaper, Syntax syntax, unsigned flags) {
     escaper->idle = !(flags & ESCAPE_TERMINAL) && (syntax == SYNTAX_VALUE || syntax == SYNTAX_NAME);
     bool spares_line_feed = rules.spares_layout && !(rules.references && flags & ESCAPE_ONE_LINE);
     bool high = flags & (ESCAPE_TERMINAL | ESCAPE_NOT_UTF8);
-    memset(escaper->suspect, true, ' ');
-    memset(escaper->suspect + 0x7F, high, 0x81);
-    escaper->suspect['\t'] = !rules.spares_layout;
-    escaper->suspect['\n'] = !spares_line_feed;
-    escaper->suspect[NO_BREAK_SPACE_LEAD] |= rules.no_break_space;
+    uint8_t *actions = escaper->actions;
+    memset(actions, ESCAPE_LOOK_CLOSER, ' ');
+    memset(actions + 0x7F, high ? ESCAPE_LOOK_CLOSER : ESCAPE_COPY, 0x81);
+    if (rules.spares_layout)
+        actions['\t'] = ESCAPE_COPY;
+    if (spares_line_feed)
+        actions['\n'] = ESCAPE_COPY;
+    if (rules.no_break_space)
+        actions[NO_BREAK_SPACE_LEAD] = ESCAPE_LOOK_CLOSER;
     for (const char *mark = rules.marks; *mark != '\0'; mark++)
-        escaper->suspect[(unsigned char)*mark] = true;
+        actions[(unsigned char)*mark] = ESCAPE_LOOK_CLOSER;
+    choose_forms(escaper, &rules);
     escaper->spared[0] = splat(rules.spares_layout ? '\t' : ' ');
     escaper->spared[1] = splat(spares_line_feed ? '\n' : ' ');
     for (size_t i = 0; i < COUNT_OF(escaper->marks); i++)
         escaper->marks[i] = splat((unsigned char)rules.marks[i]);
-    escaper->highest = splat(high ? 0x7E : rules.no_break_space ? NO_BREAK_SPACE_LEAD - 1 : 0xFF);
+    escaper->highest = biased(splat(high                   ? 0x7E
+                                    : rules.no_break_space ? NO_BREAK_SPACE_LEAD - 1
+                                                           : 0xFF));
     // With more marks than the vectors hold, they suspect every byte and leave it to the table.
     if (strlen(rules.marks) > COUNT_OF(escaper->marks))
-        escaper->highest = splat(0);
+        escaper->highest = biased(splat(' '));
 }
 
 // The form that a character has by name, such as &amp; or \t; NULL if it has none.
@@ -150,14 +189,6 @@ void escape_plainly(Buffer *out, const Escaper *escaper, Str text) {
 
 typedef uint64_t WordVector __attribute__((vector_size(16)));
 
-static inline bool any_suspect(const Escaper *escaper, ByteVector bytes) {
-    WordVector found = (WordVector)(((bytes < ' ') & (bytes != escaper->spared[0]) &
-                                     (bytes != escaper->spared[1])) |
-                                    (bytes == escaper->marks[0]) | (bytes == escaper->marks[1]) |
-                                    (bytes == escaper->marks[2]) | (bytes > escaper->highest));
-    return (found[0] | found[1]) != 0;
-}
-
 // Copies 4 to 16 bytes as two words that overlap, and gives a vector that holds each of them.
 static inline ByteVector copy_short(char *to, const char *from, size_t length) {
     if (length >= 8) {
@@ -177,22 +208,28 @@ static inline ByteVector copy_short(char *to, const char *from, size_t length) {
     return (ByteVector)(WordVector){both, both};
 }
 
-// Copies up to the first suspect byte and gives the count. `to` has room for all of `text`.
-static inline size_t copy_innocent(char *to, const Escaper *escaper, Str text) {
+// As escape_padded, for a text that has no padding and is no longer than that would be.
+static inline size_t escape_short(char **out, const Escaper *escaper, Str text) {
+    char *to = *out;
     size_t done = 0;
-    for (ByteVector bytes; text.length - done > sizeof bytes; done += sizeof bytes) {
-        memcpy(&bytes, text.data + done, sizeof bytes);
-        if (any_suspect(escaper, bytes))
-            break;
-        memcpy(to + done, &bytes, sizeof bytes);
+    if (text.length >= 4 && first_suspect(escaper, copy_short(to, text.data, text.length), true) ==
+                                sizeof(ByteVector)) {
+        *out += text.length;
+        return 0;
     }
-    size_t left = text.length - done;
-    if (left >= 4 && left <= 16 &&
-        !any_suspect(escaper, copy_short(to + done, text.data + done, left)))
-        return text.length;
-    for (; done < text.length && !escaper->suspect[(unsigned char)text.data[done]]; done++)
-        to[done] = text.data[done];
-    return done;
+    for (; done < text.length; done++) {
+        unsigned action = escaper->actions[(unsigned char)text.data[done]];
+        if (action == ESCAPE_LOOK_CLOSER)
+            break;
+        if (action == ESCAPE_COPY) {
+            *to++ = text.data[done];
+        } else {
+            memcpy(to, &ESCAPE_FORMS[action], sizeof(EscapeForm));
+            to += ESCAPE_FORMS[action].length;
+        }
+    }
+    *out = to;
+    return text.length - done;
 }
 
 void escape(Buffer *out, const Escaper *escaper, Str text) {
@@ -200,13 +237,21 @@ void escape(Buffer *out, const Escaper *escaper, Str text) {
         buffer_add(out, text);
         return;
     }
-    while (text.length > 0 && buffer_reserve(out, text.length)) {
-        size_t copied = copy_innocent(out->data + out->length, escaper, text);
-        out->length += copied;
-        if (copied == text.length)
+    while (text.length > 0) {
+        // The last bytes serve as the padding of the others.
+        bool is_short = text.length <= ESCAPE_PADDING;
+        Str piece = {text.data, is_short ? text.length : text.length - ESCAPE_PADDING};
+        if (piece.length > ESCAPE_PIECE)
+            piece.length = ESCAPE_PIECE;
+        if (!buffer_reserve(out, escape_room(piece.length)))
             return;
-        text = str_after(text, copied);
-        text = str_after(text, escape_character(out, escaper, text));
+        char *to = out->data + out->length;
+        size_t left =
+            is_short ? escape_short(&to, escaper, piece) : escape_padded(&to, escaper, piece, true);
+        out->length = (size_t)(to - out->data);
+        text = str_after(text, piece.length - left);
+        if (left > 0)
+            text = str_after(text, escape_character(out, escaper, text));
     }
 }
 

@@ -29,10 +29,11 @@ typedef struct {
     Syntax syntax;
     unsigned flags;
     bool idle;            // it changes nothing
-    bool suspect[256];    // the bytes that may begin something to escape
-    ByteVector marks[3];  // the same in lanes: these,
-    ByteVector spared[2]; // control characters other than these,
-    ByteVector highest;   // and any byte above this
+    uint8_t actions[256]; // what to do with each byte: see escape_padded.h
+    // In lanes, the bytes that may need more than a copy:
+    ByteVector marks[3];  // these,
+    ByteVector highest;   // those outside the range from the space to this (see biased),
+    ByteVector spared[2]; // but for these
 } Escaper;
 
 void escaper_init(Escaper *escaper, Syntax syntax, unsigned flags);

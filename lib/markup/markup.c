@@ -3,6 +3,7 @@
 #include "markup/markup.h"
 
 #include "base/invariant.h"
+#include "markup/quick.h"
 
 enum {
     FEW_BINDINGS = 8,     // among so few, a search is quicker than a hash
@@ -30,10 +31,12 @@ typedef struct {
     Output *out;
     Buffer *bytes; // the output's
     const Document *document;
+    bool is_quick; // quick.h may be used
 } Writer;
 
 static Writer writer_for(Markup *markup, Output *out, const Document *document) {
-    return (Writer){markup, out, &out->buffer, document};
+    return (Writer){markup, out, &out->buffer, document,
+                    document != NULL && quick_suits(markup, document)};
 }
 
 // Any will do after memory has run out.
@@ -92,6 +95,14 @@ static inline void put_tag(const Writer *writer, Str opener, Str name, Str close
     put_name(writer, name);
     buffer_add(bytes, closer);
     put_color(bytes, writer->markup->style.color, COLOR_OFF);
+}
+
+// What ends a start tag.
+ALWAYS_INLINE void put_bracket(const Writer *writer, Str bracket) {
+    if (writer->is_quick)
+        buffer_add(writer->bytes, bracket);
+    else
+        put_tag(writer, bracket, STR(""), STR(""));
 }
 
 static inline void put_attribute(const Writer *writer, Str stem, Str name, Str value) {
@@ -182,10 +193,14 @@ static void note_declared(const Writer *writer, Str prefix) {
         writer->bytes->failed = true;
 }
 
+ALWAYS_INLINE bool lacks_declaration(const Writer *writer, Str prefix, Str uri) {
+    return uri.length > 0 && !is_declared(&writer->markup->declared, prefix) &&
+           !str_equal(prefix, STR("xml"));
+}
+
 // Declares a prefix that the start tag uses, unless the fragment has declared it.
 static void supply_declaration(const Writer *writer, Str prefix, Str uri) {
-    if (uri.length == 0 || is_declared(&writer->markup->declared, prefix) ||
-        str_equal(prefix, STR("xml")))
+    if (!lacks_declaration(writer, prefix, uri))
         return;
     note_declared(writer, prefix);
     buffer_add_char(writer->bytes, ' ');
@@ -215,7 +230,7 @@ static void put_declarations(const Writer *writer, Node element, Node content) {
 }
 
 // All of a start tag but its closing bracket. Gives the node after the attributes.
-static Node put_start_tag(const Writer *writer, Node element) {
+static Node put_any_start_tag(const Writer *writer, Node element) {
     const Document *document = writer->document;
     const Label *label = node_label(document, element);
     put_tag(writer, STR("<"), label->name, STR(""));
@@ -236,9 +251,33 @@ static Node put_start_tag(const Writer *writer, Node element) {
     return content;
 }
 
-static bool is_blank(const Document *document, Node node) {
-    return node_kind(document, node) == NODE_TEXT &&
-           str_trim(node_value(document, node)).length == 0;
+// The same, and in one pass if the tag needs no declaration.
+ALWAYS_INLINE Node put_start_tag(const Writer *writer, Node element) {
+    const Document *document = writer->document;
+    const Label *label = node_label(document, element);
+    Buffer *bytes = writer->bytes;
+    if (!writer->is_quick || lacks_declaration(writer, label->prefix, label->uri))
+        return put_any_start_tag(writer, element);
+    size_t start = bytes->length;
+    quick_begin_tag(bytes, label->name);
+    for (Node node = element + 1;; node++) {
+        if (node == document->count || !node_is_attached(document, node))
+            return node;
+        label = node_label(document, node);
+        if (label->kind != NODE_ATTRIBUTE || lacks_declaration(writer, label->prefix, label->uri) ||
+            (label->bound.length > 0 &&
+             lacks_declaration(writer, name_prefix(str_trim(stored_value(document, node))),
+                               label->bound)) ||
+            !quick_attribute(bytes, &writer->markup->attribute, label->name,
+                             stored_value(document, node)))
+            break;
+    }
+    bytes->length = start;
+    return put_any_start_tag(writer, element);
+}
+
+ALWAYS_INLINE bool is_blank(const Document *document, Node node) {
+    return node_kind(document, node) == NODE_TEXT && str_trim(text_of(document, node)).length == 0;
 }
 
 static bool is_indentation(const Document *document, Node node) {
@@ -286,10 +325,13 @@ static void put_new_line(const Writer *writer, size_t depth) {
 }
 
 // What follows the attributes of an element without content.
-static void end_empty(const Writer *writer, Node element) {
+ALWAYS_INLINE void end_empty(const Writer *writer, Node element) {
     Markup *markup = writer->markup;
     Str name = node_label(writer->document, element)->name;
-    put_tag(writer, markup->style.html ? STR(">") : STR("/>"), STR(""), STR(""));
+    if (markup->style.html)
+        put_bracket(writer, STR(">"));
+    else
+        put_bracket(writer, STR("/>"));
     if (markup->style.html &&
         html_has_end_tag(html_element_in(html_at(markup, markup->depth), writer->document, element),
                          true))
@@ -297,7 +339,7 @@ static void end_empty(const Writer *writer, Node element) {
     scope_leave(&markup->declared, markup->depth);
 }
 
-static void enter(const Writer *writer, Node element, bool indents) {
+ALWAYS_INLINE void enter(const Writer *writer, Node element, bool indents) {
     Markup *markup = writer->markup;
     markup->depth++;
     markup->indented += indents;
@@ -307,7 +349,7 @@ static void enter(const Writer *writer, Node element, bool indents) {
 }
 
 // Writes the start tag, and gives the next node to write. Enters the element unless it is empty.
-static Node open_element(const Writer *writer, Node element, bool pretty) {
+ALWAYS_INLINE Node open_element(const Writer *writer, Node element, bool pretty) {
     const Document *document = writer->document;
     const Markup *markup = writer->markup;
     Node content = put_start_tag(writer, element), last = node_dmax(document, element);
@@ -319,17 +361,19 @@ static Node open_element(const Writer *writer, Node element, bool pretty) {
     if (content > last) {
         end_empty(writer, element);
     } else {
-        put_tag(writer, STR(">"), STR(""), STR(""));
+        put_bracket(writer, STR(">"));
         enter(writer, element, indents);
     }
     return content;
 }
 
-static void close_element(const Writer *writer, Node element) {
+ALWAYS_INLINE void close_element(const Writer *writer, Node element) {
     Markup *markup = writer->markup;
     if (markup->indented == markup->depth)
         put_new_line(writer, --markup->indented);
-    if (!markup->style.html || html_has_end_tag(html_at(markup, markup->depth), false))
+    if (writer->is_quick)
+        quick_end_tag(writer->bytes, node_label(writer->document, element)->name);
+    else if (!markup->style.html || html_has_end_tag(html_at(markup, markup->depth), false))
         put_tag(writer, STR("</"), node_label(writer->document, element)->name, STR(">"));
     scope_leave(&markup->declared, --markup->depth);
 }
@@ -362,7 +406,10 @@ static void put_element(const Writer *writer, Node element, bool pretty) {
             if (markup->depth > depth)
                 open = child;
         } else {
-            put_leaf(writer, node++);
+            if (!writer->is_quick || node_kind(document, node) != NODE_TEXT ||
+                !quick_text(writer->bytes, &markup->text, text_of(document, node)))
+                put_leaf(writer, node);
+            node++;
         }
     }
 }
