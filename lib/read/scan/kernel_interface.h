@@ -25,8 +25,8 @@ struct Kernel {
 
     // The fast path for short tokens. Both are NULL for plain_kernel.
 
-    // Fills in a window from its start and end, which it moves back to before any byte that is not
-    // an allowed character.
+    // Fills in a window from its start, the line ends before that, and its end, which it moves back
+    // to before any byte that is not an allowed character.
     void (*index)(Window *window, bool strict);
     // Takes tokens from the cursor on. True if it got as far as the window allows, false if it
     // stopped at a token for the plain tokeniser.

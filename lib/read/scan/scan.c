@@ -32,6 +32,9 @@ bool scan_reset(Scan *scan, bool keep_everything) {
         scan->window.delimiters = malloc((LARGE_WINDOW + DELIMITER_SLACK) * sizeof(uint16_t));
         scan->window.tactics = (Tactics){.window_size = WINDOW_SIZE, .sifts_references = true};
     }
+    if (scan->projection->lines && scan->window.line_marks == NULL &&
+        (scan->window.line_marks = malloc((LARGE_WINDOW / 64 + 1) * sizeof(LineMarks))) == NULL)
+        return false;
     if (scan->cache == NULL)
         scan->cache = cache_new();
     uint32_t flags = TAG_EMITTED | TAG_PLAIN_END | TAG_NAME_COPIED;
@@ -54,6 +57,7 @@ void scan_free(Scan *scan) {
     buffer_free(&scan->long_token.tag.finished);
     free(scan->long_token.tag.attributes.items);
     free(scan->window.delimiters);
+    free(scan->window.line_marks);
     cache_free(scan->cache);
     buffer_free(&scan->open_names);
     arena_free(&scan->scratch.arena);
@@ -174,7 +178,7 @@ static void open_window(Scan *scan) {
     Window *window = &scan->window;
     if (window->start != NULL && window->end < scan->end)
         window->tactics = tactics_after(window, scan->kernel);
-    uint64_t line_ends = scan_line_ends_before(scan, scan->cursor);
+    window->line_ends = scan_line_ends_before(scan, scan->cursor);
     size_t rest = scan_rest(scan, scan->cursor).length, size = window->tactics.window_size;
     window->start = scan->cursor;
     window->end = scan->cursor + (rest < size ? rest : size);
@@ -185,9 +189,7 @@ static void open_window(Scan *scan) {
     for (size_t i = window->delimiter_count; i > 0 && window->last_tag == NULL; i--)
         if (window->start[window->delimiters[i - 1]] == '<')
             window->last_tag = &window->delimiters[i - 1];
-    // If nodes need their lines, the count follows the cursor instead.
-    if (!scan->projection->lines)
-        scan->lines = (LineCount){window->end, line_ends + window->line_ends};
+    scan->lines = (LineCount){window->end, window->line_ends};
 }
 
 static bool window_has_tag_ahead(const Scan *scan) {

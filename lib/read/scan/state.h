@@ -164,6 +164,12 @@ typedef struct {
     size_t irregular_for;
 } Tactics;
 
+// The line ends of 64 bytes of a window.
+typedef struct {
+    uint64_t ends;   // a bit for each
+    uint64_t before; // how many lie between the start of the scan's text and these bytes
+} LineMarks;
+
 // A stretch of the text that a kernel has indexed. All its characters are valid. Its *delimiters*
 // are each < > " and ', and each & but those of references that have been sifted out as right.
 typedef struct {
@@ -173,8 +179,9 @@ typedef struct {
     size_t delimiter_count;
     const uint16_t *next;     // no delimiter before this one lies ahead of the cursor
     const uint16_t *last_tag; // the last "<"; NULL if there is none
-    uint64_t line_ends;
-    bool may_need_decoding;  // it holds a CR, or an & that is no delimiter
-    size_t reference_count;  // of those checked so far that need no DTD
-    size_t wrong_successors; // segments so far that were not the one expected
+    uint64_t line_ends;       // from the start of the scan's text to the window's end
+    LineMarks *line_marks;    // NULL unless nodes need their lines
+    bool may_need_decoding;   // it holds a CR, or an & that is no delimiter
+    size_t reference_count;   // of those checked so far that need no DTD
+    size_t wrong_successors;  // segments so far that were not the one expected
 } Window;

@@ -66,7 +66,8 @@ KERNEL_TARGET static void kernel_index(Window *window, bool strict) {
     // The offsets of the blocks that hold more than ASCII, or that follow such a byte.
     uint16_t utf8_blocks[LARGE_WINDOW / BLOCK + 1];
     size_t utf8_count = 0;
-    uint64_t line_ends = 0, after_non_ascii = 0, after_return = 0, all_returns = 0;
+    LineMarks *line_marks = window->line_marks;
+    uint64_t line_ends = window->line_ends, after_non_ascii = 0, after_return = 0, all_returns = 0;
     size_t references = 0;
     const bool sifts_references = window->tactics.sifts_references;
     // A large window is for text with few delimiters, where it is easy to predict a block with
@@ -97,6 +98,8 @@ KERNEL_TARGET static void kernel_index(Window *window, bool strict) {
                 ends &= first_bits(first_set(bad));
             }
         }
+        if (line_marks != NULL)
+            line_marks[offset / BLOCK] = (LineMarks){ends, line_ends};
         line_ends += (uint64_t)__builtin_popcountll(ends);
         if (!is_sparse || delimiters != 0)
             out = write_delimiters(out, delimiters, offset);

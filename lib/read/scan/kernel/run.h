@@ -54,8 +54,12 @@ KERNEL_INLINE Str decoded(Run *run, Str text, Content content, bool has_delimite
 }
 
 KERNEL_INLINE void emit_node(Run *run, const char *place, EventKind kind, Str text) {
-    if (UNLIKELY(run->has_lines))
-        run->out = emit_line(run->scan, run->out, place);
+    if (UNLIKELY(run->has_lines)) {
+        size_t offset = (size_t)(place - run->base);
+        LineMarks marks = run->scan->window.line_marks[offset / BLOCK];
+        uint64_t in_block = (uint64_t)__builtin_popcountll(marks.ends & first_bits(offset % BLOCK));
+        run->out = emit(run->out, EVENT_LINE, (Str){NULL, marks.before + in_block});
+    }
     run->out = emit(run->out, kind, text);
 }
 
