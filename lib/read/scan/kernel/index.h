@@ -62,7 +62,6 @@ KERNEL_INLINE void check_utf8(Window *window, const uint16_t *blocks, size_t cou
 KERNEL_TARGET static void kernel_index(Window *window, bool strict) {
     const char *start = window->start;
     unsigned length = (unsigned)(window->end - start);
-    uint16_t *out = window->delimiters;
     // The offsets of the blocks that hold more than ASCII, or that follow such a byte.
     uint16_t utf8_blocks[LARGE_WINDOW / BLOCK + 1];
     size_t utf8_count = 0;
@@ -70,9 +69,11 @@ KERNEL_TARGET static void kernel_index(Window *window, bool strict) {
     uint64_t line_ends = window->line_ends, after_non_ascii = 0, after_return = 0, all_returns = 0;
     size_t references = 0;
     const bool sifts_references = window->tactics.sifts_references;
-    // A large window is for text with few delimiters, where it is easy to predict a block with
-    // none.
-    const bool is_sparse = window->tactics.window_size > WINDOW_SIZE;
+    // The blocks that have delimiters. Those are listed in a loop of their own, since which blocks
+    // have none is hard to predict, and in many documents that is most of them.
+    uint64_t bitmaps[LARGE_WINDOW / BLOCK + 1];
+    uint16_t bitmap_offsets[LARGE_WINDOW / BLOCK + 1];
+    size_t bitmap_count = 0;
     for (unsigned offset = 0; offset < length; offset += BLOCK) {
         Block block = block_load(start + offset);
         uint64_t delimiters = block_delimiters(block), ends = block_equal(block, '\n');
@@ -101,9 +102,13 @@ KERNEL_TARGET static void kernel_index(Window *window, bool strict) {
         if (line_marks != NULL)
             line_marks[offset / BLOCK] = (LineMarks){ends, line_ends};
         line_ends += (uint64_t)__builtin_popcountll(ends);
-        if (!is_sparse || delimiters != 0)
-            out = write_delimiters(out, delimiters, offset);
+        bitmaps[bitmap_count] = delimiters;
+        bitmap_offsets[bitmap_count] = (uint16_t)offset;
+        bitmap_count += delimiters != 0;
     }
+    uint16_t *out = window->delimiters;
+    for (size_t i = 0; i < bitmap_count; i++)
+        out = write_delimiters(out, bitmaps[i], bitmap_offsets[i]);
     window->end = start + length;
     window->delimiter_count = (size_t)(out - window->delimiters);
     window->line_ends = line_ends;
