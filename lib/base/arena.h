@@ -19,7 +19,7 @@ typedef struct {
 // These give NULL when memory runs out.
 void *arena_bytes(Arena *arena, size_t size);
 void *arena_zeroed(Arena *arena, size_t count, size_t item_size);
-char *arena_copy(Arena *arena, Str text); // adds a NUL
+char *arena_copy(Arena *arena, Str text); // adds a NUL; it can be read in whole words of 8 bytes
 #define ARENA_NEW(arena, type, count) ((type *)arena_zeroed(arena, count, sizeof(type)))
 
 void arena_drop_chunks(Arena *arena, const ArenaChunk *kept);

@@ -315,13 +315,16 @@ static bool may_indent(const Writer *writer, Node element, Node content) {
     return true;
 }
 
-static void put_new_line(const Writer *writer, size_t depth) {
+ALWAYS_INLINE void put_new_line(const Writer *writer, size_t depth) {
+    enum { STEP = 32 }; // spaces at a time, since that is quicker than just enough
     Buffer *bytes = writer->bytes;
-    buffer_add_char(bytes, '\n');
-    if (buffer_reserve(bytes, 2 * depth)) {
-        memset(bytes->data + bytes->length, ' ', 2 * depth);
-        bytes->length += 2 * depth;
-    }
+    if (!buffer_reserve(bytes, 1 + 2 * depth + STEP))
+        return;
+    char *line = bytes->data + bytes->length;
+    bytes->length += 1 + 2 * depth;
+    *line++ = '\n';
+    for (size_t done = 0; done <= 2 * depth; done += STEP)
+        memset(line + done, ' ', STEP);
 }
 
 // What follows the attributes of an element without content.
