@@ -24,16 +24,18 @@ Input *input_new(Source *source, const char *name, const ReadOptions *options, E
         error_memory(error);
         return NULL;
     }
-    bool is_named_as_html = name != NULL && name_suggests_html(name);
-    *input = (Input){
-        .options = options,
-        .threads = 1,
-        .top = source,
-        .encoding = {.options = options,
-                     .is_html = options->html ||
-                                (is_named_as_html && !options->strict && !options->no_html)},
-        .is_named_as_xml = is_named_as_html || (name != NULL && name_suggests_xml(name, options)),
-        .is_named_as_dtd = name != NULL && name_suggests_dtd(name)};
+    bool is_named_as_xml = name != NULL && name_suggests_xml(name, options);
+    bool is_named_otherwise = name != NULL && !is_named_as_xml;
+    bool is_named_as_html = is_named_otherwise && name_suggests_html(name);
+    *input =
+        (Input){.options = options,
+                .threads = 1,
+                .top = source,
+                .encoding = {.options = options,
+                             .is_html = options->html || (is_named_as_html && !options->strict &&
+                                                          !options->no_html)},
+                .is_named_as_xml = is_named_as_html || is_named_as_xml,
+                .is_named_as_dtd = is_named_otherwise && name_suggests_dtd(name)};
     return input;
 }
 

@@ -52,8 +52,10 @@ static bool yield(FoundFile *file, const char *path, FoundFile fields) {
     return true;
 }
 
+// A theme of icons is mostly symbolic links, which need not be sorted only to be passed over.
 static int is_proper_entry(const struct dirent *entry) {
-    return strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
+    return (entry->d_type == DT_REG || entry->d_type == DT_DIR || entry->d_type == DT_UNKNOWN) &&
+           strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
 }
 
 static int compare_bytes(const struct dirent **a, const struct dirent **b) {

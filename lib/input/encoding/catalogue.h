@@ -38,7 +38,7 @@ typedef struct {
     uint16_t entry;
 } CatalogueName;
 
-extern const CatalogueEntry catalogue_entries[];
+extern const CatalogueEntry catalogue_entries[]; // UTF-8 is the first
 // Both are sorted. Labels are those of the WHATWG's Encoding Standard. Keys are all the names, in
 // lower case and without the characters in KEY_OMITS: "ISO_8859-1:1987" is "iso885911987".
 extern const CatalogueName catalogue_labels[], catalogue_keys[];

@@ -270,6 +270,7 @@ def print_array(declaration: str, items: List[str], count: str = "") -> None:
 
 
 def print_entries(entries: List[Entry]) -> None:
+    assert "utf-8" in entries[0].labels.split()
     items = []
     for entry in entries:
         page, usual = entry.page or Method(), entry.superset or entry.exact

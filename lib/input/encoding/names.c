@@ -28,6 +28,9 @@ static const CatalogueEntry *find(Str name, const char *omitted, const Catalogue
 }
 
 static const CatalogueEntry *entry_named(Str name) {
+    // It is looked up several times for nearly every file.
+    if (str_equal_in_any_case(name, STR("utf-8")))
+        return &catalogue_entries[0];
     const CatalogueEntry *entry = find(name, KEY_OMITS, catalogue_keys, catalogue_key_count);
     if (entry == NULL &&
         (str_skip_in_any_case(&name, STR("x-")) || str_skip_in_any_case(&name, STR("cs"))))
