@@ -27,6 +27,7 @@ unit_tests = [
   'input',
   'kernel',
   'large',
+  'markup',
   'outline',
   'plan',
   'processors',

@@ -187,9 +187,6 @@ static bool hand_over(Reader *reader, ScanStatus status) {
 
 static void read_with_scanner(Reader *reader, unsigned threads) {
     Reading *reading = &reader->reading;
-    // Prefixes in scope, which only --strict checks, cannot be guessed.
-    if (reading->options->strict)
-        threads = 1;
     reader->pending.length = 0;
     reader->pending.failed = false;
     reader->retry_size = 0;

@@ -6,6 +6,7 @@
 #include "base/buffer.h"
 #include "xml/dtd.h"
 #include "xml/event.h"
+#include "xml/scope.h"
 
 // What the real scan has last seen outside the root element.
 typedef enum {
@@ -74,6 +75,38 @@ typedef struct {
     const char *place; // for messages
 } Attribute;
 
+// An attribute's name, under --strict.
+typedef struct {
+    uint32_t prefix, local_hash;
+} PrefixedName;
+
+// A kernel or a guess stops at a tag that has more.
+enum { MOST_PREFIXED_ATTRIBUTES = 64 };
+
+typedef enum {
+    ASSUME_DECLARED,
+    ASSUME_UNLIKE_URI,    // its URI is not `other`
+    ASSUME_UNLIKE_PREFIX, // its URI is not that of `other`, which is declared outside too
+} AssumptionKind;
+
+// What a guess takes for granted of a prefix that it has not seen declared; see prefixes.c.
+typedef struct {
+    size_t stretch; // how many unmatched end tags came before
+    uint32_t prefix;
+    AssumptionKind kind;
+    uint32_t other; // an id in the guess's scope, like `prefix`
+} Assumption;
+
+// Only --strict uses it.
+typedef struct {
+    Scope scope;                   // without default namespaces, which no check needs
+    ARRAY(Assumption) assumptions; // in order of stretch
+    ARRAY(size_t) assumed_until;   // by prefix: 1 + the last stretch that assumed it, or 0
+    // Those of the tag being read that need a declaration.
+    PrefixedName attributes[MOST_PREFIXED_ATTRIBUTES];
+    size_t attribute_count;
+} Prefixes;
+
 // An attribute that was copied out of the input, as offsets in LongTag.bytes.
 typedef struct {
     size_t name_start, value_start, value_end;
@@ -131,6 +164,12 @@ typedef struct {
     size_t irregular_for;
 } Tactics;
 
+// The line ends of 64 bytes of a window.
+typedef struct {
+    uint64_t ends;   // a bit for each
+    uint64_t before; // how many lie between the start of the scan's text and these bytes
+} LineMarks;
+
 // A stretch of the text that a kernel has indexed. All its characters are valid. Its *delimiters*
 // are each < > " and ', and each & but those of references that have been sifted out as right.
 typedef struct {
@@ -140,8 +179,9 @@ typedef struct {
     size_t delimiter_count;
     const uint16_t *next;     // no delimiter before this one lies ahead of the cursor
     const uint16_t *last_tag; // the last "<"; NULL if there is none
-    uint64_t line_ends;
-    bool may_need_decoding;  // it holds a CR, or an & that is no delimiter
-    size_t reference_count;  // of those checked so far that need no DTD
-    size_t wrong_successors; // segments so far that were not the one expected
+    uint64_t line_ends;       // from the start of the scan's text to the window's end
+    LineMarks *line_marks;    // NULL unless nodes need their lines
+    bool may_need_decoding;   // it holds a CR, or an & that is no delimiter
+    size_t reference_count;   // of those checked so far that need no DTD
+    size_t wrong_successors;  // segments so far that were not the one expected
 } Window;
