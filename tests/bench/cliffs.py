@@ -11,8 +11,8 @@ from corpus import cached, pugi, real_files
 from lookalikes import lookalike, reading_options
 from real import ROWS
 from shapes import MOST_GROWTH, MOST_SECONDS
-from timing import (HUGE_PAGES, Options, Timing, heading, last_peak_mb, require_agreement, row,
-                    time_best, time_once, with_peak)
+from timing import (HUGE_PAGES, Options, heading, last_peak_mb, plain_answer, require_agreement,
+                    row, serial_seconds, spread, time_best, time_once, with_peak)
 
 LEAST_LEAD, MOST_OVER_UNPACKER, MOST_MB, MOST_SERIAL_SHARE = 4, 1.6, 32, 0.12
 
@@ -75,16 +75,16 @@ GROWTH = [
     ("shop", "//order -F @id -F '//customer[@id = current()/@customer]/name'"),
     ("shop", "'for $c in distinct-values(//@customer) return sum(//order[@customer = $c]/qty)'"),
     ("shop", "-c '//order[some $c in //customer satisfies $c/@id = @customer]'"),
+    ("members", "//field -F '//class[contains-token(@members, current()/@id)]/@name'"),
+    ("members", """//field -F '//class[contains(concat(" ", @members, " "), """
+                """concat(" ", current()/@id, " "))]/@name'"""),
+    ("shop", "//order -F 'count(preceding-sibling::order[qty = current()/qty])'"),
     ("shop", "//order --sort-desc total --sort @id -F @id"),
     ("book", "//h1 -F 'count(following-sibling::p[preceding-sibling::h1[1] is current()])'"),
     ("sheet", "//c -F '/worksheet/sheetData/row[current()/v mod 100 + 1]/@r'"),
 ]
 
 SERIAL = [["//software"], ["//rom/@sha1"], ["//rom", "--csv", *ROWS]]
-
-
-def plain_answer(options: Options, arguments: list[str]) -> Timing:
-    return time_once([options.xpq[0], "--engine=top-down", "--parser=libxml2", "-j1", *arguments])
 
 
 def wild(options: Options) -> bool:
@@ -100,8 +100,9 @@ def wild(options: Options) -> bool:
         to_floor.append(xpq.seconds / floor.seconds)
         shown = query.replace(HUNDRED_IDS, "@id = 'o200000' or ...")
         row(kind, f"`{shown}`", xpq.seconds, peer.seconds, f"{ratios[-1]:.1f}", floor.seconds)
-    print(f"\nGeometric means: {geometric_mean(ratios):.1f} times pugixml's speed, "
-          f"{geometric_mean(to_floor):.1f} times the time of wc -l.")
+    print(f"\nMedians: {spread(ratios)} times pugixml's speed, "
+          f"{spread(to_floor)} times the time of wc -l.")
+    print(f"The geometric mean of the first is {geometric_mean(ratios):.1f}.")
     return geometric_mean(ratios) >= LEAST_LEAD and min(ratios) >= 1
 
 
@@ -118,7 +119,8 @@ def packed(options: Options) -> bool:
         require_agreement(query, [xpq, time_once([*options.xpq, query, plain])])
         ratios.append(xpq.seconds / floor.seconds)
         row(kind, f"`{packer}`", xpq.seconds, f"`{unpacker}`", floor.seconds, f"{ratios[-1]:.2f}")
-    print(f"\nGeometric mean: {geometric_mean(ratios):.2f} times the unpacker's time.")
+    print(f"\nMedian: {spread(ratios, '.2f')} times the unpacker's time. "
+          f"The geometric mean is {geometric_mean(ratios):.2f}.")
     return geometric_mean(ratios) <= MOST_OVER_UNPACKER
 
 
@@ -127,14 +129,8 @@ def serial(options: Options) -> bool:
     shares = []
     heading("Arguments", "CPU s", "serial s", "share")
     for arguments in SERIAL:
-        runs = []
-        for _ in range(options.runs):
-            command = [*options.xpq, "-j2", "--stats", *arguments, *real_files("mame.xml")]
-            said = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE,
-                                  text=True, check=True).stderr
-            stats = dict(line.split(": ", 1) for line in said.splitlines())
-            runs.append((float(stats["cpu-seconds"]), float(stats["serial-seconds"])))
-        cpu, alone = min(runs)
+        command = [*options.xpq, "-j2", *arguments, *real_files("mame.xml")]
+        cpu, alone = serial_seconds(command, options.runs)
         shares.append(alone / cpu)
         row(f"`{shlex.join(arguments)}`", cpu, alone, f"{shares[-1]:.0%}")
     return max(shares) <= MOST_SERIAL_SHARE

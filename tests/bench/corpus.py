@@ -4,11 +4,23 @@ import os
 import random
 import re
 import subprocess
+import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "xpq-benchmarks")
 CLDR = Path("/usr/share/unicode/cldr/common")
+
+# name: (package, folder, files). "NAME/" is the folder, and "NAME.xml" its files under one root.
+PACKAGED = {
+    "icons": ("papirus-icon-theme", "usr/share/icons", "*.svg"),
+    "handbook": ("debian-handbook", "usr/share/doc/debian-handbook/html", "*.html"),
+    "scap": ("ssg-debderived", "usr/share/xml/scap/ssg/content", "*-ds.xml"),
+    "dacco": ("dacco-common", "usr/share", "*.dic"),
+    "javadoc": ("openjdk-17-doc", "usr/share/doc/openjdk-17-jre-headless/api", "*.html"),
+    "pydoc": ("python3.11-doc", "usr/share/doc/python3.11/html", "*.html"),
+}
+PROLOG = re.compile(rb"^\xef\xbb\xbf|<\?xml [^>]*\?>|<!DOCTYPE[^>\[]*(\[.*?\])?\s*>", re.S)
 
 
 def cached(name: str, make: Callable[[], bytes]) -> str:
@@ -33,6 +45,24 @@ def roots(files: Iterable[Path], tag: bytes) -> list[bytes]:
 
 def joined(parts: list[bytes]) -> bytes:
     return b"\n".join([b'<?xml version="1.0" encoding="UTF-8"?>\n<all>', *parts, b"</all>\n"])
+
+
+def unpacked(name: str) -> Path:
+    """The folder of a package, which is downloaded but not installed."""
+    package, folder, _ = PACKAGED[name]
+    tree = CACHE / package
+    if not tree.exists():
+        with tempfile.TemporaryDirectory(dir=CACHE) as work:
+            subprocess.run(["apt-get", "-qq", "download", package], cwd=work, check=True)
+            subprocess.run(["dpkg-deb", "-x", *Path(work).glob("*.deb"), "tree"], cwd=work,
+                           check=True)
+            Path(work, "tree").rename(tree)
+    return tree / folder
+
+
+def packaged_files(name: str) -> list[Path]:
+    return sorted(path for path in unpacked(name).rglob(PACKAGED[name][2])
+                  if path.is_file() and not path.is_symlink())
 
 
 def long_text() -> bytes:
@@ -62,7 +92,20 @@ MAKERS: dict[str, Callable[[], bytes]] = {
 def real_files(name: str) -> list[str]:
     if name == "cldr/":
         return sorted(map(str, CLDR.rglob("*.xml")))
-    return [cached(name, MAKERS[name])]
+    if name in MAKERS:
+        return [cached(name, MAKERS[name])]
+    stem = Path(name).stem
+    if name.endswith("/"):
+        return list(map(str, packaged_files(stem)))
+    return [cached(name, lambda: joined([PROLOG.sub(b"", path.read_bytes())
+                                         for path in packaged_files(stem)]))]
+
+
+def operand(name: str) -> str:
+    """The file or the folder."""
+    if not name.endswith("/"):
+        return real_files(name)[0]
+    return str(CLDR if name == "cldr/" else unpacked(Path(name).stem))
 
 
 def made_file(name: str, text: Callable[[], str]) -> str:

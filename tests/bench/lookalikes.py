@@ -216,8 +216,18 @@ def book(size: int) -> Layout:
     return Layout("<html><body>\n", record, "</body></html>")
 
 
-KINDS = {kind.__name__: kind for kind in (posts, wiki, osm, pubmed, dblp, jmdict, health, sheet,
-                                          sparse, xbrl, plist, svg, junit, names, shop, gpx, book)}
+def members(size: int) -> Layout:
+    """A compiler's dump, in which a class lists the ids of its fields."""
+    def record(i: int) -> str:
+        ids = [f"f{i}_{k}" for k in range(4)]
+        return (f'<class id="c{i}" name="{choice(WORDS)}" members="{" ".join(ids)}"/>\n'
+                + "".join(f'<field id="{one}" name="{choice(WORDS)}"/>\n' for one in ids))
+    return Layout("<unit>\n", record, "</unit>")
+
+
+KINDS = {kind.__name__: kind for kind in (
+    posts, wiki, osm, pubmed, dblp, jmdict, health, sheet, sparse, xbrl, plist, svg, junit, names,
+    shop, gpx, book, members)}
 
 
 def generate(kind: str, size: int) -> bytes:

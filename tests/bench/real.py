@@ -1,11 +1,10 @@
 """Speed and memory on real files, beside pugixml."""
 import shlex
 from pathlib import Path
-from statistics import geometric_mean
 
 from corpus import pugi, real_files
 from timing import (HUGE_PAGES, Options, heading, last_peak_mb, peak_mb, require_agreement, row,
-                    time_best, time_once, with_peak)
+                    spread, time_best, time_once, with_peak)
 
 EVERYDAY = [
     ("mame.xml", "count(//software[year = '1987'])"),
@@ -51,8 +50,8 @@ def everyday(options: Options) -> bool:
         to_floor.append(xpq.seconds / floor.seconds)
         row(name, f"`{query}`", xpq.seconds, round(our_mb), peer.seconds, round(their_mb),
             f"{ratios[-1]:.1f}", floor.seconds)
-    print(f"\nGeometric means: {geometric_mean(ratios):.1f} times pugixml's speed, "
-          f"{geometric_mean(to_floor):.1f} times the time of wc -l.")
+    print(f"\nMedians: {spread(ratios)} times pugixml's speed, "
+          f"{spread(to_floor)} times the time of wc -l.")
     return min(ratios) >= 1
 
 

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median
 
 from corpus import CACHE
 
@@ -54,6 +55,12 @@ def time_best(commands: Sequence[Command], runs: int, limit: float = 120) -> lis
     return best
 
 
+def plain_answer(options: Options, arguments: list[str]) -> Timing:
+    """By xpq's plainest way. HTML has only one parser."""
+    parser = [] if "--html" in arguments else ["--parser=libxml2"]
+    return time_once([options.xpq[0], "--engine=top-down", "-j1", *parser, *arguments])
+
+
 def require_agreement(query: str, timings: Sequence[Timing]) -> None:
     answers = {t.output.rstrip(b"\n") for t in timings if t.seconds < math.inf}
     if len(answers) > 1 or timings[0].seconds == math.inf:
@@ -72,6 +79,22 @@ def last_peak_mb() -> float:
 def peak_mb(command: Command) -> float:
     time_once(with_peak(command))
     return last_peak_mb()
+
+
+def serial_seconds(command: Command, runs: int) -> tuple[float, float]:
+    """Of xpq's best run: its CPU time, and the part of that where only one thread can be."""
+    found = []
+    for _ in range(runs):
+        said = subprocess.run([*command, "--stats"], stdout=subprocess.DEVNULL,
+                              stderr=subprocess.PIPE, text=True, check=True).stderr
+        stats = dict(line.split(": ", 1) for line in said.splitlines())
+        found.append((float(stats["cpu-seconds"]), float(stats["serial-seconds"])))
+    return min(found)
+
+
+def spread(figures: Sequence[float], form: str = ".1f") -> str:
+    """The median, and then the least and the greatest."""
+    return f"{median(figures):{form}} ({min(figures):{form}} to {max(figures):{form}})"
 
 
 def row(*cells: object) -> None:
