@@ -3,12 +3,12 @@
 #include "base/invariant.h"
 #include "doc/walk.h"
 
-static bool groups_by_parent(Axis axis) {
+bool axis_groups_by_parent(Axis axis) {
     return axis == AXIS_CHILD || axis == AXIS_FOLLOWING_SIBLING || axis == AXIS_PRECEDING_SIBLING;
 }
 
 bool axis_is_contiguous(Axis axis) {
-    return groups_by_parent(axis) || axis_descends(axis) || axis == AXIS_FOLLOWING ||
+    return axis_groups_by_parent(axis) || axis_descends(axis) || axis == AXIS_FOLLOWING ||
            axis == AXIS_PARENT;
 }
 
@@ -69,7 +69,7 @@ bool axis_index_adopt(AxisIndex *index, const Document *document, Axis axis, Nod
     assert(axis_is_indexable(axis));
     *index = (AxisIndex){document, axis, members, NULL};
     if (axis_is_contiguous(axis))
-        return !groups_by_parent(axis) || group_by_parent(&index->members, document);
+        return !axis_groups_by_parent(axis) || group_by_parent(&index->members, document);
     index->chain = array_zeroed(members.count, sizeof *index->chain);
     if (index->chain != NULL)
         link_ancestors(index);
@@ -89,7 +89,7 @@ bool axis_index_serves(const AxisIndex *index, Node node) {
 // How many members come before `node`, taken as a child of `parent` if they are grouped.
 static uint32_t rank(const AxisIndex *index, Node parent, Node node) {
     const Node *members = index->members.items, *parents = index->document->parents;
-    bool grouped = groups_by_parent(index->axis);
+    bool grouped = axis_groups_by_parent(index->axis);
     uint32_t low = 0, high = (uint32_t)index->members.count;
     while (low < high) {
         uint32_t middle = low + (high - low) / 2;

@@ -37,6 +37,7 @@ typedef struct {
 bool axis_is_indexable(Axis axis);
 // Whether the members in a view's range are all on the axis.
 bool axis_is_contiguous(Axis axis);
+bool axis_groups_by_parent(Axis axis);
 
 // Lists, in document order, the nodes that match and that the axis can lead to.
 bool axis_candidates(const Document *document, Axis axis, Match match, NodeList *nodes);

@@ -144,6 +144,8 @@ static const char *explain_head(const Plan *plan, Buffer *out) {
         return "the fewest of";
     case PLAN_CACHE_BY_VALUE:
         return "cache for each value of the others";
+    case PLAN_TOTAL_BY_KEY:
+        return "by running totals for each key";
     case PLAN_IN_SET:
         buffer_format(out, "%s a set of %zu",
                       plan->operation.op == OP_EQUAL ? "= any of" : "!= each of",
@@ -205,8 +207,9 @@ static void explain_stage(const Stage *stage, unsigned indent, Buffer *out) {
     buffer_add(out, str_from(stage_name(stage->kind)));
     if (stage_has_axis(stage))
         buffer_format(out, " %s::%.*s", axis_info[stage->axis].name, STR_SHOWN(stage->test_text));
-    buffer_format(out, "%s%s\n", navigation_note(stage->navigation),
-                  stage->reverse ? ", counted backward" : "");
+    buffer_format(out, "%s%s%s\n", navigation_note(stage->navigation),
+                  stage->reverse ? ", counted backward" : "",
+                  stage->rechecks ? ", unless the hash has decided" : "");
     for (size_t i = 0; i < stage->operand_count; i++)
         plan_explain(stage->operands[i], indent + 1, out);
 }
@@ -215,7 +218,7 @@ static void explain_stage(const Stage *stage, unsigned indent, Buffer *out) {
 static size_t operands_shown(const Plan *plan) {
     if (plan->kind == PLAN_MEMBER)
         return 0;
-    if (plan->kind == PLAN_IN_SET)
+    if (plan->kind == PLAN_IN_SET || plan->kind == PLAN_TOTAL_BY_KEY)
         return 1;
     return plan->kind == PLAN_DIFFERS ? 2 : plan->operand_count;
 }

@@ -1,5 +1,7 @@
 #include "plan/key_tests.h"
 
+#include "plan/token_tests.h"
+
 // A key may repeat the work of the look-ups inside it, so they are followed only this deep.
 enum { MOST_NESTING = 4 };
 // The body of a `let` may be searched twice, so the search must be shallow.
@@ -37,18 +39,56 @@ static bool can_be_probe(Scope scope, const Plan *plan) {
     return !reads_candidate(scope, plan) && can_move_out(scope, plan);
 }
 
-static bool is_text(const Plan *plan) {
-    return plan->type == TYPE_NODES || plan->type == TYPE_STRING;
+bool plan_is_text(const Plan *plan) {
+    return plan->type == TYPE_NODES || plan->type == TYPE_STRING ||
+           (plan_applies(plan, EXPR_CALL) &&
+            function_has(plan->operation.function, FUNCTION_GIVES_STRINGS));
+}
+
+static void try_sides(Scope scope, Plan *key, Plan *probe, const Plan *decided, KeyTests *tests) {
+    bool varies = plan_reads_context(probe) || (probe->variables & ~key->variables) != 0;
+    bool as_text = plan_is_text(key) && plan_is_text(probe);
+    // Keys that are numbers are equal for "2" and "02", and so decide nothing.
+    if (can_be_key(scope, key) && can_be_probe(scope, probe) && varies &&
+        key->type != TYPE_BOOLEAN && probe->type != TYPE_BOOLEAN)
+        add_test(tests, (KeyTest){key, probe, as_text, as_text ? decided : NULL});
 }
 
 static void find_in_comparison(Scope scope, const Plan *comparison, KeyTests *tests) {
-    for (size_t i = 0; i < 2 && comparison->operation.op == OP_EQUAL; i++) {
-        Plan *key = comparison->operands[i], *probe = comparison->operands[1 - i];
-        bool varies = plan_reads_context(probe) || (probe->variables & ~key->variables) != 0;
-        if (can_be_key(scope, key) && can_be_probe(scope, probe) && varies &&
-            key->type != TYPE_BOOLEAN && probe->type != TYPE_BOOLEAN)
-            add_test(tests, (KeyTest){key, probe, is_text(key) && is_text(probe)});
+    for (size_t i = 0; i < 2 && comparison->operation.op == OP_EQUAL; i++)
+        try_sides(scope, comparison->operands[i], comparison->operands[1 - i], comparison, tests);
+}
+
+static Plan *sequence_of(Planner *planner, Plan **parts, size_t count) {
+    return plan_make(planner, (Plan){.kind = PLAN_APPLY,
+                                     .type = TYPE_SEQUENCE,
+                                     .operation = {.kind = EXPR_CALL, .function = FN_SEQUENCE},
+                                     .operands = parts,
+                                     .operand_count = count});
+}
+
+// if (exists(probe)) then probe else true(), since a boolean makes a look-up give every candidate.
+static Plan *or_any(Planner *planner, Plan *probe) {
+    Plan *any = plan_constant(planner, value_boolean(true));
+    Plan *operands[] = {plan_call(planner, FN_EXISTS, probe), probe, sequence_of(planner, &any, 1)};
+    return plan_of(planner, PLAN_IF, TYPE_SEQUENCE, operands, COUNT_OF(operands));
+}
+
+// The candidate may have the list, or the word that is sought in it.
+static void find_in_token_test(Planner *planner, Scope scope, const Plan *call, KeyTests *tests) {
+    TokenTest tokens = token_test_of(planner, call);
+    if (tokens.listed == NULL)
+        return;
+    if (tokens.may_seek_none) {
+        size_t had = tests->count;
+        try_sides(scope, tokens.listed, tokens.sought, NULL, tests);
+        if (tests->count > had &&
+            (tests->items[had].probe = or_any(planner, tokens.sought)) == NULL)
+            tests->count = had;
+        return;
     }
+    try_sides(scope, tokens.listed, tokens.sought, tokens.suffices ? call : NULL, tests);
+    try_sides(scope, tokens.sought, tokens.listed, NULL, tests);
 }
 
 // `a is b` needs their numbers in document order to be equal, as long as neither is several nodes.
@@ -60,14 +100,6 @@ static void find_in_identity(Planner *planner, Scope scope, const Plan *is, KeyT
                     plan_call(planner, FN_NODE_NUMBER, is->operands[1]));
     if (comparison != NULL)
         find_in_comparison(scope, comparison, tests);
-}
-
-static Plan *sequence_of(Planner *planner, Plan **parts, size_t count) {
-    return plan_make(planner, (Plan){.kind = PLAN_APPLY,
-                                     .type = TYPE_SEQUENCE,
-                                     .operation = {.kind = EXPR_CALL, .function = FN_SEQUENCE},
-                                     .operands = parts,
-                                     .operand_count = count});
 }
 
 // if (every guard holds) then value else ()
@@ -184,6 +216,8 @@ static void find_to_hold(Planner *planner, Scope scope, const Plan *plan, KeyTes
         find_in_comparison(scope, plan, tests);
     else if (plan_calls(plan, FN_TRUTH) && plan_calls(plan->operands[0], FN_IS))
         find_in_identity(planner, scope, plan->operands[0], tests);
+    else if (plan_applies(plan, EXPR_CALL))
+        find_in_token_test(planner, scope, plan, tests);
     else if (plan->kind == PLAN_AND)
         find_in_conjunction(planner, scope, plan, tests);
     else if (plan->kind == PLAN_OR)

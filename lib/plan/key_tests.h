@@ -9,6 +9,9 @@
 typedef struct {
     Plan *key, *probe;
     bool as_text; // neither holds a number
+    // The comparison or the call that is sure to hold if they are equal and the probe is one item;
+    // or NULL.
+    const Plan *decided;
 } KeyTest;
 
 enum { MOST_KEY_TESTS = 4 };
@@ -23,3 +26,5 @@ typedef struct {
 KeyTests key_tests_to_hold(Planner *planner, const Plan *loop, const Plan *condition);
 // Likewise, it makes the plan give no item.
 KeyTests key_tests_to_give(Planner *planner, const Plan *loop, const Plan *plan);
+// Whether its items are all nodes or strings.
+bool plan_is_text(const Plan *plan);

@@ -21,5 +21,6 @@ lib_sources += files(
   'sets.c',
   'shape.c',
   'simplify.c',
+  'token_tests.c',
   'translate.c',
 )

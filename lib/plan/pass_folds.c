@@ -26,11 +26,22 @@ static Plan *sum_of_map(Planner *planner, Plan *sum) {
                                      .shared_step = NO_STAGE});
 }
 
+// count(for $a in preceding::a return $a) counts the path itself.
+static Plan *count_of_map(Planner *planner, Plan *count) {
+    const Plan *map = count->operands[0];
+    if (map->kind != PLAN_MAP || map->operands[0]->type != TYPE_NODES ||
+        map->operands[1]->kind != PLAN_CONTEXT)
+        return count;
+    return plan_fold(planner, FOLD_COUNT, map->operands[0]);
+}
+
 // avg(), min() and max() as folds, which can be put in a table. Precondition: the path overlaps
 // from one context to the next, as in max(preceding::a).
 Plan *reduce_by_folds(Planner *planner, Plan *plan) {
     if (plan->kind == PLAN_AGGREGATE && plan->operation.function == FN_SUM)
         return sum_of_map(planner, plan);
+    if (plan->kind == PLAN_AGGREGATE && plan->operation.function == FN_COUNT)
+        return count_of_map(planner, plan);
     if (!plan_calls(plan, FN_AVG) && !plan_calls(plan, FN_MIN) && !plan_calls(plan, FN_MAX))
         return plan;
     Plan *nodes = plan->operands[0];

@@ -2,6 +2,7 @@
 #include "plan/planner.h"
 
 #include "doc/axis_index.h"
+#include "plan/token_tests.h"
 
 static Plan *key_fold(Planner *planner, FoldKind kind, Plan *nodes, Type key_type) {
     Plan *fold = plan_fold(planner, kind, nodes);
@@ -33,9 +34,26 @@ static bool may_be_many(const Plan *plan) {
     return plan->type == TYPE_SEQUENCE || (plan->type == TYPE_NODES && !shape_of(plan).single);
 }
 
+// A list that outlasts the word is hashed: `if (count(sought) = 1) then sought = listed else test`.
+// A list that is written in the query is short, and is searched.
+static Plan *token_join(Planner *planner, Plan *test) {
+    if (test->operand_count != 2 || !outlasts(test->operands[0], test->operands[1]) ||
+        test->operands[0]->kind == PLAN_CONSTANT || test->can_fail || !plan_may_repeat(test))
+        return test;
+    TokenTest tokens = token_test_of(planner, test);
+    if (!tokens.suffices)
+        return test;
+    Plan *operands[] = {plan_binary(planner, OP_EQUAL, plan_call(planner, FN_COUNT, tokens.sought),
+                                    plan_constant(planner, value_number(1))),
+                        make_join(planner, OP_EQUAL, tokens.sought, tokens.listed), test};
+    return plan_of(planner, PLAN_IF, TYPE_BOOLEAN, operands, COUNT_OF(operands));
+}
+
 // = probes a hash of one side's values, and != compares with that side's extreme keys.
 // Precondition: that side outlasts the other, or else takes a step that many contexts share.
 Plan *index_joins(Planner *planner, Plan *plan) {
+    if (plan_applies(plan, EXPR_CALL))
+        return token_join(planner, plan);
     Operator op = plan->operation.op;
     if (!plan_applies(plan, EXPR_COMPARE) || plan->uses == 0 ||
         !(op == OP_EQUAL || (op == OP_NOT_EQUAL && plan_compares_nodes(plan) && !plan->can_fail)))

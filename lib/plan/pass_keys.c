@@ -3,9 +3,10 @@
 //     by key ($k; //customer; @id), filter (@id = $k)
 //
 // whose source gives, from a hash that is built once, only the customers that may pass. The filter
-// stays, so the hash need only never miss a candidate. The same is done for the items of a loop
-// whose body wants only those with some key.
+// stays, so the hash need only never miss a candidate; it is skipped where the hash is exact. The
+// same is done for the items of a loop whose body wants only those with some key.
 #include "plan/key_tests.h"
+#include "plan/token_tests.h"
 
 // A path is cut into nested ones at each look-up.
 enum { MOST_LOOKUPS_IN_A_PATH = 4 };
@@ -46,6 +47,33 @@ static KeyTests tests_of_stages(Planner *planner, const Plan *path, size_t at, s
     return all != NULL ? key_tests_to_hold(planner, NULL, all) : (KeyTests){0};
 }
 
+// Makes a term of the first `count` stages of a path, which are filters, a filter of its own before
+// them. A list of many tokens is then not searched again for each of its tokens.
+static Plan *with_recheck_first(Planner *planner, Plan *path, size_t count, const Plan *term) {
+    StageList stages = {0};
+    size_t found = SIZE_MAX;
+    bool can_fail = false;
+    for (const Stage *stage = path->stages; stage < path->stages + count; stage++) {
+        const Plan *filter = stage->operands[0];
+        Plan **terms = filter->kind == PLAN_AND ? filter->operands : stage->operands;
+        can_fail |= filter->can_fail;
+        for (size_t i = 0; i < (filter->kind == PLAN_AND ? filter->operand_count : 1); i++) {
+            found = terms[i] == term ? stages.count : found;
+            stages_add(planner, &stages, stage_of(planner, STAGE_FILTER, terms[i]));
+        }
+    }
+    if (found == SIZE_MAX || can_fail || planner->failed) {
+        free(stages.items);
+        return planner->failed ? NULL : path;
+    }
+    Stage recheck = stages.items[found];
+    recheck.rechecks = true;
+    memmove(stages.items + 1, stages.items, found * sizeof(Stage));
+    stages.items[0] = recheck;
+    stages_copy(planner, &stages, path, count, path->stage_count);
+    return plan_path(planner, path->operands[0], &stages);
+}
+
 static Plan *path_by_keys(Planner *planner, Plan *path) {
     size_t made = 0;
     for (size_t at = 0, end; at < path->stage_count && made < MOST_LOOKUPS_IN_A_PATH; at = end) {
@@ -64,7 +92,12 @@ static Plan *path_by_keys(Planner *planner, Plan *path) {
         path = plan_continue(planner, by_keys(planner, NULL, candidates, &tests), path, at);
         if (path == NULL)
             return NULL;
-        end -= at;
+        size_t rest = path->stage_count - (end - at);
+        if (tests.count == 1 && stage->kind == STAGE_FILTER)
+            path = with_recheck_first(planner, path, end - at, tests.items[0].decided);
+        if (path == NULL)
+            return NULL;
+        end = path->stage_count - rest;
         made++;
     }
     return path;
@@ -85,7 +118,7 @@ static Plan *loop_by_keys(Planner *planner, Plan *plan) {
 
 // Whether = compares each of its items alike, however many there are. With booleans it does not.
 static bool has_no_booleans(const Plan *plan) {
-    return plan->type == TYPE_NODES || plan->type == TYPE_STRING || plan->type == TYPE_NUMBER;
+    return plan_is_text(plan) || plan->type == TYPE_NUMBER;
 }
 
 // In @k = ../a/string(@id), the body of the map is a key; and distinct-values() around that side
@@ -111,6 +144,20 @@ static Plan *comparison_by_keys(Planner *planner, Plan *plan) {
     return plan;
 }
 
+// In contains-token(../class/@members, @id), each list is a candidate and its words are its keys.
+static Plan *lists_by_keys(Planner *planner, Plan *test) {
+    Plan *lists = test->operands[0], *word = test->operands[1];
+    if (lists->type != TYPE_NODES || lists->uses == 0 || word->uses == 0 || word->nesting > 0 ||
+        plan_shared_step(lists) == NO_STAGE)
+        return test;
+    Plan *key = plan_words(planner, plan_context_value(planner, TYPE_STRING));
+    KeyTests tests = {{{key, plan_words(planner, word), true}}, 1};
+    lists = by_keys(planner, NULL, lists, &tests);
+    if (lists != NULL)
+        test->operands[0] = lists;
+    return test;
+}
+
 // Precondition: the filter or the loop wants only candidates whose key equals a probe that reads a
 // variable, or the context of the loop.
 Plan *look_up_by_key(Planner *planner, Plan *plan) {
@@ -118,6 +165,8 @@ Plan *look_up_by_key(Planner *planner, Plan *plan) {
         return path_by_keys(planner, plan);
     if (plan_applies(plan, EXPR_COMPARE) && plan->operation.op == OP_EQUAL)
         return comparison_by_keys(planner, plan);
+    if (plan_calls(plan, FN_CONTAINS_TOKEN))
+        return lists_by_keys(planner, plan);
     bool loops = plan->kind == PLAN_FOR || plan->kind == PLAN_SOME || plan->kind == PLAN_MAP;
     return loops ? loop_by_keys(planner, plan) : plan;
 }

@@ -96,6 +96,7 @@ static void update_by_kind(Plan *plan) {
     case PLAN_IN_SET:
     case PLAN_DIFFERS:
     case PLAN_CACHE_BY_VALUE:
+    case PLAN_TOTAL_BY_KEY:
         break;
     }
 }
@@ -110,6 +111,15 @@ VariableSet plan_outer_variables(const Plan *plan, size_t index) {
     bool hides = plan->binds && index + 1 == plan->operand_count;
     return plan->operands[index]->variables &
            (hides ? variables_before(plan->variable) : UINT64_MAX);
+}
+
+VariableSet variables_of_stages(const Plan *path, size_t from) {
+    VariableSet variables = 0;
+    for (const Stage *stage = path->stages + from; stage < path->stages + path->stage_count;
+         stage++)
+        for (size_t i = 0; i < stage->operand_count; i++)
+            variables |= stage->operands[i]->variables;
+    return variables;
 }
 
 void plan_update(Plan *plan) {

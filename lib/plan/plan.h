@@ -70,6 +70,9 @@ typedef enum {
     PLAN_CACHE,
     // Operand 0, a number, remembered for each anchor and each value of the operands after that.
     PLAN_CACHE_BY_VALUE,
+    // Operand 0, a scalar fold over a look-up along an axis, from running totals. The next
+    // `index` operands are its look-ups, and it has totals for each value of those after that.
+    PLAN_TOTAL_BY_KEY,
 } PlanKind;
 
 typedef enum {
@@ -130,7 +133,8 @@ typedef struct {
     StageKind kind;
     Navigation navigation; // NAVIGATE_BACKWARD also marks the stage that wants the last node
     Axis axis;
-    bool reverse; // positions count against document order
+    bool reverse;  // positions count against document order
+    bool rechecks; // a filter that asks only what the PLAN_BY_KEY before it has looked up
     const NodeTest *test;
     Str test_text;
     Plan **operands;
@@ -233,6 +237,7 @@ typedef enum {
     PASS_HOISTING,
     PASS_SHARING,
     PASS_TRAVERSAL,
+    PASS_KEY_TOTALS,
     PASS_COUNT,
 } Pass;
 

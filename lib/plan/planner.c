@@ -35,6 +35,7 @@ static void run_passes(Planner *planner) {
         cache_nested_predicates(planner);
     run_if(planner, PASS_SHARING, share_subplans);
     run_if(planner, PASS_TRAVERSAL, share_traversal);
+    run_if(planner, PASS_KEY_TOTALS, total_by_key);
 }
 
 static bool needs_state(const Plan *plan) {
@@ -50,6 +51,7 @@ static bool needs_state(const Plan *plan) {
     case PLAN_ONCE:
     case PLAN_CACHE:
     case PLAN_CACHE_BY_VALUE:
+    case PLAN_TOTAL_BY_KEY:
         return true;
     case PLAN_FOLD:
         return plan->method == FOLD_BY_TABLE || plan->method == FOLD_BY_RUNNING_TOTAL;
@@ -78,18 +80,9 @@ static bool needs_state(const Plan *plan) {
     UNREACHABLE();
 }
 
-static VariableSet variables_of_stages(const Plan *path, size_t from) {
-    VariableSet variables = 0;
-    for (const Stage *stage = path->stages + from; stage < path->stages + path->stage_count;
-         stage++)
-        for (size_t i = 0; i < stage->operand_count; i++)
-            variables |= stage->operands[i]->variables;
-    return variables;
-}
-
 // An index or a table serves every probe and every starting node, so it outlasts their variables.
 static VariableSet state_variables(const Plan *plan) {
-    if (plan->kind == PLAN_CACHE_BY_VALUE)
+    if (plan->kind == PLAN_CACHE_BY_VALUE || plan->kind == PLAN_TOTAL_BY_KEY)
         return plan->state_variables; // its pass has set them
     if (plan->kind == PLAN_LET)
         return plan->operands[0]->variables;

@@ -53,6 +53,8 @@ Plan *plan_filter(Planner *planner, Plan *nodes, Plan *predicate);
 bool operand_has_own_context(const Plan *plan, size_t index);
 // The variables that an operand reads and the plan does not bind.
 VariableSet plan_outer_variables(const Plan *plan, size_t index);
+// Those that the stages of a path read, from stage `from` on.
+VariableSet variables_of_stages(const Plan *path, size_t from);
 // Works out what follows from the plan's parts.
 void plan_update(Plan *plan);
 
@@ -169,6 +171,7 @@ Anchor plan_find_anchor(const Plan *plan);
 Plan *plan_anchor_node(Planner *planner, Anchor anchor);
 // pass_groups.c
 void cache_by_value(Planner *planner);
+void total_by_key(Planner *planner);
 // pass_hoisting.c
 void hoist(Planner *planner);
 // pass_caches.c

@@ -288,6 +288,9 @@ static bool call_function(const Call *call, Function function) {
         return give_boolean(call, str_find(string_at(call, 0), string_at(call, 1)) != NULL);
     case FN_CONTAINS_TOKEN:
         return give_boolean(call, texts_contain_word(environment, arguments, string_at(call, 1)));
+    case FN_PIECES: // those between two separators
+        return texts_split_between(environment, string_at(call, 0), string_at(call, 1).data[0],
+                                   result);
     case FN_COMPARE:
         return call_compare(call);
     case FN_STRING_LENGTH:

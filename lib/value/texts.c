@@ -64,6 +64,23 @@ bool texts_split(Environment *environment, Regex separator, Str text, Value *res
     return items != NULL;
 }
 
+bool texts_split_between(Environment *environment, Str text, char separator, Value *result) {
+    size_t separators = 0, count = 0;
+    for (size_t i = 0; i < text.length; i++)
+        separators += text.data[i] == separator;
+    Item *pieces = environment_items(environment, separators);
+    const char *start = NULL;
+    for (const char *at = text.data; pieces != NULL && at < text.data + text.length; at++) {
+        if (*at != separator)
+            continue;
+        if (start != NULL)
+            pieces[count++] = item_string(str_between(start, at));
+        start = at + 1;
+    }
+    *result = value_sequence(pieces, count);
+    return pieces != NULL;
+}
+
 // Control characters are allowed, as they are in documents.
 static bool is_codepoint(double number) {
     return number >= 1 && number <= 0x10FFFF && number == floor(number) &&

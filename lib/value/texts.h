@@ -13,6 +13,8 @@ Str texts_serialize(Environment *environment, const Value *items);
 // tokenize(), at whitespace or at a pattern.
 bool texts_split_words(Environment *environment, Str text, Value *result);
 bool texts_split(Environment *environment, Regex separator, Str text, Value *result);
+// The pieces that have the separator on both sides: "a,b,,c" has "b" and "".
+bool texts_split_between(Environment *environment, Str text, char separator, Value *result);
 
 // codepoints-to-string() and string-to-codepoints()
 Str texts_from_codepoints(Environment *environment, const Value *numbers);

@@ -83,13 +83,15 @@ static const char *const SEQUENCE_FORMS['Z' - 'A' + 1] = {
         "for ? in $P return ~($W);let ? := $U return ~($W);sum($P/count(*));"
         "string-join($P/name(), ',');exists($P ! @k);max($P/string(@k));$P except $P;"
         "for ? in $P return ~(^/@k, $N);count(#/$L);sum($Y/(count(*) * 0.1));sum($J/@k[. > 0]);for "
-        "? in $C return ~(if (^/@k = @v) then ^/$S else ());$P[count(#/*)]",
+        "? in $C return ~(if (^/@k = @v) then ^/$S else ());$P[count(#/*)];"
+        "count($Y[$D])",
     // Look-ups, their tests and their probes.
     ['J' - 'A'] = "$C[$D];$C[$D];$X::$T[$D];../$T[$D];$X::$T[$D][$R];#/$X::*[$D];$C[$B][$D];"
                   "$L/$T[$D];$C[$D][$D];$C[*[$D]];#[$D];$C[$D][$R]",
     ['D' - 'A'] = "@k = $H;@k = $H;$H = $V;@v = $H and $B;$B and @k = $H;@k = $H or @v = $H;"
                   "@k eq $H;*/@k eq $H;. = $H;count(*) = $H;@k != $H;@k = $H and @v = $H;@k > "
-                  "$H;$E and @k = $H;$H = //*/@v;.. is (#)[1];(#)[1] is $X::*[1];$X::$T is #",
+                  "$H;$E and @k = $H;$H = //*/@v;.. is (#)[1];(#)[1] is $X::*[1];$X::$T is #;"
+                  "contains-token(*/@k, string(#/@v))",
     ['H' - 'A'] = "#/@k;#/@k;#/@v;string(#/@k);number(#/@v);#/*/@k;#;(#/@k, 1);#/$L/@k",
     ['B' - 'A'] =
         "$D;$D;$J;not($J);(some ? in $P satisfies ~^/@k = @v);(every ? in $P satisfies ~$B);"
@@ -98,16 +100,57 @@ static const char *const SEQUENCE_FORMS['Z' - 'A' + 1] = {
         "distinct-values($P/number(@k));. is (#)[1]",
 };
 
+// Joins by a token and totals by a key, for generate_groups. They replace the forms above.
+static const char *const JOIN_FORMS['Z' - 'A' + 1] = {
+    ['Q' - 'A'] = "for ? in $C return ~$W;for ? in $C return ~$W;$C/(let ? := . return ~$W);"
+                  "$C/(let ? := . return ~$W);for ? in /*/a[position() < 3] return ~$C/"
+                  "(let ? := . return ~$W);$C[$E];$C[let ? := . return ~$P[$D]];"
+                  "for ? in $C~, ? in //b ~where contains-token(^/@m, $U) return ^/@n;"
+                  "for ? in $C return ~let ?s := $I return ^/$P[contains($L, ?s)]/@n",
+    ['C' - 'A'] = "//*;//*;//a;/*/*;//*;(//* | //@k)",
+    ['W' - 'A'] = "count($J);count($J);count($J/$S);sum($J/@n);sum($J/@f);sum($J/$S/@f);"
+                  "sum($J/(@n * 2));avg($J/@n);min($J/@n);max($J/@f);max($J/$S/@n);min($J/@k);"
+                  "exists($J[@n > 8]);not($J/b/a);^/@n < $J/@n;^/@n != $J/@n;$J[$R]/@n;"
+                  "count($J ! .);count($J | $J);count(. | $J);sum(($J | ^)/@n);"
+                  "count(($P | $P)[$D]);count((^/preceding-sibling::* | ^/following::*)[$D])",
+    ['J' - 'A'] = "^/$P[$D];^/$P[$D];$P[$D];$P[$D];$P[$D][$B];$P[$B][$D];$P[$D and $D];"
+                  "$P[$B and $D];$P[$D or $D];//$T[$D];$P/$T[$D];$P[*[$D]]",
+    ['P' - 'A'] = "preceding-sibling::$T;following-sibling::$T;preceding::$T;following::$T;"
+                  "$X::$T;../$X::$T;ancestor::*/$T;ancestor-or-self::*",
+    ['T' - 'A'] = "*;*;a;b",
+    ['S' - 'A'] = "*;a;descendant::*;self::b;..;*[1]",
+    ['B' - 'A'] = "@n > 2;@f;*;@n > 99;@n != ^/@n;@n > #/@n;not(. is ^);@k = #/@v;*/@k eq '1'",
+    ['D' - 'A'] = "@k = $H;@k = $H;$H = @k;@v = $H;@k eq $H;*/@k = $H;name() = name(^);"
+                  "number(@k) = $H;tokenize(@m) = $H;contains-token(@m, $U);"
+                  "contains-token(*/@m, $U);contains-token($H, string(@k));contains($L, $I);"
+                  "contains($L, $I);contains(concat(' ', ^/@m, ' '), concat(' ', @k, ' '))",
+    ['H' - 'A'] = "^/@k;^/@k;#/@v;string(^/@k);number(^/@k);^/*/@k;^/@m;tokenize(^/@m);(^/@k, 1)",
+    ['U' - 'A'] = "string(#/@k);string(#/@k);string(#/@v);string(#/@m)",
+    ['L' - 'A'] = "concat(' ', normalize-space(@m), ' ');concat(' ', @m, ' ');string(@m);"
+                  "concat(',', @m, ',');' ' || @m || ' '",
+    ['I' - 'A'] = "concat(' ', $U, ' ');concat(' ', $U, ' ');concat(',', $U, ',');concat(' ', $U);"
+                  "concat(' ', $U, ' x');concat(' 1', $U, ' ');$U",
+    // Tests that bind no variable.
+    ['E' - 'A'] = "contains-token(//b/@m, string(@k));contains-token($P/@m, string(@v));"
+                  "contains-token($P/@m, string(@m));@k = $P/tokenize(@m);"
+                  "(some ? in //b satisfies ~contains-token(^/@m, string(@k)));"
+                  "contains(concat(' ', /*/*[2]/@m, ' '), concat(' ', @v, ' '));"
+                  "contains(concat(' ', /*/*[2]/@m, ' '), string(@m));"
+                  "(let ? := ../@m return ~*[contains-token(^, string(@m))])",
+};
+
 enum { DEEPEST = 8 };
 
 // Variables are named $x1, $x2... from the outermost.
 typedef struct {
     Random *random;
     Buffer *out;
-    bool sequences;
+    bool sequences, joins;
 } Expander;
 
 static const char *forms_of(const Expander *expander, char letter, unsigned depth) {
+    if (expander->joins && JOIN_FORMS[letter - 'A'] != NULL)
+        return JOIN_FORMS[letter - 'A'];
     const char *more =
         expander->sequences && depth <= DEEPEST ? SEQUENCE_FORMS[letter - 'A'] : NULL;
     const char *plain = FORMS[letter - 'A'];
@@ -144,7 +187,7 @@ static void expand(const Expander *expander, char letter, unsigned depth, unsign
 }
 
 static void generate(Random *random, bool sequences, char letter, Buffer *out) {
-    expand(&(Expander){random, out, sequences}, letter,
+    expand(&(Expander){random, out, sequences, false}, letter,
            (unsigned)random_below(random, DEEPEST - 2) + 2 * (sequences && letter != 'Q'), 0);
 }
 
@@ -158,4 +201,48 @@ void generate_sequence_query(Random *random, Buffer *out) {
 
 void generate_sequence_field(Random *random, Buffer *out) {
     generate(random, true, 'W', out);
+}
+
+void generate_join(Random *random, Buffer *out) {
+    expand(&(Expander){random, out, .joins = true}, 'Q', 0, 0);
+}
+
+static void add_attributes(Random *random, bool whole, Buffer *out) {
+    static const char *const keys[] = {"1", "1", "1", "x", "x", "01", "", " x", "1 x"};
+    static const char *const gaps[] = {" ", " ", " ", " ", ",", "  ", "&#9;", ""};
+    static const char *const fractions[] = {"0.1", "0.2", "0.7", "-3", "1e16"};
+    if (random_chance(random, 90))
+        buffer_format(out, " k='%s'", RANDOM_ITEM(random, keys));
+    buffer_format(out, " v='%s' n='%d' m='", RANDOM_ITEM(random, keys),
+                  (int)random_below(random, 13) - 3);
+    for (size_t count = random_below(random, 4); count > 0; count--) {
+        buffer_add(out, str_from(RANDOM_ITEM(random, keys)));
+        buffer_add(out, str_from(count > 1 ? RANDOM_ITEM(random, gaps) : ""));
+    }
+    buffer_add_char(out, '\'');
+    if (random_chance(random, 80))
+        buffer_format(out, " f='%s'", whole ? "5" : RANDOM_ITEM(random, fractions));
+}
+
+void generate_groups(Random *random, size_t elements, Buffer *out) {
+    static const unsigned nestings[] = {0, 5, 20, 45};
+    unsigned nesting = RANDOM_ITEM(random, nestings);
+    bool whole = random_chance(random, 20);
+    char open[40];
+    size_t depth = 0;
+    buffer_add(out, STR("<r>"));
+    for (size_t i = 0; i < elements; i++) {
+        char name = random_chance(random, 70) ? 'a' : 'b';
+        bool opens = depth < sizeof open && random_chance(random, nesting);
+        buffer_format(out, "<%c", name);
+        add_attributes(random, whole, out);
+        buffer_add(out, opens ? STR(">") : STR("/>"));
+        if (opens)
+            open[depth++] = name;
+        else if (depth > 0 && random_chance(random, 25))
+            buffer_format(out, "</%c>", open[--depth]);
+    }
+    while (depth > 0)
+        buffer_format(out, "</%c>", open[--depth]);
+    buffer_add(out, STR("</r>"));
 }

@@ -9,3 +9,7 @@ void generate_shape(Random *random, Buffer *out);
 // With sequences, variables and look-ups too. Either may raise an error, or be ill-typed.
 void generate_sequence_query(Random *random, Buffer *out);
 void generate_sequence_field(Random *random, Buffer *out);
+
+// A join by a token or a total by a key, and a document for it, whose few keys make large groups.
+void generate_join(Random *random, Buffer *out);
+void generate_groups(Random *random, size_t elements, Buffer *out);

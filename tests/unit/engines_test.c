@@ -262,6 +262,37 @@ static void sequences_agree_with_any_passes_and_when_streamed(void) {
     trial_free(&trial);
 }
 
+// The documents are large enough for hashes and running totals to be worth building.
+static void joins_by_token_and_totals_by_key_agree_with_walking(void) {
+    Trial trial = {.random = random_seeded(8), .count = 1};
+    Random *random = &trial.random;
+    Buffer *text = &trial.texts[0];
+    bool agreed = true;
+    size_t cases = scaled(1500), answered = 0, totalled = 0;
+    for (size_t i = 0; agreed && i < cases; i++) {
+        trial.document.length = text->length = 0;
+        generate_groups(random, 40 + random_below(random, 80), &trial.document);
+        generate_join(random, text);
+        buffer_add_char(text, '\0');
+        trial.queries[0] = (Str){text->data, text->length - 1};
+        trial.setup =
+            (Setup){.engine = {ENGINE_TOP_DOWN, ALL_PASSES, true}, .detail = DETAIL_VALUE};
+        Verdict verdict = evaluate_queries(trial.queries, 1, buffer_text(&trial.document),
+                                           &trial.setup, &trial.wanted);
+        trial.fails = verdict == NOT_FINISHED;
+        if (verdict == NOT_COMPILED)
+            continue;
+        compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, some_passes(random), true}, &agreed);
+        if (!compare(&trial, (EngineOptions){ENGINE_TOP_DOWN, 0, false}, &agreed))
+            continue;
+        answered++;
+        totalled += str_find(plan_without(&trial, 0, &trial.got), STR("for each key")) != NULL;
+    }
+    CHECK_SHARE(answered, cases, 70);
+    CHECK_SHARE(totalled, cases, 15);
+    trial_free(&trial);
+}
+
 int main(void) {
     const Test tests[] = {
         TEST(bottom_up_agrees_with_top_down),
@@ -271,6 +302,7 @@ int main(void) {
         TEST(streaming_agrees_wherever_the_input_is_cut),
         TEST(engines_agree_on_larger_documents),
         TEST(sequences_agree_with_any_passes_and_when_streamed),
+        TEST(joins_by_token_and_totals_by_key_agree_with_walking),
     };
     return run_tests(tests, COUNT_OF(tests));
 }

@@ -41,9 +41,7 @@ static bool members_are_candidates(const Plan *plan) {
 static bool add_backward(Search *search, uint32_t key, AxisView view, Node from, bool in_order) {
     const AxisIndex *axis = &search->index->axis;
     bool preceding = axis->axis == AXIS_PRECEDING;
-    // Mostly no ancestor comes before a preceding member, and so those make a range.
-    bool is_range = preceding && axis_index_at(axis, view, view.size - 1) == view.size - 1;
-    view.high = is_range ? view.size : view.high;
+    bool is_range = view_as_range(axis, &view);
     Entries entries = key_index_entries(search->index, key, view);
     if (is_range)
         return add_found(search, entries, in_order);
@@ -138,15 +136,16 @@ static bool give_items_found(Search *search, const Context *context, Value *valu
 }
 
 bool evaluate_by_key(Evaluator *evaluator, const Plan *plan, const Context *context, Value *value) {
-    Search search = {evaluator, plan, .list = &evaluator->states[plan->state].nodes};
+    PlanState *state = &evaluator->states[plan->state];
+    Search search = {evaluator, plan, .list = &state->nodes};
+    state->exact = false;
     if (!key_index_get(evaluator, plan, context, plan->key_type, &search.index, value))
         return false;
     if (search.index == NULL)
         return true;
-    bool failed;
-    if (!evaluate_tentatively(evaluator, plan->operands[0], context, &search.probe, &failed))
+    bool served;
+    if (!evaluate_probe(evaluator, plan, context, &search.probe, &served))
         return false;
-    bool served = !failed && !(item_types_of(&search.probe) & ITEMS_BOOLEAN);
     search.list->count = 0;
     if (served && !(plan->shared_step == NO_STAGE ? search_whole(&search)
                                                   : search_by_step(&search, context, &served)))
@@ -157,6 +156,7 @@ bool evaluate_by_key(Evaluator *evaluator, const Plan *plan, const Context *cont
         return give_items_found(&search, context, value);
     if (!finish(&search, document_of(evaluator)->count))
         return false;
+    state->exact = value_count(&search.probe) == 1;
     if (search.run.count > 0)
         node_prefetch(document_of(evaluator), search.run.items[0]);
     *value = value_nodes(search.run.items, search.run.count);

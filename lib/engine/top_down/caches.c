@@ -3,6 +3,8 @@
 
 // A total that takes fewer visits than this is worked out again rather than kept by value.
 enum { VISITS_WORTH_KEEPING = 64 };
+// A probe with more items than this is unlikely to come again.
+enum { MOST_PROBE_ITEMS = 16 };
 
 // Whether the plan keeps its value in its own state, until it is evaluated again.
 static bool keeps_own_value(const Plan *plan) {
@@ -96,32 +98,44 @@ bool evaluate_cache(Evaluator *evaluator, const Plan *plan, const Context *conte
     return true;
 }
 
-// Writes the values of the probes as one text, and sets the key's space to the anchor. Its data is
-// NULL if a probe has several items. It lasts until another plan is evaluated.
-static bool describe_group(Evaluator *evaluator, const Plan *plan, const Context *context,
-                           InternKey *key) {
-    Environment *environment = evaluator->environment;
+// Its type, and then its number, or the length and the bytes of its text.
+static void describe_item(const Environment *environment, Item item, Buffer *out) {
+    Str bytes = type_is_packed(item.type) ? STR("") : item_atomized(environment, item).string;
+    double number =
+        type_is_packed(item.type) ? item_to_number(environment, item) : (double)bytes.length;
+    buffer_add_char(out, (char)item.type);
+    buffer_add(out, (Str){(const char *)&number, sizeof number});
+    buffer_add(out, bytes);
+}
+
+bool describe_probes(Evaluator *evaluator, const Plan *plan, size_t first, const Context *context,
+                     Str *text) {
     Value *values = scratch_items(evaluator, plan->operand_count, sizeof(Value));
-    for (size_t i = 1; i < plan->operand_count; i++)
+    *text = (Str){0};
+    for (size_t i = first; i < plan->operand_count; i++) {
         if (values == NULL || !evaluate(evaluator, plan->operands[i], context, 1, &values[i]))
             return false;
-    *key = (InternKey){.space = node_or_none(values[1])};
-    Buffer *text = environment_begin_text(environment);
-    for (size_t i = 2; i < plan->operand_count; i++) {
-        if (value_count(&values[i]) > 1)
+        if (value_count(&values[i]) > MOST_PROBE_ITEMS)
             return true;
-        // A text is written as its length and its bytes, and an empty node-set as a length of -1.
-        double number = type_is_packed(values[i].type) ? value_packed(values[i]) : -1;
-        Str bytes = STR("");
-        if (!type_is_packed(values[i].type) && value_count(&values[i]) == 1) {
-            bytes = item_atomized(environment, value_item(&values[i], 0)).string;
-            number = (double)bytes.length;
-        }
-        buffer_add(text, (Str){(const char *)&number, sizeof number});
-        buffer_add(text, bytes);
     }
-    key->text = buffer_text(text);
-    return !text->failed || out_of_memory(evaluator);
+    Buffer *out = environment_begin_text(evaluator->environment);
+    for (size_t i = first; i < plan->operand_count; i++) {
+        buffer_add_char(out, (char)value_count(&values[i]));
+        for (size_t j = 0; j < value_count(&values[i]); j++)
+            describe_item(evaluator->environment, value_item(&values[i], j), out);
+    }
+    *text = buffer_text(out);
+    return !out->failed || out_of_memory(evaluator);
+}
+
+// The key's space is the anchor, and its text describes the probes.
+static bool describe_group(Evaluator *evaluator, const Plan *plan, const Context *context,
+                           InternKey *key) {
+    Value anchor;
+    if (!evaluate(evaluator, plan->operands[1], context, 1, &anchor))
+        return false;
+    key->space = node_or_none(anchor);
+    return describe_probes(evaluator, plan, 2, context, &key->text);
 }
 
 static bool keep_for_group(Evaluator *evaluator, const Plan *plan, const Context *context,

@@ -275,6 +275,8 @@ bool evaluate(Evaluator *evaluator, const Plan *plan, const Context *contexts, s
         return evaluate_fewest(evaluator, plan, contexts, values);
     case PLAN_CACHE_BY_VALUE:
         return evaluate_each(evaluate_cache_by_value, evaluator, plan, contexts, count, values);
+    case PLAN_TOTAL_BY_KEY:
+        return evaluate_each(evaluate_total_by_key, evaluator, plan, contexts, count, values);
     case PLAN_IN_SET:
         return evaluate_set_test(evaluator, plan, contexts, count, values);
     case PLAN_MEMBER:

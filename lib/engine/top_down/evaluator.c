@@ -28,6 +28,7 @@ static void forget(PlanState *state) {
     context_table_free(&state->cache);
     interner_delete(state->groups);
     key_index_free(state->index);
+    key_totals_free(state->totals);
     running_totals_free(state->running);
     *state = (PlanState){.nodes = state->nodes,
                          .items = state->items,

@@ -25,15 +25,18 @@ typedef struct {
 
 typedef struct RangedStep RangedStep;
 typedef struct KeyIndex KeyIndex;
+typedef struct KeyTotals KeyTotals;
 typedef struct RunningTotals RunningTotals;
 
 // pipeline_feed starts it afresh, but its lists keep their memory.
 typedef struct {
-    NodeSet input;    // what is left of the batch from the stage before
-    bool input_ended; // no batch will follow that one
-    bool started;     // for a stage that holds its input back: all of that has come
-    bool done;        // it will give nothing more
-    size_t batch;     // how many nodes to give next; it doubles up to BATCH
+    NodeSet input;     // what is left of the batch from the stage before
+    bool input_ended;  // no batch will follow that one
+    bool started;      // for a stage that holds its input back: all of that has come
+    bool done;         // it will give nothing more
+    bool after_lookup; // its input is the value of a look-up
+    bool passes_all;   // and that has decided its test
+    size_t batch;      // how many nodes to give next; it doubles up to BATCH
     NodeList output;
     NodeList held;           // input that has been held back
     uint64_t position, size; // how many nodes of the input have gone by, and of how many
@@ -63,6 +66,8 @@ typedef struct {
     ContextTable cache;
     Interner *groups; // numbers the keys of a PLAN_CACHE_BY_VALUE, for `cache`
     KeyIndex *index;
+    bool exact; // the latest value of a PLAN_BY_KEY has only candidates with the probe's one key
+    KeyTotals *totals;
     Interner *constants; // of a PLAN_IN_SET; they are kept from one document to the next
 } PlanState;
 
@@ -170,6 +175,10 @@ bool evaluate_cache(Evaluator *evaluator, const Plan *plan, const Context *conte
                     Value *values);
 bool evaluate_cache_by_value(Evaluator *evaluator, const Plan *plan, const Context *context,
                              Value *value);
+// Writes the values of the operands from `first` on as one text, which is the same for values that
+// compare alike. Its data is NULL if one has too many items. It lasts until a plan is evaluated.
+bool describe_probes(Evaluator *evaluator, const Plan *plan, size_t first, const Context *context,
+                     Str *text);
 
 // sequences.c
 bool evaluate_if(Evaluator *evaluator, const Plan *plan, const Context *context, Value *value);
@@ -216,6 +225,8 @@ void ranged_step_free(RangedStep *step);
 bool evaluate_fold(Evaluator *evaluator, const Plan *fold, const Context *contexts, size_t count,
                    Value *values);
 Monoid fold_monoid(const Plan *fold);
+// The value of a fold that gives no node, from the total of its weights.
+Value fold_scalar(const Plan *fold, double total);
 // What one node adds to the total.
 bool fold_weight(Evaluator *evaluator, const Plan *fold, Node node, double *weight);
 
@@ -241,6 +252,11 @@ bool evaluate_set_test(Evaluator *evaluator, const Plan *test, const Context *co
 // by_key.c
 bool evaluate_by_key(Evaluator *evaluator, const Plan *plan, const Context *context, Value *value);
 bool evaluate_fewest(Evaluator *evaluator, const Plan *plan, const Context *context, Value *value);
+
+// key_totals.c
+bool evaluate_total_by_key(Evaluator *evaluator, const Plan *plan, const Context *context,
+                           Value *value);
+void key_totals_free(KeyTotals *totals);
 
 // key_index.c
 InternKey number_key(const Environment *environment, Item item);

@@ -61,26 +61,19 @@ bool fold_weight(Evaluator *evaluator, const Plan *fold, Node node, double *weig
     UNREACHABLE();
 }
 
+Value fold_scalar(const Plan *fold, double total) {
+    if (fold->fold == FOLD_EXISTS)
+        return value_boolean(!isnan(total));
+    bool negated = fold->fold == FOLD_GREATEST || fold->fold == FOLD_GREATEST_KEY;
+    return value_number(negated ? -total : total);
+}
+
 // A node-set borrows *node.
 static Value fold_result(const Plan *fold, double total, Node *node) {
-    switch (fold->fold) {
-    case FOLD_EXISTS:
-        return value_boolean(!isnan(total));
-    case FOLD_FIRST:
-    case FOLD_LAST:
-    case FOLD_FIRST_DMAX:
-        *node = isnan(total) ? 0 : (Node)fabs(total);
-        return value_nodes(node, !isnan(total));
-    case FOLD_COUNT:
-    case FOLD_SUM:
-    case FOLD_LEAST:
-    case FOLD_LEAST_KEY:
-        return value_number(total);
-    case FOLD_GREATEST:
-    case FOLD_GREATEST_KEY:
-        return value_number(-total);
-    }
-    UNREACHABLE();
+    if (fold->type != TYPE_NODES)
+        return fold_scalar(fold, total);
+    *node = isnan(total) ? 0 : (Node)fabs(total);
+    return value_nodes(node, !isnan(total));
 }
 
 static bool fold_from(Evaluator *evaluator, const Plan *fold, const Context *context,

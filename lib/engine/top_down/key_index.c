@@ -1,8 +1,9 @@
 #include "engine/top_down/key_index.h"
 
-// Paths that give more entries than this for each node of the document are walked instead.
-enum { ENTRIES_PER_NODE = 8 };
-// So few candidates are compared faster than hashed.
+// Paths that give more entries than this for each node of the document, and one for each token that
+// its text could hold, are walked instead.
+enum { ENTRIES_PER_NODE = 8, BYTES_PER_TOKEN = 2 };
+// So few candidates are compared faster than hashed, unless each has a list of keys.
 enum { FEW_CANDIDATES = 4 };
 
 InternKey number_key(const Environment *environment, Item item) {
@@ -43,8 +44,7 @@ Entries key_index_entries(const KeyIndex *index, uint32_t key, AxisView view) {
                      start + (uint32_t)nodes_rank(members, view.high)};
 }
 
-// Ends an attempt whose errors went to `own` instead of `real`.
-static bool end_attempt(Environment *environment, Error *real, const Error *own, bool *failed) {
+bool end_attempt(Environment *environment, Error *real, const Error *own, bool *failed) {
     environment->error = real;
     *failed = own->failed;
     if (own->from_system)
@@ -52,15 +52,20 @@ static bool end_attempt(Environment *environment, Error *real, const Error *own,
     return !own->from_system;
 }
 
-bool evaluate_tentatively(Evaluator *evaluator, const Plan *plan, const Context *context,
-                          Value *value, bool *failed) {
-    *failed = false;
-    if (!plan->can_fail)
-        return evaluate(evaluator, plan, context, 1, value);
-    Error own = {0}, *real = evaluator->environment->error;
-    evaluator->environment->error = &own;
-    (void)evaluate(evaluator, plan, context, 1, value);
-    return end_attempt(evaluator->environment, real, &own, failed);
+bool evaluate_probe(Evaluator *evaluator, const Plan *lookup, const Context *context, Value *probe,
+                    bool *served) {
+    const Plan *plan = lookup->operands[0];
+    bool failed = false, fine;
+    if (plan->can_fail) {
+        Error own = {0}, *real = evaluator->environment->error;
+        evaluator->environment->error = &own;
+        (void)evaluate(evaluator, plan, context, 1, probe);
+        fine = end_attempt(evaluator->environment, real, &own, &failed);
+    } else {
+        fine = evaluate(evaluator, plan, context, 1, probe);
+    }
+    *served = fine && !failed && !(item_types_of(probe) & ITEMS_BOOLEAN);
+    return fine;
 }
 
 typedef struct {
@@ -200,8 +205,10 @@ static bool build(Evaluator *evaluator, const Plan *join, Type key_type, const V
     bool numbers = join->kind == PLAN_LOOKUP && all != NULL && item_types_of(all) == ITEMS_NUMBER;
     index->key_type = numbers ? TYPE_NUMBER : key_type;
     index->keys.borrows = join->operands[join->operand_count - 1]->type == TYPE_NODES;
-    uint64_t size = document_of(evaluator)->count + (all != NULL ? value_count(all) : 0);
-    uint64_t most = size * ENTRIES_PER_NODE < UINT32_MAX ? size * ENTRIES_PER_NODE : UINT32_MAX - 1;
+    const Document *document = document_of(evaluator);
+    uint64_t most = (document->count + (all != NULL ? value_count(all) : 0)) * ENTRIES_PER_NODE +
+                    (document->text.length + document->values.length) / BYTES_PER_TOKEN;
+    most = most < UINT32_MAX ? most : UINT32_MAX - 1;
     IndexBuilder builder = {evaluator, join, index, .most_entries = most,
                             .keys_only = join->kind == PLAN_LOOKUP && all != NULL};
 
@@ -237,8 +244,9 @@ bool key_index_get(Evaluator *evaluator, const Plan *join, const Context *contex
         // Hashing them all costs about as much as going through them twice.
         size_t count = value_count(candidates);
         state->cost += whole ? count : evaluator->environment->visited - before;
-        if (whole && !state->settled && count > FEW_CANDIDATES && state->cost > 2 * count &&
-            !build(evaluator, join, key_type, candidates, state))
+        bool has_lists = join->kind == PLAN_BY_KEY && join->operands[2]->type == TYPE_SEQUENCE;
+        if (whole && !state->settled && (count > FEW_CANDIDATES || has_lists) &&
+            state->cost > 2 * count && !build(evaluator, join, key_type, candidates, state))
             return false;
     }
     *index = state->index;

@@ -38,10 +38,21 @@ uint32_t key_index_find(const Evaluator *evaluator, const KeyIndex *index, Item 
 // The entries of a key whose members lie in the view's range of the axis.
 Entries key_index_entries(const KeyIndex *index, uint32_t key, AxisView view);
 
-// Evaluates a plan where the query might not. Sets *failed instead of raising the plan's error, and
-// gives false only if the system failed.
-bool evaluate_tentatively(Evaluator *evaluator, const Plan *plan, const Context *context,
-                          Value *value, bool *failed);
+// Evaluates the probe of a PLAN_BY_KEY, which the query might not. Clears *served instead of
+// raising its error, or if it has a boolean, and gives false only if the system failed.
+bool evaluate_probe(Evaluator *evaluator, const Plan *lookup, const Context *context, Value *probe,
+                    bool *served);
+// Ends an attempt whose errors went to `own` instead of `real`. False if the system failed.
+bool end_attempt(Environment *environment, Error *real, const Error *own, bool *failed);
+
+// Mostly no ancestor comes before a preceding member. This then cuts the view, which is not empty,
+// to a range of members that all precede.
+static inline bool view_as_range(const AxisIndex *axis, AxisView *view) {
+    bool is_range = axis->axis == AXIS_PRECEDING &&
+                    axis_index_at(axis, *view, view->size - 1) == view->size - 1;
+    view->high = is_range ? view->size : view->high;
+    return is_range;
+}
 
 // The types of a value's items: ITEMS_NODE and so on.
 static inline unsigned item_types_of(const Value *value) {

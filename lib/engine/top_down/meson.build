@@ -5,6 +5,7 @@ lib_sources += files(
   'evaluator.c',
   'fold.c',
   'key_index.c',
+  'key_totals.c',
   'lookup.c',
   'navigate.c',
   'pipeline.c',

@@ -58,7 +58,11 @@ static bool stage_filter(Evaluator *evaluator, const Stage *stage, StageState *s
             (double)(stage->reverse ? state->size - state->position : state->position + 1);
         state->position += taken.count;
         stage_grow_batch(state);
-        if (!give(evaluator, state, taken) ||
+        // What a look-up has found has been counted by no step.
+        evaluator->environment->visited += state->after_lookup ? taken.count : 0;
+        if (!give(evaluator, state, taken))
+            return false;
+        if (!state->passes_all &&
             !filter_counting(evaluator, predicate, state->output.items, &state->output.count,
                              (Context){0, position, (double)state->size, 0},
                              stage->reverse ? -1 : 1))
@@ -240,7 +244,7 @@ void pipeline_feed(Evaluator *evaluator, const Plan *path, size_t from, size_t t
         StageState *state = stage_state(evaluator, path, at);
         state->input = at == from ? input : (NodeSet){0};
         state->input_ended = at == from;
-        state->done = state->started = false;
+        state->done = state->started = state->after_lookup = state->passes_all = false;
         // What feeds a stage that stops early is lazy whatever the caller wants.
         state->batch = lazy || path->stops_early ? 1 : BATCH;
         state->held.count = state->walks.count = state->frontier.siblings.count = 0;
@@ -249,23 +253,31 @@ void pipeline_feed(Evaluator *evaluator, const Plan *path, size_t from, size_t t
     }
 }
 
+static bool open_stages(Evaluator *evaluator, const Plan *nodes, size_t to, const Context *context,
+                        bool lazy, Pipeline *pipeline) {
+    const Plan *source = nodes->kind == PLAN_PATH ? nodes->operands[0] : nodes;
+    Value value;
+    if (!evaluate(evaluator, source, context, 1, &value))
+        return false;
+    pipeline_feed(evaluator, nodes, 0, to, value.nodes, lazy, pipeline);
+    PlanKind kind = source->kind == PLAN_ONCE ? source->operands[0]->kind : source->kind;
+    if (to > 0 && (kind == PLAN_BY_KEY || kind == PLAN_FEWEST)) {
+        StageState *first = stage_state(evaluator, nodes, 0);
+        first->after_lookup = true;
+        first->passes_all = nodes->stages[0].rechecks && source->kind == PLAN_BY_KEY &&
+                            evaluator->states[source->state].exact;
+    }
+    return true;
+}
+
 bool pipeline_open(Evaluator *evaluator, const Plan *nodes, const Context *context, bool lazy,
                    Pipeline *pipeline) {
-    Value source;
-    if (!evaluate(evaluator, nodes->kind == PLAN_PATH ? nodes->operands[0] : nodes, context, 1,
-                  &source))
-        return false;
-    pipeline_feed(evaluator, nodes, 0, nodes->stage_count, source.nodes, lazy, pipeline);
-    return true;
+    return open_stages(evaluator, nodes, nodes->stage_count, context, lazy, pipeline);
 }
 
 bool pipeline_open_until(Evaluator *evaluator, const Plan *path, size_t to, const Context *context,
                          Pipeline *pipeline) {
-    Value source;
-    if (!evaluate(evaluator, path->operands[0], context, 1, &source))
-        return false;
-    pipeline_feed(evaluator, path, 0, to, source.nodes, false, pipeline);
-    return true;
+    return open_stages(evaluator, path, to, context, false, pipeline);
 }
 
 bool pipeline_drain(Pipeline *pipeline, NodeList *nodes) {
