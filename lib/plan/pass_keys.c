@@ -10,6 +10,8 @@
 
 // A path is cut into nested ones at each look-up.
 enum { MOST_LOOKUPS_IN_A_PATH = 4 };
+// A filter is copied to the branches of a union only if it has no more than these.
+enum { MOST_BRANCHES = 4 };
 
 // With several tests, each has its own hash, and the one that leaves the fewest candidates is used.
 static Plan *by_keys(Planner *planner, const Plan *loop, Plan *candidates, const KeyTests *tests) {
@@ -103,6 +105,24 @@ static Plan *path_by_keys(Planner *planner, Plan *path) {
     return path;
 }
 
+// (preceding::a | following::a)[@k = $k] has no one axis to index, so each branch gets the filters.
+static Plan *branches_by_keys(Planner *planner, Plan *path) {
+    const Plan *all = path->operands[0];
+    size_t end;
+    if (all->kind != PLAN_UNION || all->operand_count > MOST_BRANCHES || !plan_reads_context(all) ||
+        !plan_overlaps(all) || path->stages[0].kind != STAGE_FILTER || path->can_fail ||
+        !plan_may_repeat(path) || tests_of_stages(planner, path, 0, &end).count == 0)
+        return path;
+    const Plan *filters = plan_beginning(planner, path, end);
+    Plan **branches = plan_list(planner, all->operand_count);
+    for (size_t i = 0; i < all->operand_count && !planner->failed; i++) {
+        Plan *branch = plan_continue(planner, all->operands[i], filters, 0);
+        branches[i] = branch != NULL ? path_by_keys(planner, branch) : NULL;
+    }
+    Plan *found = plan_of(planner, PLAN_UNION, TYPE_NODES, branches, all->operand_count);
+    return plan_continue(planner, found, path, end);
+}
+
 // `some $c in $all satisfies $c = $k`, or a loop whose body is `if ($c = $k) then ... else ()`.
 static Plan *loop_by_keys(Planner *planner, Plan *plan) {
     const Plan *body = plan->operands[1], *loop = plan->binds ? plan : NULL;
@@ -161,8 +181,10 @@ static Plan *lists_by_keys(Planner *planner, Plan *test) {
 // Precondition: the filter or the loop wants only candidates whose key equals a probe that reads a
 // variable, or the context of the loop.
 Plan *look_up_by_key(Planner *planner, Plan *plan) {
-    if (plan->kind == PLAN_PATH)
-        return path_by_keys(planner, plan);
+    if (plan->kind == PLAN_PATH) {
+        plan = branches_by_keys(planner, plan);
+        return plan != NULL ? path_by_keys(planner, plan) : NULL;
+    }
     if (plan_applies(plan, EXPR_COMPARE) && plan->operation.op == OP_EQUAL)
         return comparison_by_keys(planner, plan);
     if (plan_calls(plan, FN_CONTAINS_TOKEN))

@@ -78,8 +78,27 @@ static Plan *count_apart(Planner *planner, Plan *varying, Plan *fixed) {
                        plan_fold(planner, FOLD_COUNT, others));
 }
 
+static bool has_lookup_branch(const Plan *all) {
+    for (size_t i = 0; i < all->operand_count; i++) {
+        const Plan *branch = all->operands[i];
+        PlanKind source = (branch->kind == PLAN_PATH ? branch->operands[0] : branch)->kind;
+        if (source == PLAN_BY_KEY || source == PLAN_FEWEST)
+            return true;
+    }
+    return false;
+}
+
+// count(A | B) is count(A) + count(B), if they are disjoint.
+static Plan *count_each_branch(Planner *planner, const Plan *all) {
+    Plan *total = plan_fold(planner, FOLD_COUNT, all->operands[0]);
+    for (size_t i = 1; i < all->operand_count; i++)
+        total =
+            plan_binary(planner, OP_ADD, total, plan_fold(planner, FOLD_COUNT, all->operands[i]));
+    return total;
+}
+
 // Precondition: nothing in it can fail. For a count, one of two branches needs a context and the
-// other none.
+// other none; or the branches are disjoint, and one is a look-up, which can have its own totals.
 Plan *split_unions(Planner *planner, Plan *plan) {
     if (plan->can_fail)
         return plan;
@@ -112,5 +131,7 @@ Plan *split_unions(Planner *planner, Plan *plan) {
     for (size_t i = 0; i < 2 && plan->fold == FOLD_COUNT && nodes->operand_count == 2; i++)
         if (nodes->operands[i]->uses != 0 && nodes->operands[1 - i]->uses == 0)
             return count_apart(planner, nodes->operands[i], nodes->operands[1 - i]);
+    if (plan->fold == FOLD_COUNT && has_lookup_branch(nodes) && shape_of(nodes).no_repeats)
+        return count_each_branch(planner, nodes);
     return plan;
 }

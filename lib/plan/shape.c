@@ -96,6 +96,8 @@ static const Stage *last_step(const Plan *nodes, bool *only) {
     *only = nodes->kind == PLAN_CONTEXT || plan_is_relative_path(nodes);
     if (nodes->kind == PLAN_CONTEXT)
         return &self;
+    if (nodes->kind == PLAN_BY_KEY || nodes->kind == PLAN_FEWEST)
+        return last_step(nodes->operands[nodes->kind == PLAN_BY_KEY], only);
     const Stage *last = NULL;
     for (const Stage *stage = nodes->stages; stage < nodes->stages + nodes->stage_count; stage++) {
         if (stage->kind == STAGE_FOR_EACH)
@@ -105,7 +107,7 @@ static const Stage *last_step(const Plan *nodes, bool *only) {
             last = stage;
         }
     }
-    return last;
+    return last == NULL && nodes->kind == PLAN_PATH ? last_step(nodes->operands[0], only) : last;
 }
 
 // Any node divides the document into five regions.

@@ -113,8 +113,9 @@ static const char *const JOIN_FORMS['Z' - 'A' + 1] = {
                   "exists($J[@n > 8]);not($J/b/a);^/@n < $J/@n;^/@n != $J/@n;$J[$R]/@n;"
                   "count($J ! .);count($J | $J);count(. | $J);sum(($J | ^)/@n);"
                   "count(($P | $P)[$D]);count((^/preceding-sibling::* | ^/following::*)[$D])",
-    ['J' - 'A'] = "^/$P[$D];^/$P[$D];$P[$D];$P[$D];$P[$D][$B];$P[$B][$D];$P[$D and $D];"
-                  "$P[$B and $D];$P[$D or $D];//$T[$D];$P/$T[$D];$P[*[$D]]",
+    ['J' - 'A'] =
+        "^/$P[$D];^/$P[$D];$P[$D];$P[$D];$P[$D][$B];$P[$B][$D];$P[$D and $D];"
+        "$P[$B and $D];$P[$D or $D];//$T[$D];$P/$T[$D];$P[*[$D]];($P | $P)[$D];(. | $P)[$D][$B]",
     ['P' - 'A'] = "preceding-sibling::$T;following-sibling::$T;preceding::$T;following::$T;"
                   "$X::$T;../$X::$T;ancestor::*/$T;ancestor-or-self::*",
     ['T' - 'A'] = "*;*;a;b",
