@@ -56,6 +56,14 @@ small_file() {
     sweep_memory '//a[not(@k = preceding::a/@k)][count(following::*) < 9] | //namespace::*' small.xml
 }
 
+@test "each allocation may fail, in joins by a token and in totals by a key" {
+    { echo '<r>' && repeat 30 '<a k="1" m="1 2"><a k="1" m="3"/></a>' && echo '</r>'; } >groups.xml
+    sweep_memory //a -F 'count((preceding::a | following::a)[@k = current()/@k])' \
+        -F 'max(preceding::a[contains-token(@m, current()/@k)]/@k)' groups.xml
+    sweep_memory //a -F 'contains-token(//@m, @k) and contains-token(../a/@m, @k)' \
+        -F 'count(//a[contains(concat(" ", @m, " "), current()/@k)])' groups.xml
+}
+
 @test "each allocation may fail, in each printer" {
     small_file
     sweep_memory --json -x //a small.xml

@@ -106,11 +106,15 @@ static const char *const JOIN_FORMS['Z' - 'A' + 1] = {
                   "$C/(let ? := . return ~$W);for ? in /*/a[position() < 3] return ~$C/"
                   "(let ? := . return ~$W);$C[$E];$C[let ? := . return ~$P[$D]];"
                   "for ? in $C~, ? in //b ~where contains-token(^/@m, $U) return ^/@n;"
+                  "(//* | //@k)/(let ? := . return ~count(descendant-or-self::node()[. = ^]));"
+                  "for ? in /*/*[position() < 4] return ~//*/(let ? := . return ~$W);"
                   "for ? in $C return ~let ?s := $I return ^/$P[contains($L, ?s)]/@n",
     ['C' - 'A'] = "//*;//*;//a;/*/*;//*;(//* | //@k)",
     ['W' - 'A'] = "count($J);count($J);count($J/$S);sum($J/@n);sum($J/@f);sum($J/$S/@f);"
                   "sum($J/(@n * 2));avg($J/@n);min($J/@n);max($J/@f);max($J/$S/@n);min($J/@k);"
                   "exists($J[@n > 8]);not($J/b/a);^/@n < $J/@n;^/@n != $J/@n;$J[$R]/@n;"
+                  "sum(preceding::*[$D]/*/@f);count($P[$D][not(. is #)]);"
+                  "count($P[$D][not(. is #)]);"
                   "count($J ! .);count($J | $J);count(. | $J);sum(($J | ^)/@n);"
                   "count(($P | $P)[$D]);count((^/preceding-sibling::* | ^/following::*)[$D])",
     ['J' - 'A'] =

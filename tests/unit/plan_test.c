@@ -166,12 +166,34 @@ static void a_running_sum_rounds_as_a_walk_does(void) {
     buffer_free(&out);
 }
 
+// Nested members add fractions out of document order, and an outer variable outdates the totals.
+static void totals_by_key_are_those_of_a_walk(void) {
+    const Str queries[] = {
+        STR("for $c in //c return sum($c/preceding::a[@k = $c/@k]/b/@f)"),
+        STR("for $a in (//a)[position() < 4], $c in //c"
+            " return count($c/preceding::a[@k = $c/@k][not(. is $a or .. is $a)])")};
+    Buffer document = {0}, wanted = {0}, got = {0};
+    buffer_add(&document, STR("<r>"));
+    for (int i = 0; i < 100; i++)
+        buffer_add(&document, STR("<a k='1'><a k='1'><b f='0.1'/></a><b f='0.7'/></a><c k='1'/>"));
+    buffer_add(&document, STR("</r>"));
+    Setup setup = {.engine = {ENGINE_TOP_DOWN, ALL_PASSES, true}, .detail = DETAIL_VALUE};
+    CHECK(evaluate_queries(queries, 2, buffer_text(&document), &setup, &wanted) == EVALUATED);
+    setup.engine.skipped_passes = 0;
+    CHECK(evaluate_queries(queries, 2, buffer_text(&document), &setup, &got) == EVALUATED);
+    CHECK(wanted.length > 0 && str_equal(buffer_text(&got), buffer_text(&wanted)));
+    buffer_free(&document);
+    buffer_free(&wanted);
+    buffer_free(&got);
+}
+
 int main(void) {
     const Test tests[] = {
         TEST(passes_fire_only_where_they_may),
         TEST(sorts_stay_only_where_needed),
         TEST(nested_predicates_are_cached_even_as_translated),
         TEST(a_running_sum_rounds_as_a_walk_does),
+        TEST(totals_by_key_are_those_of_a_walk),
     };
     return run_tests(tests, COUNT_OF(tests));
 }
