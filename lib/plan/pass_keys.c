@@ -170,8 +170,11 @@ static Plan *lists_by_keys(Planner *planner, Plan *test) {
     if (lists->type != TYPE_NODES || lists->uses == 0 || word->uses == 0 || word->nesting > 0 ||
         plan_shared_step(lists) == NO_STAGE)
         return test;
+    Plan *sought = token_test_of(planner, test).sought;
+    if (sought == NULL)
+        return test;
     Plan *key = plan_words(planner, plan_context_value(planner, TYPE_STRING));
-    KeyTests tests = {{{key, plan_words(planner, word), true}}, 1};
+    KeyTests tests = {{{key, sought, true}}, 1};
     lists = by_keys(planner, NULL, lists, &tests);
     if (lists != NULL)
         test->operands[0] = lists;

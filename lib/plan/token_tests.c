@@ -1,5 +1,23 @@
 #include "plan/token_tests.h"
 
+// The tokens repeat the work of the test's operands, so that must not double at each level of tests
+// within tests.
+enum { MOST_PARTS = 100 };
+
+// Counts the parts of a plan off *left, a shared one each time. False if they are too many.
+static bool fits(const Plan *plan, size_t *left) {
+    if ((*left)-- == 0)
+        return false;
+    for (size_t i = 0; i < plan->operand_count; i++)
+        if (!fits(plan->operands[i], left))
+            return false;
+    for (const Stage *stage = plan->stages; stage < plan->stages + plan->stage_count; stage++)
+        for (size_t i = 0; i < stage->operand_count; i++)
+            if (!fits(stage->operands[i], left))
+                return false;
+    return true;
+}
+
 static Plan *with_text(Planner *planner, Function function, Plan *first, Str second) {
     Plan *operands[] = {first, plan_constant(planner, value_string(second))};
     return plan_make(planner, (Plan){.kind = PLAN_APPLY,
@@ -39,6 +57,8 @@ static TokenTest idiom_of(Planner *planner, Plan *list, Plan *part) {
 
 TokenTest token_test_of(Planner *planner, const Plan *test) {
     TokenTest found = {0};
+    if (!fits(test, &(size_t){MOST_PARTS}))
+        return found;
     if (plan_calls(test, FN_CONTAINS_TOKEN)) {
         Plan *texts = test->operands[0];
         // The test may have had a look-up of its own, which changes nothing of its value.

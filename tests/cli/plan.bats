@@ -101,6 +101,15 @@ count(following-sibling::g[preceding-sibling::g[1] is current()])
 some $n in //v/string() satisfies $n = @k
 count(for $a in //g, $b in //g where $a/@id = @k and $b/@k = $a/@id return $b)
 let $r := ancestor::r return v div sum($r//v)
+//g[contains-token(concat(@id, ' ', @k), current()/@k)]/v
+//g[contains(concat(' ', @id, ' ', @k, ' '), concat(' ', current()/@k, ' '))]/v
+count(//g[contains-token(concat(current()/@id, ' ', current()/@k), @id)])
+contains-token(preceding::g/@k, @k)
+count(preceding-sibling::g[@id mod 3 = current()/@id mod 3])
+count(preceding::g[@id mod 3 = current()/@id mod 3][v < 0])
+count((preceding-sibling::g | following-sibling::g)[@id mod 3 = current()/@id mod 3])
+sum(preceding-sibling::g[@id mod 3 = current()/@id mod 3]/(v div 10))
+max(following::g[@id mod 3 = current()/@id mod 3]/v)
 FIELDS
 }
 
@@ -195,6 +204,17 @@ FIELDS
     done
     prints 3 timeout 60 xpq -c "//b[$query]" t.xml
     prints 3 timeout 60 xpq --no-optimize -c "//b[$query]" t.xml
+}
+
+@test "tests for a token within one another are not exponential" {
+    echo '<a> x true <b k="x"/><b k="x"/><b k="x"/></a>' >t.xml
+    local whole=@k near=@k idiom=@k
+    for _ in $(seq 50); do
+        whole="contains-token(/a, string($whole))"
+        near="contains-token(../text(), string($near))"
+        idiom="contains(/, concat(' ', $idiom, ' '))"
+    done
+    prints "$(lines 3 3 3)" timeout 60 xpq -c -e "//b[$whole]" -e "//b[$near]" -e "//b[$idiom]" t.xml
 }
 
 @test "a query that stays quadratic runs in little memory" {
