@@ -46,6 +46,36 @@ static void passes_fire_only_where_they_may(void) {
          "//a/(let $k := @k return //b[c or @id = $k])"},
         {PASS_KEYS, "let $s := //b/name() return //a[some $n in $s satisfies $n = @k]",
          "whose third", "let $s := //b/name() return //a[some $n in $s satisfies $n != @k]"},
+        {PASS_KEYS, "//a/(let $k := @k return //b[contains-token(@m, $k)])", "whose third",
+         "//a/(let $k := @k return //b[not(contains-token(@m, $k))])"},
+        {PASS_KEYS, "//a/(let $m := @m return //b[contains-token($m, @k)])", "whose third",
+         "//b[contains-token(@m, 'x')]"},
+        {PASS_KEYS, "//a/(let $k := @k return //b[contains(@m, concat(',', $k, ','))])",
+         "whose third", "//a/(let $k := @k return //b[contains(@m, concat(',', $k))])"},
+        {PASS_KEYS, "//a/(let $k := @k return //b[contains(concat(' ', @m, ' '), $k)])",
+         "whose third", "//a/(let $k := @k return //b[contains(@m, $k)])"},
+        {PASS_KEYS, "//a[contains-token(../b/@m, @k)]", "whose third",
+         "//a[contains-token(b/@m, @k)]"},
+        {PASS_KEYS, "//a[@k = ../b/tokenize(@m)]", "whose third", "//a[@k != ../b/tokenize(@m)]"},
+        {PASS_KEYS, "//a/(let $k := @k return //b[c and @id = $k])", "the hash has decided",
+         "//a/(let $k := number(@k) return //b[c and @id = $k])"},
+        {PASS_KEYS, "//a/(let $k := @k return //b[contains(@m, concat(' ', $k, ' '))])",
+         "the hash has decided",
+         "//a/(let $k := @k return //b[contains(@m, concat(' ', $k, ' x'))])"},
+        {PASS_JOINS, "//a[contains-token(//b/@m, @k)]", "by a hash",
+         "//a[contains-token('x y', @k)]"},
+        {PASS_KEY_TOTALS, "//a/count(preceding-sibling::a[@k = current()/@k])", "for each key",
+         "//a/count(preceding-sibling::a[@k = current()/@k][position() > 1])"},
+        {PASS_KEY_TOTALS, "for $a in //a return sum($a/preceding::a[@k = $a/@k]/@n)",
+         "for each key", "for $a in //a return sum($a/preceding::a[@k = $a/@k]/../@n)"},
+        {PASS_KEY_TOTALS, "for $a in //a return max($a/following::a[@k = $a/@k][b]/@n)",
+         "for each key", "for $a in //a return max($a/following::a[@k = $a/@k][.. is $a]/@n)"},
+        {PASS_KEYS, "//a/count((preceding::a | following::a)[@k = current()/@k])", "for each key",
+         "//a/count((a | b)[@k = current()/@k])"},
+        {PASS_UNIONS, "//a/count(. | preceding::a[@k = current()/@k])", "for each key",
+         "//a/count(preceding-sibling::a | preceding::a[@k = current()/@k])"},
+        {PASS_REDUCTIONS, "//a[count(for $b in preceding::b return $b) > 1]", "fold count",
+         "//a[count(for $b in preceding::b return $b/..) > 1]"},
         {PASS_HOISTING, "//a/(for $i in 1 to 3 return $i div sum(b/@k))",
          "once\n          fold sum", "//a/(for $i in 1 to 3 return sum(b[$i]/@k))"},
         {PASS_REDUCTIONS, "//a[max(preceding::b)]", "fold greatest", "//a[max(b)]"},
@@ -136,12 +166,34 @@ static void a_running_sum_rounds_as_a_walk_does(void) {
     buffer_free(&out);
 }
 
+// Nested members add fractions out of document order, and an outer variable outdates the totals.
+static void totals_by_key_are_those_of_a_walk(void) {
+    const Str queries[] = {
+        STR("for $c in //c return sum($c/preceding::a[@k = $c/@k]/b/@f)"),
+        STR("for $a in (//a)[position() < 4], $c in //c"
+            " return count($c/preceding::a[@k = $c/@k][not(. is $a or .. is $a)])")};
+    Buffer document = {0}, wanted = {0}, got = {0};
+    buffer_add(&document, STR("<r>"));
+    for (int i = 0; i < 100; i++)
+        buffer_add(&document, STR("<a k='1'><a k='1'><b f='0.1'/></a><b f='0.7'/></a><c k='1'/>"));
+    buffer_add(&document, STR("</r>"));
+    Setup setup = {.engine = {ENGINE_TOP_DOWN, ALL_PASSES, true}, .detail = DETAIL_VALUE};
+    CHECK(evaluate_queries(queries, 2, buffer_text(&document), &setup, &wanted) == EVALUATED);
+    setup.engine.skipped_passes = 0;
+    CHECK(evaluate_queries(queries, 2, buffer_text(&document), &setup, &got) == EVALUATED);
+    CHECK(wanted.length > 0 && str_equal(buffer_text(&got), buffer_text(&wanted)));
+    buffer_free(&document);
+    buffer_free(&wanted);
+    buffer_free(&got);
+}
+
 int main(void) {
     const Test tests[] = {
         TEST(passes_fire_only_where_they_may),
         TEST(sorts_stay_only_where_needed),
         TEST(nested_predicates_are_cached_even_as_translated),
         TEST(a_running_sum_rounds_as_a_walk_does),
+        TEST(totals_by_key_are_those_of_a_walk),
     };
     return run_tests(tests, COUNT_OF(tests));
 }
