@@ -51,19 +51,70 @@ size_t utf8_count(Str text) {
     return text.length - continuations;
 }
 
+// Signed, so that 0x80 is the least byte, and every continuation is less than 0xC0.
+typedef signed char Bytes __attribute__((vector_size(16)));
+enum { STRIDE = 4 * sizeof(Bytes) };
+
+static inline Bytes load_bytes(const char *at) {
+    Bytes bytes;
+    memcpy(&bytes, at, sizeof bytes);
+    return bytes;
+}
+
+static inline bool has_high_bit(Bytes bytes) {
+    typedef uint64_t Words __attribute__((vector_size(16)));
+    return ((((Words)bytes)[0] | ((Words)bytes)[1]) & 0x8080808080808080U) != 0;
+}
+
+// Has the high bit of each byte that is `least` or more, which is past ASCII.
+static inline Bytes at_least(Bytes bytes, unsigned char least) {
+    return bytes & (bytes >= (signed char)least);
+}
+
+// Has the high bit of each byte that is wrong, given the three before it.
+static inline Bytes faults_at(const char *at) {
+    Bytes bytes = load_bytes(at), before = load_bytes(at - 1);
+    Bytes continues = bytes < (signed char)0xC0;
+    Bytes must_continue = at_least(before, 0xC0) | at_least(load_bytes(at - 2), 0xE0) |
+                          at_least(load_bytes(at - 3), 0xF0);
+    // Overlong forms, surrogates and codes past U+10FFFF show in the first two bytes. A high second
+    // byte is wrong after ED and F4, and a low one after E0 and F0.
+    Bytes wrong_of_three = (signed char)0xED ^ ((bytes < (signed char)0xA0) & (0xED ^ 0xE0));
+    Bytes wrong_of_four = (signed char)0xF4 ^ ((bytes < (signed char)0x90) & (0xF4 ^ 0xF0));
+    return (continues ^ must_continue) | (before == wrong_of_three) | (before == wrong_of_four) |
+           ((before & ~1) == (signed char)0xC0) | at_least(before, 0xF5);
+}
+
+// Passes the characters that begin before `limit`, up to one that is not valid.
+static size_t pass_characters(Str text, size_t at, size_t limit) {
+    for (size_t length = 1; at < limit && length > 0; at += length)
+        length = text.data[at] & 0x80 ? utf8_decode(str_after(text, at), &(uint32_t){0}) : 1;
+    return at;
+}
+
+// The middle of a long text goes a stride at a time, up to the stride with a fault.
 size_t utf8_valid_length(Str text) {
-    const uint64_t high_bits = 0x8080808080808080U;
-    size_t valid = 0;
-    while (valid < text.length) {
-        uint32_t code;
-        size_t length = sizeof high_bits;
-        if (text.length - valid < length || (load_word(text.data + valid) & high_bits) != 0)
-            length = text.data[valid] & 0x80 ? utf8_decode(str_after(text, valid), &code) : 1;
-        if (length == 0)
+    if (text.length < 2 * STRIDE)
+        return pass_characters(text, 0, text.length);
+    size_t start = pass_characters(text, 0, UTF8_MAX), at = start;
+    if (start < UTF8_MAX)
+        return start;
+    for (; text.length - at >= STRIDE; at += STRIDE) {
+        const char *stride = text.data + at;
+        Bytes all = load_bytes(stride - 1), faults = {0};
+        for (size_t i = 0; i < STRIDE; i += sizeof all)
+            all |= load_bytes(stride + i);
+        if (!has_high_bit(all))
+            continue;
+        for (size_t i = 0; i < STRIDE; i += sizeof all)
+            faults |= faults_at(stride + i);
+        if (has_high_bit(faults))
             break;
-        valid += length;
     }
-    return valid;
+    // The last character that was reached may be unfinished.
+    while (at > start && is_continuation(text.data[--at]))
+        continue;
+    return pass_characters(text, at, text.length);
 }
 
 size_t utf8_whole_length(Str text) {

@@ -124,6 +124,31 @@ static void every_character_survives_utf8(void) {
     CHECK(utf8_whole_length(STR("a\xF0\x9F\x98")) == 1);
 }
 
+static void utf8_is_checked_as_in_the_plain_way(void) {
+    static const uint32_t codes[] = {0x7F,   0x80,   0x7FF,   0x800,   0xD7FF,
+                                     0xE000, 0xFFFF, 0x10000, 0x10FFFF};
+    static const unsigned char bytes[] = {'a',  0x80, 0x8F, 0x90, 0x9F, 0xA0, 0xBF, 0xC0, 0xC1,
+                                          0xC2, 0xDF, 0xE0, 0xED, 0xEF, 0xF0, 0xF4, 0xF5, 0xFF};
+    Random random = random_seeded(21);
+    size_t cases = scaled(50000), with_late_fault = 0;
+    for (size_t i = 0; i < cases; i++) {
+        char text[500];
+        size_t length = 0, wanted = 0;
+        unsigned ascii = random_chance(&random, 50) ? 98 : 30;
+        while (length + UTF8_MAX <= sizeof text)
+            length += utf8_encode(random_chance(&random, ascii) ? 'a' : RANDOM_ITEM(&random, codes),
+                                  text + length);
+        length -= random_below(&random, 100);
+        text[random_below(&random, length)] = (char)RANDOM_ITEM(&random, bytes);
+        for (size_t step = 1; step > 0; wanted += step)
+            step = utf8_decode((Str){text + wanted, length - wanted}, &(uint32_t){0});
+        if (!CHECK(utf8_valid_length((Str){text, length}) == wanted))
+            break;
+        with_late_fault += wanted > 100 && wanted < length;
+    }
+    CHECK_SHARE(with_late_fault, cases, 60);
+}
+
 static void keys_keep_their_numbers(void) {
     Interner table = {0};
     char text[32];
@@ -176,6 +201,7 @@ int main(void) {
         TEST(only_numbers_parse),
         TEST(a_distant_digit_breaks_a_tie),
         TEST(every_character_survives_utf8),
+        TEST(utf8_is_checked_as_in_the_plain_way),
         TEST(keys_keep_their_numbers),
     };
     return run_tests(tests, COUNT_OF(tests));
