@@ -30,6 +30,9 @@ static bool resembles_xml(Str head) {
 // Fails unless the lack of a declaration can be believed.
 static bool confirm_undeclared(Input *input, bool needs_checksum, Error *error) {
     Source *unpacked = input->unpacked;
+    // Bytes that were never packed are as they were written, so an image need not be decoded.
+    if (input->file != NULL && !input->is_compressed && !unpacked->fault.failed)
+        return true;
     Str head = str_trim(source_peek(input_source(input), 1));
     bool rules_out_declaration = head.length > 3 && !str_starts_with(STR("<?xml"), head);
     if (needs_checksum)
