@@ -4,7 +4,6 @@
 #include "base/invariant.h"
 #include "base/thread.h"
 #include "input/open.h"
-#include "read/html/html.h"
 #include "read/libxml2/dtd_load.h"
 #include "read/libxml2/sax.h"
 #include "read/scan/kernel/kernel.h"
@@ -38,6 +37,7 @@ void reader_free(Reader *reader) {
     if (reader == NULL)
         return;
     scan_free(&reader->scan);
+    html_reader_free(reader->html);
     for (size_t i = 0; i < reader->blocks.count; i++) {
         Block *block = reader->blocks.items[i];
         scan_free(&block->guess);
@@ -212,7 +212,7 @@ bool reader_read(Reader *reader, Input *input, unsigned threads, Consumer *consu
                                 .error = error,
                                 .projection = reader->scan.projection};
     if (input_is_html(input))
-        (void)html_read(&reader->reading);
+        (void)html_read(&reader->html, reader->scan.kernel, &reader->reading);
     else if (options->libxml2_only)
         (void)sax_read_all(&reader->reading);
     else

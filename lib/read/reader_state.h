@@ -1,6 +1,7 @@
 // What the reader's files share. See read/scan/scan.h for "real scan" and "guess".
 #pragma once
 
+#include "read/html/html.h"
 #include "read/reader.h"
 #include "read/scan/scan.h"
 #include "read/slicer.h"
@@ -16,7 +17,8 @@ typedef struct {
 } Block;
 
 struct Reader {
-    Scan scan; // the real scan
+    Scan scan;        // the real scan
+    HtmlReader *html; // or NULL
     ARRAY(Block *) blocks;
     size_t block_size;
     Reading reading;

@@ -4,7 +4,7 @@
 #include "base/array.h"
 #include "input/input.h"
 #include "read/html/elements.h"
-#include "read/html/html.h"
+#include "read/scan/kernel/kernel.h"
 #include "support/transcript.h"
 
 #include <inttypes.h>
@@ -21,8 +21,11 @@ static void read_into(Str page, const PageSetup *setup, Consumer *consumer, Tran
                        .report = &(ReadReport){0},
                        .error = &error,
                        .projection = &setup->projection};
-    if (reading.input != NULL && html_read(&reading) && transcript->depth != 0)
+    HtmlReader *own = NULL, **kept = setup->kept != NULL ? setup->kept : &own;
+    const Kernel *kernel = setup->kernel != NULL ? setup->kernel : kernel_at(0);
+    if (reading.input != NULL && html_read(kept, kernel, &reading) && transcript->depth != 0)
         abort();
+    html_reader_free(own);
     buffer_add(out, buffer_text(&transcript->text));
     if (error.failed)
         buffer_format(out, "!%" PRIu64 ":%" PRIu64 " %s", error.position.line,
@@ -33,6 +36,8 @@ static void read_into(Str page, const PageSetup *setup, Consumer *consumer, Tran
 
 void page_read(Str page, const PageSetup *setup, Buffer *out) {
     Transcript transcript = transcript_new();
+    if (setup->most_takes > 0)
+        transcript.takes_left = setup->most_takes;
     read_into(page, setup, &transcript.consumer, &transcript, out);
 }
 
@@ -103,9 +108,9 @@ static void read_filtered(Str page, const PageSetup *setup, Buffer *out) {
     filter.consumer = (Consumer){.take = filter_take, .pause = filter.transcript.consumer.pause};
     if (!ARRAY_PUSH(filter.open, (FilteredElement){.keeps_content = setup->projection.everything}))
         abort();
-    PageSetup whole = {
-        setup->options,
-        {.everything = true, .declarations = true, .lines = setup->projection.lines}};
+    PageSetup whole = {setup->options,
+                       {.everything = true, .declarations = true, .lines = setup->projection.lines},
+                       &plain_kernel};
     read_into(page, &whole, &filter.consumer, &filter.transcript, out);
     free(filter.open.items);
     free(filter.tag.items);
@@ -144,12 +149,135 @@ void page_random(Random *random, size_t parts, Buffer *page) {
     }
 }
 
-void page_read_both_ways(Random *random, Str page, Libraries *libraries, Buffer *plain,
-                         Buffer *fast) {
+static void add_random_attributes(Random *random, Buffer *page) {
+    static const char *const usual[] = {" id=\"x\"",
+                                        " k=\"1\"",
+                                        " href=\"a/b?c=d&amp;e&copy=1\"",
+                                        " class='p q'",
+                                        " K=v",
+                                        " hidden",
+                                        " /",
+                                        "\ntitle=\"a\r\nvalue that is longer than any vector, and "
+                                        "so may also cross the edge of a block\""};
+    static const char *const odd[] = {" k=\">\"",
+                                      " k='>'",
+                                      " k=\"'\"",
+                                      " k='\">'",
+                                      " k= \"a>\"",
+                                      " k =\"b\"",
+                                      " k=\"a=\"",
+                                      " k='a=\"'",
+                                      " k=",
+                                      " k=a\"",
+                                      " k=\"<i>\"",
+                                      " k=\"\"id=y",
+                                      "/k",
+                                      "\fk=\tv",
+                                      " \"",
+                                      " é=é",
+                                      " ké",
+                                      " k\1=2",
+                                      " =k",
+                                      " xmlns=u",
+                                      " xmlns:p=\"\"",
+                                      " fifteen-letters=1",
+                                      " sixteen-letters_=1",
+                                      " data-a-name-of-more-than-that"};
+    while (random_chance(random, 40))
+        buffer_add(page, str_from(random_chance(random, 85) ? RANDOM_ITEM(random, usual)
+                                                            : RANDOM_ITEM(random, odd)));
+    if (random_chance(random, 1))
+        for (size_t i = random_below(random, 50), first = random_below(random, 400); i > 0; i--)
+            buffer_format(page, " n%zu", first + i);
+}
+
+static const char *random_child_name(Random *random, const char *parent) {
+    static const char *const usual[] = {"a",
+                                        "b",
+                                        "p",
+                                        "div",
+                                        "span",
+                                        "li",
+                                        "ul",
+                                        "dd",
+                                        "h1",
+                                        "h2",
+                                        "table",
+                                        "x-y",
+                                        "br",
+                                        "hr",
+                                        "input",
+                                        "button",
+                                        "select",
+                                        "option",
+                                        "ruby",
+                                        "rt",
+                                        "object",
+                                        "DIV",
+                                        "P",
+                                        "aé",
+                                        "fifteen-letters",
+                                        "sixteen-letters_"};
+    static const char *const nestings[][2] = {
+        {"table", "tbody"}, {"table", "tr"}, {"table", "caption"}, {"tbody", "tr"}, {"tr", "td"},
+        {"tr", "th"},       {"ul", "li"},    {"select", "option"}, {"ruby", "rt"}};
+    for (size_t i = 0; i < COUNT_OF(nestings); i++)
+        if (strcmp(parent, nestings[i][0]) == 0 && random_chance(random, 70))
+            return nestings[i][1];
+    return random_chance(random, 85) ? RANDOM_ITEM(random, usual)
+                                     : html_elements[random_below(random, KNOWN_ELEMENTS)].name;
+}
+
+void page_random_nested(Random *random, size_t parts, Buffer *page) {
+    static const char *const texts[] = {"x",
+                                        " ",
+                                        "\n",
+                                        "\r\n",
+                                        "\r",
+                                        "a &lt; b",
+                                        "1 > \"0\" = '",
+                                        "é€👍",
+                                        "<!-- c\n -->",
+                                        "<!---->",
+                                        "<!-- <b> -->",
+                                        "a text that is longer than any vector,\nand so may also "
+                                        "cross the edge of a block&hellip;"};
+    const char *open[100] = {""};
+    size_t depth = 0;
+    unsigned jumble = (unsigned)random_below(random, 10),
+             closing = random_chance(random, 90) ? 48 : 10;
+    for (; parts > 0; parts--) {
+        if (random_chance(random, jumble)) {
+            page_random(random, 1, page);
+        } else if (random_chance(random, 30)) {
+            buffer_add(page,
+                       random_chance(random, 2) ? STR("\0") : str_from(RANDOM_ITEM(random, texts)));
+        } else if (depth + 1 == COUNT_OF(open) || (depth > 0 && random_chance(random, closing))) {
+            if (!random_chance(random, jumble))
+                buffer_format(page, "</%s%s>", open[depth], random_chance(random, 2) ? " " : "");
+            depth--;
+        } else if (random_chance(random, 2)) {
+            size_t number = random_below(random, 100000);
+            buffer_format(page, "<x%zu k></x%zu>", number, number);
+        } else {
+            const char *name = random_child_name(random, open[depth]);
+            unsigned properties = html_properties(html_find_element(str_from(name)));
+            buffer_format(page, "<%s", name);
+            add_random_attributes(random, page);
+            buffer_add_char(page, '>');
+            if (properties & RAW_TEXT)
+                buffer_format(page, "a<b</%s>", name);
+            else if (!(properties & VOID))
+                open[++depth] = name;
+        }
+    }
+}
+
+PageSetup page_random_setup(Random *random, Libraries *libraries,
+                            ProjectionRule rules[MOST_PAGE_RULES]) {
     static const KeepKind kinds[] = {KEEP_ELEMENT, KEEP_SUBTREE, KEEP_ATTRIBUTE};
     static const char *const attributes[] = {"id", "k", "href"};
-    ProjectionRule rules[3];
-    for (size_t i = 0; i < COUNT_OF(rules); i++) {
+    for (size_t i = 0; i < MOST_PAGE_RULES; i++) {
         rules[i] = (ProjectionRule){.keep = RANDOM_ITEM(random, kinds)};
         if (random_chance(random, 90))
             rules[i].element = str_from(RANDOM_ITEM(random, common_names));
@@ -162,7 +290,14 @@ void page_read_both_ways(Random *random, Str page, Libraries *libraries, Buffer 
     setup.projection.ancestors = random_chance(random, 50);
     setup.projection.declarations = setup.projection.everything || random_chance(random, 30);
     setup.projection.lines = random_chance(random, 50);
-    setup.projection.rule_count = random_below(random, COUNT_OF(rules) + 1);
+    setup.projection.rule_count = random_below(random, MOST_PAGE_RULES + 1);
+    return setup;
+}
+
+void page_read_both_ways(Random *random, Str page, Libraries *libraries, Buffer *plain,
+                         Buffer *fast) {
+    ProjectionRule rules[MOST_PAGE_RULES];
+    PageSetup setup = page_random_setup(random, libraries, rules);
     read_filtered(page, &setup, plain);
     setup.options.block_size = 1 + random_below(random, random_chance(random, 50) ? 3 : 100);
     page_read(page, &setup, fast);

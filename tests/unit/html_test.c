@@ -1,4 +1,5 @@
 #include "read/html/elements.h"
+#include "read/scan/kernel/kernel.h"
 #include "support/pages.h"
 #include "xml/event.h"
 
@@ -253,6 +254,103 @@ static void reads_and_projections_change_nothing(void) {
     CHECK_SHARE(with_elements, cases, 65);
 }
 
+// A kernel that counts the tags which another lists for the fast path.
+static const Kernel *watched_kernel;
+static size_t tags_listed;
+
+static size_t index_and_count(Str text, uint16_t *places, uint16_t *lines) {
+    size_t count = watched_kernel->index_html(text, places, lines);
+    tags_listed += count / 2;
+    return count;
+}
+
+// One reader takes all the pages, and is stopped in the middle of some, which must leave no trace.
+static bool reads_as_plainly(Random *random, PageSetup setup, const Buffer *pages,
+                             const Buffer *wanted, size_t count) {
+    HtmlReader *reader = NULL;
+    setup.kept = &reader;
+    bool same = true;
+    for (size_t i = 0; same && i < count; i++) {
+        static const size_t block_sizes[] = {1, 10, 100, 1000, 20000, 20000};
+        size_t most = RANDOM_ITEM(random, block_sizes);
+        setup.options.block_size = random_chance(random, 40) ? 0 : 1 + random_below(random, most);
+        setup.most_takes = random_chance(random, 10) ? 1 + random_below(random, 3) : 0;
+        Buffer got = {0};
+        page_read(buffer_text(&pages[i]), &setup, &got);
+        same = CHECK_THAT(setup.most_takes > 0
+                              ? str_starts_with(buffer_text(&wanted[i]), buffer_text(&got))
+                              : str_equal(buffer_text(&wanted[i]), buffer_text(&got)),
+                          "%s\n%.*s\n%.*s\n%.*s", setup.kernel->name, (int)pages[i].length,
+                          pages[i].data, (int)wanted[i].length, buffer_text(&wanted[i]).data,
+                          (int)got.length, buffer_text(&got).data);
+        buffer_free(&got);
+    }
+    html_reader_free(reader);
+    return same;
+}
+
+static void every_kernel_agrees_with_the_tokenizer(void) {
+    Random random = random_seeded(17);
+    bool same = true;
+    size_t cases = scaled(600), readings = 0, with_many_tags = 0;
+    for (size_t i = 0; same && i < cases; i++) {
+        ProjectionRule rules[MOST_PAGE_RULES];
+        PageSetup setup = page_random_setup(&random, libraries, rules);
+        setup.kernel = &plain_kernel;
+        Buffer pages[3] = {0}, wanted[COUNT_OF(pages)] = {0};
+        for (size_t p = 0; p < COUNT_OF(pages); p++) {
+            if (random_chance(&random, 50))
+                buffer_add(&pages[p], STR("<!doctype html>"));
+            size_t most = random_chance(&random, 10) ? 4000 : 200;
+            page_random_nested(&random, 1 + random_below(&random, most), &pages[p]);
+            page_read(buffer_text(&pages[p]), &setup, &wanted[p]);
+        }
+        for (size_t k = 0; same && (watched_kernel = kernel_at(k)) != &plain_kernel; k++) {
+            Kernel watching = *watched_kernel;
+            watching.index_html = index_and_count;
+            setup.kernel = &watching;
+            tags_listed = 0;
+            same = reads_as_plainly(&random, setup, pages, wanted, COUNT_OF(pages));
+            readings++;
+            with_many_tags += tags_listed >= 50;
+        }
+        for (size_t p = 0; p < COUNT_OF(pages); p++) {
+            buffer_free(&pages[p]);
+            buffer_free(&wanted[p]);
+        }
+    }
+    CHECK_SHARE(with_many_tags, readings, 75);
+}
+
+// The fast path makes room for a window's events before it writes any.
+static void dense_pages_agree_with_the_tokenizer(void) {
+    const Str parts[] = {STR("<br>\n"),
+                         STR("<b>\n"),
+                         STR("<b a b c d e f g h i j k l m n o p>"),
+                         STR("<b a=\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0></b>"),
+                         STR("<b>&nGt;&nGt;&nGt;&nGt;</b>"),
+                         STR("<><><>"),
+                         STR("<b k='>'></b>")};
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        Buffer page = {0}, wanted = {0};
+        while (page.length < 3 * (size_t)HTML_WINDOW && !page.failed)
+            buffer_add(&page, parts[i]);
+        PageSetup setup = {{.libraries = libraries},
+                           {.everything = true, .declarations = true, .lines = true},
+                           &plain_kernel};
+        page_read(buffer_text(&page), &setup, &wanted);
+        for (size_t k = 0; (setup.kernel = kernel_at(k)) != &plain_kernel; k++) {
+            Buffer got = {0};
+            page_read(buffer_text(&page), &setup, &got);
+            CHECK_THAT(str_equal(buffer_text(&wanted), buffer_text(&got)), "%s, part %zu",
+                       setup.kernel->name, i);
+            buffer_free(&got);
+        }
+        buffer_free(&page);
+        buffer_free(&wanted);
+    }
+}
+
 int main(void) {
     static const Test tests[] = {
         TEST(known_names_are_found),
@@ -271,6 +369,8 @@ int main(void) {
         TEST(little_is_held_after_the_body),
         TEST(a_comment_may_be_all_that_a_body_has),
         TEST(reads_and_projections_change_nothing),
+        TEST(every_kernel_agrees_with_the_tokenizer),
+        TEST(dense_pages_agree_with_the_tokenizer),
     };
     libraries = libraries_new();
     int status = run_tests(tests, COUNT_OF(tests));

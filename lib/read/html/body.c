@@ -4,11 +4,6 @@
 
 #include "base/invariant.h"
 
-// "In button scope".
-static StackIndex open_paragraph(const Tree *tree) {
-    return within(in_scope(tree, HTML_P), open_element(tree, HTML_BUTTON));
-}
-
 static void close_paragraph(Tree *tree) {
     if (open_element(tree, HTML_P) != 0)
         html_pop_through(tree, open_paragraph(tree));

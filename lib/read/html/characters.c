@@ -78,21 +78,9 @@ static void decode_first(Str text, unsigned decoding, Decoded *decoded) {
     }
 }
 
-// Copies up to the first &, CR or NUL, and gives how far that is. It may write 15 bytes more.
-static size_t copy_plain_run(char *out, Str text) {
-    size_t done = 0;
-    for (size_t run = sizeof(ByteVector); run == sizeof(ByteVector) && done < text.length;
-         done += run) {
-        ByteVector bytes = load_vector(text.data + done);
-        memcpy(out + done, &bytes, sizeof bytes);
-        run = first_set_byte((ByteVector)((bytes == '&') | (bytes == '\r') | (bytes == '\0')));
-    }
-    return done < text.length ? done : text.length;
-}
-
 void html_decode(Str text, unsigned decoding, Buffer *out) {
     while (text.length > 0 && buffer_reserve(out, text.length + HTML_PADDING)) {
-        size_t run = copy_plain_run(out->data + out->length, text);
+        size_t run = html_copy_plain_run(out->data + out->length, text);
         out->length += run;
         if (run == text.length)
             break;

@@ -7,7 +7,7 @@
 #include "base/ascii.h"
 #include "base/buffer.h"
 
-enum { HTML_PADDING = 64 };
+enum { HTML_PADDING = 128 };
 
 // How a text is decoded. In every case CR LF and CR become LF, and a NUL that is not dropped
 // becomes U+FFFD.
@@ -16,6 +16,7 @@ enum {
     DECODE_REFERENCES = 1 << 0,
     DECODE_DROP_NUL = 1 << 1,
     DECODE_SPARE_URLS = 1 << 2, // so that href="?a&copy=1" holds no reference
+    DECODE_AS_TEXT = DECODE_REFERENCES | DECODE_DROP_NUL,
     DECODE_AS_VALUE = DECODE_REFERENCES | DECODE_SPARE_URLS,
 };
 
@@ -38,6 +39,37 @@ static inline size_t first_set_byte(ByteVector found) {
            : high != 0 ? 8 + (size_t)__builtin_ctzll(high) / 8
                        : sizeof found;
 #endif
+}
+
+static inline bool vectors_equal(ByteVector a, ByteVector b) {
+#ifdef __SSE2__
+    return __builtin_ia32_pmovmskb128((ByteVector)(a == b)) == 0xFFFF;
+#else
+    return memcmp(&a, &b, sizeof a) == 0;
+#endif
+}
+
+// Zeroes all but the first `count` bytes, of which there may be 17.
+static inline ByteVector first_bytes(ByteVector bytes, size_t count) {
+    static const char ones_then_zeros[2 * sizeof bytes + 1] =
+        "\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF";
+    return bytes & load_vector(ones_then_zeros + sizeof bytes + 1 - count);
+}
+
+static inline ByteVector lower_case(ByteVector bytes) {
+    return bytes | ((ByteVector)((bytes >= 'A') & (bytes <= 'Z')) & ('a' - 'A'));
+}
+
+// Copies up to the first &, CR or NUL, and gives how far that is. It may write 15 bytes more.
+static inline size_t html_copy_plain_run(char *out, Str text) {
+    size_t done = 0;
+    for (size_t run = sizeof(ByteVector); run == sizeof(ByteVector) && done < text.length;
+         done += run) {
+        ByteVector bytes = load_vector(text.data + done);
+        memcpy(out + done, &bytes, sizeof bytes);
+        run = first_set_byte((ByteVector)((bytes == '&') | (bytes == '\r') | (bytes == '\0')));
+    }
+    return done < text.length ? done : text.length;
 }
 
 // Each adds to `out`.

@@ -87,7 +87,7 @@ static void choose_attributes(Tree *tree, const HtmlToken *token, Str element, b
 }
 
 static void send_attribute(Batch *batch, Str name, Str value) {
-    batch_add(batch, str_equal(name, STR("id")) ? EVENT_ID_ATTRIBUTE : EVENT_ATTRIBUTE, name);
+    batch_add(batch, attribute_kind(name), name);
     size_t start = batch->texts.length;
     html_decode(value, DECODE_AS_VALUE, &batch->texts);
     batch_add_written(batch, EVENT_VALUE, start);

@@ -8,8 +8,10 @@ lib_sources += files(
   'html.c',
   'names.c',
   'probe.c',
+  'run.c',
   'stack.c',
   'table.c',
+  'tag_cache.c',
   'tokenizer.c',
   'tree.c',
 )

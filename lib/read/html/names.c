@@ -60,6 +60,7 @@ bool html_forget_closed_names(ElementNames *names) {
     names->by_id.count = KNOWN_ELEMENTS + kept.keys.count;
     intern_free(&names->unknown);
     names->unknown = kept;
+    names->renumberings++;
     memset(names->cache, 0, sizeof names->cache);
     return true;
 }

@@ -34,6 +34,7 @@ typedef struct {
     ARRAY(ElementName) by_id;
     Interner unknown; // the names from KNOWN_ELEMENTS up
     Buffer scratch;
+    size_t renumberings; // how often unknown names have got new ids
     CachedElementName cache[1 << CACHED_NAME_BITS];
 } ElementNames;
 

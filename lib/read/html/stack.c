@@ -76,7 +76,7 @@ static inline OpenElement *push(Tree *tree, NameId name, ElementNamespace space,
         element->innermost.scope = index;
     if (properties & SPECIAL) {
         element->innermost.special = index;
-        if (name != HTML_ADDRESS && name != HTML_DIV && name != HTML_P)
+        if (stops_items(name, properties))
             element->innermost.item_stop = index;
     }
     if (space == IN_HTML) {
@@ -112,6 +112,17 @@ void html_insert_implied(Tree *tree, NameId name, Presence presence) {
     push(tree, name, IN_HTML, html_properties(name), presence);
     if (presence == PRESENT)
         html_send_start(tree, NULL);
+}
+
+void html_insert_begun(Tree *tree, NameId name, bool sent, bool keeps_content) {
+    if (!ARRAY_RESERVE(tree->stack, tree->stack.count + 1)) {
+        tree->out_of_memory = true;
+        return;
+    }
+    OpenElement *element = push(tree, name, IN_HTML, html_properties(name), PRESENT);
+    element->sent = sent;
+    element->keeps_content = keeps_content;
+    tree->tokenizer.comments_unwanted = !keeps_content;
 }
 
 static inline void pop_one(Tree *tree) {

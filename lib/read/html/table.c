@@ -108,8 +108,7 @@ Outcome html_start_in_table(Tree *tree, HtmlToken *token) {
         return start_table_part(tree, token);
     if (current_is(tree, HTML_COLGROUP) && name != HTML_TEMPLATE && name != HTML_HTML)
         return close_first(tree, current_index(tree));
-    bool between_cells = current->mode == MODE_TABLE || current->mode == MODE_TABLE_BODY ||
-                         current->mode == MODE_ROW;
+    bool between_cells = is_between_cells(current->mode);
     if (between_cells && name == HTML_TABLE)
         return close_first(tree, within(open_element(tree, HTML_TABLE), table_context(tree)));
     if (between_cells && name == HTML_FORM)

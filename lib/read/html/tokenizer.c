@@ -267,23 +267,22 @@ static TokenizerStatus read_declaration(Tokenizer *tokenizer, const char *at, Ht
 }
 
 static inline TokenizerStatus read_markup(Tokenizer *tokenizer, HtmlToken *token) {
-    enum { ORDINARY_TEXT = DECODE_REFERENCES | DECODE_DROP_NUL };
     const char *at = tokenizer->cursor;
     if (*at != '<')
-        return take_text(tokenizer, find(tokenizer, at, '<'), ORDINARY_TEXT, token);
+        return take_text(tokenizer, find(tokenizer, at, '<'), DECODE_AS_TEXT, token);
     bool is_end = at[1] == '/';
     const char *name = at + (is_end ? 2 : 1);
     if (is_ascii_letter(*name))
         return read_tag(tokenizer, name, is_end ? TOKEN_END_TAG : TOKEN_START_TAG, token);
     if (name == tokenizer->end)
-        return tokenizer->final ? take_text(tokenizer, name, ORDINARY_TEXT, token) : NEEDS_INPUT;
+        return tokenizer->final ? take_text(tokenizer, name, DECODE_AS_TEXT, token) : NEEDS_INPUT;
     if (is_end && *name == '>')
         return skip(tokenizer, name + 1);
     if (is_end || *name == '?')
         return read_to_first_close(tokenizer, name, TOKEN_COMMENT, token);
     if (*name == '!')
         return read_declaration(tokenizer, name + 1, token);
-    return take_text(tokenizer, find(tokenizer, name, '<'), ORDINARY_TEXT, token);
+    return take_text(tokenizer, find(tokenizer, name, '<'), DECODE_AS_TEXT, token);
 }
 
 TokenizerStatus html_next_token(Tokenizer *tokenizer, HtmlToken *token) {

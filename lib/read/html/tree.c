@@ -24,8 +24,12 @@ bool html_tree_begin(Tree *tree) {
 }
 
 void html_tree_restart(Tree *tree) {
+    tree->counted = tree->token_start = "";
     html_pop_inside(tree, 0);
+    batch_roll_back(&tree->batch, (BatchMark){0});
+    tree->line_sent = 0;
     tree->tokenizer.state = READ_MARKUP;
+    tree->tokenizer.comments_unwanted = !tree->projection->everything;
     tree->tokenizer.in_foreign_element = tree->out_of_memory = tree->too_deep = false;
     tree->has_begun = tree->standards_mode = tree->has_form = tree->has_frameset = false;
     tree->skips_newline = false;

@@ -124,7 +124,7 @@ typedef struct {
 bool html_tree_begin(Tree *tree);
 // It adds events to the batch; check `out_of_memory` and `too_deep` afterwards.
 void html_tree_take(Tree *tree, HtmlToken *token);
-// Begins another page, with the memory and the names of the last. The projection keeps nothing.
+// Begins another page, with the memory and the names of the last. Unsent events are dropped.
 void html_tree_restart(Tree *tree);
 void html_tree_free(Tree *tree);
 
@@ -172,6 +172,20 @@ static inline StackIndex in_scope(const Tree *tree, NameId name) {
     return within(open_element(tree, name), current_element(tree)->innermost.scope);
 }
 
+// "In button scope".
+static inline StackIndex open_paragraph(const Tree *tree) {
+    return within(in_scope(tree, HTML_P), open_element(tree, HTML_BUTTON));
+}
+
+// Whether the search for an open li, dd or dt ends at such an element.
+static inline bool stops_items(NameId name, unsigned properties) {
+    return properties & SPECIAL && name != HTML_ADDRESS && name != HTML_DIV && name != HTML_P;
+}
+
+static inline bool is_between_cells(InsertionMode mode) {
+    return mode == MODE_TABLE || mode == MODE_TABLE_BODY || mode == MODE_ROW;
+}
+
 // The innermost table or template.
 static inline StackIndex table_context(const Tree *tree) {
     return inner_of(open_element(tree, HTML_TABLE), open_element(tree, HTML_TEMPLATE));
@@ -184,6 +198,8 @@ void html_insert_foreign(Tree *tree, const HtmlToken *token, ElementNamespace sp
                          Integration integration, bool is_special);
 // Opens an HTML element whose start tag was left out.
 void html_insert_implied(Tree *tree, NameId name, Presence presence);
+// Opens an HTML element whose start the fast path has taken, and perhaps sent.
+void html_insert_begun(Tree *tree, NameId name, bool sent, bool keeps_content);
 // Each closes elements: the current one; those inside this one; this one too, unless it is 0.
 void html_pop(Tree *tree);
 void html_pop_inside(Tree *tree, StackIndex element);
@@ -196,6 +212,10 @@ void html_use_current(Tree *tree);
 bool html_trim_names(Tree *tree);
 
 // events.c: the events for the nodes that the projection keeps.
+
+static inline EventKind attribute_kind(Str name) {
+    return str_equal(name, STR("id")) ? EVENT_ID_ATTRIBUTE : EVENT_ATTRIBUTE;
+}
 
 // The line of the token at hand, if the projection wants lines.
 uint64_t html_token_line(Tree *tree);

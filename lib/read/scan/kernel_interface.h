@@ -16,6 +16,12 @@ static inline size_t window_most_events(const Window *window, const uint16_t *fr
     return 3 * (size_t)(window->delimiters + window->delimiter_count - from + 1);
 }
 
+enum {
+    HTML_WINDOW = 8 << 10,
+    HTML_INDEX_SIZE = HTML_WINDOW + 64,
+    DOUBTFUL_END = 1 << 15, // added to the place of a ">" that may be within a quoted value
+};
+
 struct Kernel {
     const char *name;
     bool (*supported)(void); // by this processor; NULL if by all
@@ -49,7 +55,15 @@ struct Kernel {
     // A CR ends a line, and so does an LF that follows none.
     uint64_t (*count_line_ends)(Str text, bool after_return);
     size_t (*count_characters)(Str text);
+
+    // For HTML; NULL for plain_kernel. Lists the places of the first "<", the next ">", the next
+    // "<" and so on, in at most HTML_WINDOW bytes, and gives their number. `lines`, unless NULL,
+    // gets the number of line ends before each. Both have room for HTML_INDEX_SIZE.
+    size_t (*index_html)(Str text, uint16_t *places, uint16_t *lines);
 };
+
+// Where the byte after `text` stands, if its first stands at 1:1.
+Position kernel_extent_of(const Kernel *kernel, Str text);
 
 // It uses no vectors and needs no padding, and leaves all that it can to the plain tokeniser. The
 // others are tested against it.

@@ -33,9 +33,12 @@ static Position moved_over(const Kernel *kernel, Position position, Str text, ui
     return position;
 }
 
+Position kernel_extent_of(const Kernel *kernel, Str text) {
+    return moved_over(kernel, (Position){1, 1}, text, kernel->count_line_ends(text, false));
+}
+
 Position scan_extent_of(const Scan *scan, Str text) {
-    return moved_over(scan->kernel, (Position){1, 1}, text,
-                      scan->kernel->count_line_ends(text, false));
+    return kernel_extent_of(scan->kernel, text);
 }
 
 static bool points_into(const char *at, const Buffer *buffer) {

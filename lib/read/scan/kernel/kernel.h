@@ -4,6 +4,7 @@
 //     references.h  finds the references that are sure to be right
 //     characters.h  checks, counts and decodes long runs of characters
 //     index.h       lists the delimiters of a window
+//     html_index.h  lists the tags of a window of HTML
 //     run.h         makes events, going from delimiter to delimiter
 //
 // A kernel's file defines the following, includes run.h, and makes its Kernel with

@@ -5,6 +5,7 @@
 // No loop over delimiters tests for their end: each stops at a "<", and the run stops at the last.
 #pragma once
 
+#include "read/scan/kernel/html_index.h"
 #include "read/scan/kernel/index.h"
 #include "read/scan/references.h"
 
@@ -401,4 +402,4 @@ KERNEL_TARGET static bool kernel_run(Scan *scan) {
 #define KERNEL_FUNCTIONS                                                                           \
     MOST_BYTES_PER_SIFTED_REFERENCE, kernel_index, kernel_run, kernel_clean_length,                \
         kernel_is_verbatim, kernel_decode, kernel_find, kernel_find_last, kernel_count_line_ends,  \
-        kernel_count_characters
+        kernel_count_characters, kernel_index_html

@@ -1,0 +1,313 @@
+#include "read/html/run.h"
+
+#include "base/invariant.h"
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+enum {
+    MOST_KEPT_ATTRIBUTES = 32,
+    // No byte makes more than one event: `<br>x` makes two lines, a start, an end and a text. But
+    // the tags of ancestors, and of elements that end, may have been in earlier windows.
+    WINDOW_EVENTS = HTML_WINDOW + 2 * MOST_RUN_DEPTH,
+    // A NUL may become three bytes. html_decode asks for the padding, and so never moves the texts.
+    WINDOW_TEXT = 3 * HTML_WINDOW + MOST_RUN_DEPTH * sizeof(ByteVector) + 2 * HTML_PADDING,
+};
+
+// Adds to a batch that has room for a window's events. It is meant to live in registers.
+typedef struct {
+    Event *event;
+    char *text;
+    uint64_t line_sent;
+} Writer;
+
+INLINE void write_name(Writer *out, EventKind kind, ByteVector name, size_t length) {
+    memcpy(out->text, &name, sizeof name);
+    out->text += length;
+    *out->event++ = event_make(kind, (Str){NULL, length});
+}
+
+// Which nodes begin a line is hard to predict, so the event is written in any case.
+INLINE void write_line(Writer *out, uint64_t line) {
+    *out->event = event_make(EVENT_LINE, (Str){NULL, (size_t)line});
+    out->event += line != out->line_sent;
+    out->line_sent = line;
+}
+
+static char *decode_at(Buffer *texts, const char *out, Str text, unsigned decoding) {
+    texts->length = (size_t)(out - texts->data);
+    html_decode(text, decoding, texts);
+    return texts->data + texts->length;
+}
+
+INLINE void write_decoded(Writer *out, Tree *tree, EventKind kind, Str text, unsigned decoding) {
+    size_t plain = html_copy_plain_run(out->text, text);
+    char *end = out->text + plain;
+    if (UNLIKELY(plain < text.length))
+        end = decode_at(&tree->batch.texts, end, str_after(text, plain), decoding);
+    *out->event = event_make(kind, (Str){NULL, (size_t)(end - out->text)});
+    out->event += kind != EVENT_TEXT || end > out->text;
+    out->text = end;
+}
+
+// Attributes
+
+typedef struct {
+    const CachedAttribute *name;
+    Str value;
+} ChosenAttribute;
+
+// `at` is past the "=", in a tag whose end is not doubtful: so no space follows, and a quote is
+// matched. Gives where the value ends.
+INLINE const char *read_value(const char *at, Str *value) {
+    char quote = *at;
+    const char *end = at;
+    if (UNLIKELY(quote != '"' && quote != '\'')) {
+        while (*end != '>' && !is_html_space(*end))
+            end++;
+        *value = str_between(at, end);
+        return end;
+    }
+    size_t length;
+    for (end++;
+         (length = first_set_byte((ByteVector)(load_vector(end) == quote))) == sizeof(ByteVector);)
+        end += sizeof(ByteVector);
+    *value = str_between(at + 1, end + length);
+    return end + length + 1;
+}
+
+// Lists the attributes that the projection keeps, or `all`, and gives their end. `rest` is what the
+// tag has between its name and its ">". NULL if they need the plain tokenizer.
+INLINE ChosenAttribute *choose_attributes(HtmlRun *run, const Tree *tree, NameId element, Str rest,
+                                          bool all, ChosenAttribute *kept) {
+    const ChosenAttribute *limit = kept + MOST_KEPT_ATTRIBUTES;
+    const char *at = rest.data, *close = rest.data + rest.length;
+    uint32_t tag_number = ++run->tag_number;
+    while (at < close) {
+        at += *at == ' ';
+        ByteVector bytes = load_vector(at);
+        size_t length = first_set_byte(
+            (ByteVector)((bytes <= ' ') | (bytes == '=') | (bytes == '>') | (bytes == '/')));
+        if (UNLIKELY(length == 0)) {
+            if (at < close && *at != '/' && !is_html_space(*at))
+                return NULL;
+            at++;
+            continue;
+        }
+        CachedAttribute *name = tag_cache_find_attribute(
+            &run->cache, tree, first_bytes(lower_case(bytes), length), element);
+        if (UNLIKELY(name == NULL))
+            return NULL;
+        at += length;
+        Str value = {at, 0};
+        if (*at == '=')
+            at = read_value(at + 1, &value);
+        if (!all && !name->is_kept)
+            continue;
+        if (UNLIKELY(name->is_declaration || name->last_tag == tag_number || kept == limit))
+            return NULL;
+        name->last_tag = tag_number;
+        *kept++ = (ChosenAttribute){name, value};
+    }
+    return kept;
+}
+
+// Tokens
+
+// The state of the loop over a window.
+typedef struct {
+    HtmlRun *run;
+    Tree *tree;
+    Writer out;
+    RunElement *top;
+    const uint16_t *place; // that of the "<" at hand
+    bool wants_lines;
+} Pass;
+
+// `edge` is 0 for a tag, and 1 for the text after it.
+INLINE void send_line(Pass *pass, size_t edge) {
+    const HtmlRun *run = pass->run;
+    if (pass->wants_lines)
+        write_line(&pass->out, run->first_line + run->lines[pass->place - run->places + edge]);
+}
+
+// False if some of them are on the tree builder's stack.
+INLINE bool send_ancestors(Pass *pass) {
+    RunElement *element = pass->top;
+    for (; !(element->facts & IS_SENT); element--)
+        if (element == pass->run->stack)
+            return false;
+    while (element++ < pass->top) {
+        write_name(&pass->out, EVENT_START, element->tag->name, element->tag->length);
+        element->facts |= IS_SENT;
+    }
+    return true;
+}
+
+// Each of the next four takes what lies between a "<" and a ">", or else gives false.
+
+// Sends the start, and notes that in *facts, if the projection keeps the element.
+INLINE bool send_start(Pass *pass, const CachedTag *tag, Str text, Facts *facts) {
+    ChosenAttribute kept[MOST_KEPT_ATTRIBUTES], *end = kept;
+    bool all = *facts & IN_KEPT_SUBTREE;
+    if (tag->has_attributes && (all || tag->keeps_some_attribute)) {
+        end = choose_attributes(pass->run, pass->tree, tag->id, str_after(text, tag->length), all,
+                                kept);
+        if (UNLIKELY(end == NULL))
+            return false;
+    }
+    if (!all && !tag->is_always_sent && end == kept)
+        return true;
+    if (pass->tree->projection->ancestors && !send_ancestors(pass))
+        return false;
+    send_line(pass, 0);
+    write_name(&pass->out, EVENT_START, tag->name, tag->length);
+    for (const ChosenAttribute *attribute = kept; attribute < end; attribute++) {
+        const CachedAttribute *name = attribute->name;
+        write_name(&pass->out, (EventKind)name->kind, name->name, name->length);
+        write_decoded(&pass->out, pass->tree, EVENT_VALUE, attribute->value, DECODE_AS_VALUE);
+    }
+    *facts |= IS_SENT;
+    return true;
+}
+
+INLINE void pop(Pass *pass) {
+    *pass->out.event = event_make(EVENT_END, (Str){0});
+    pass->out.event += (pass->top->facts & IS_SENT) != 0;
+    pass->top--;
+}
+
+INLINE bool take_comment(Pass *pass, Str text) {
+    if (text.length < strlen("!----") || !str_starts_with(text, STR("!--")) ||
+        pass->place[1] & DOUBTFUL_END || !str_ends_with(text, STR("--")))
+        return false;
+    if (pass->top->facts & IN_KEPT_SUBTREE) {
+        Str content = {text.data + strlen("!--"), text.length - strlen("!----")};
+        send_line(pass, 0);
+        write_decoded(&pass->out, pass->tree, EVENT_COMMENT, content, DECODE_PLAIN);
+    }
+    return true;
+}
+
+INLINE bool take_start_tag(Pass *pass, Str text) {
+    const CachedTag *tag = tag_cache_find_tag(&pass->run->cache, pass->tree, text.data);
+    if (UNLIKELY(tag == NULL))
+        return take_comment(pass, text);
+    if (UNLIKELY((pass->top->facts & tag->tested) != tag->required ||
+                 pass->place[1] & DOUBTFUL_END || pass->top == pass->run->stack + MOST_RUN_DEPTH))
+        return false;
+    Facts facts = (pass->top->facts & tag->inherited) | tag->added;
+    if ((facts & IN_KEPT_SUBTREE || tag->may_be_sent) && !send_start(pass, tag, text, &facts))
+        return false;
+    *++pass->top = (RunElement){tag, facts};
+    if (tag->is_void)
+        pop(pass);
+    return true;
+}
+
+INLINE bool take_end_tag(Pass *pass, Str text) {
+    const CachedTag *tag = pass->top->tag;
+    size_t same = first_set_byte((ByteVector)(load_vector(text.data + 1) != tag->key));
+    if (UNLIKELY(text.length - 1 != tag->length || same < tag->length))
+        return false;
+    pop(pass);
+    return true;
+}
+
+// Takes each tag with the text after it. True if it got to the window's last "<".
+static bool take_window(HtmlRun *run, Tree *tree) {
+    Batch *batch = &tree->batch;
+    if (!ARRAY_RESERVE(batch->events, batch->events.count + WINDOW_EVENTS) ||
+        !buffer_reserve(&batch->texts, WINDOW_TEXT)) {
+        tree->out_of_memory = true;
+        return false;
+    }
+    Pass pass = {.run = run,
+                 .tree = tree,
+                 .out = {batch->events.items + batch->events.count,
+                         batch->texts.data + batch->texts.length, tree->line_sent},
+                 .top = run->stack + run->depth,
+                 .place = run->places + run->next,
+                 .wants_lines = tree->projection->lines};
+    const char *bytes = run->window.data + 1; // so that a place leads to the byte after it
+    const uint16_t *last = run->places + run->count - 2;
+    for (; pass.place < last; pass.place += 2) {
+        size_t open = pass.place[0], close = pass.place[1];
+        Str tag = {bytes + open, close - open - 1};
+        if (UNLIKELY(tag.data[0] == '/' ? !take_end_tag(&pass, tag) : !take_start_tag(&pass, tag)))
+            break;
+        if (pass.top->facts & IN_KEPT_SUBTREE && pass.place[2] > close + 1) {
+            send_line(&pass, 1);
+            write_decoded(&pass.out, tree, EVENT_TEXT,
+                          (Str){bytes + close, pass.place[2] - close - 1}, DECODE_AS_TEXT);
+        }
+    }
+    batch->events.count = (size_t)(pass.out.event - batch->events.items);
+    batch->texts.length = (size_t)(pass.out.text - batch->texts.data);
+    assert(batch->events.count < batch->events.capacity);
+    run->depth = (size_t)(pass.top - run->stack);
+    run->next = (size_t)(pass.place - run->places);
+    tree->line_sent = pass.out.line_sent;
+    tree->counted = tree->token_start = tree->tokenizer.cursor = run->window.data + *pass.place;
+    if (pass.wants_lines)
+        tree->line = run->first_line + run->lines[run->next];
+    return pass.place >= last;
+}
+
+// Starting and stopping
+
+void html_run_begin(HtmlRun *run, const Tree *tree) {
+    run->window = (Str){tree->tokenizer.cursor, 0};
+    run->depth = run->next = run->count = 0;
+}
+
+static void index_window(HtmlRun *run, Tree *tree) {
+    Str rest = str_between(tree->tokenizer.cursor, tree->tokenizer.end);
+    run->window = (Str){rest.data, rest.length < HTML_WINDOW ? rest.length : HTML_WINDOW};
+    tree->token_start = rest.data;
+    run->first_line = html_token_line(tree);
+    run->next = 0;
+    run->count = run->kernel->index_html(run->window, run->places,
+                                         tree->projection->lines ? run->lines : NULL);
+}
+
+// Whether the index has a tag at the cursor, and a "<" after it. It has none in the like of
+// `<script>a<b</script>`, where it took the wrong "<" for the start of one.
+static bool find_cursor(HtmlRun *run, Tree *tree) {
+    if (tree->tokenizer.cursor >= run->window.data + run->window.length)
+        index_window(run, tree);
+    size_t place = (size_t)(tree->tokenizer.cursor - run->window.data);
+    while (run->next < run->count && run->places[run->next] < place)
+        run->next += 2;
+    return run->next + 2 < run->count && run->places[run->next] == place;
+}
+
+// Whether a tag is next, and the body's rules or a table's have nothing pending.
+static bool can_start(const Tree *tree) {
+    const OpenElement *current = current_element(tree);
+    return *tree->tokenizer.cursor == '<' && tree->tokenizer.state == READ_MARKUP &&
+           (current->mode == MODE_BODY || current->mode == MODE_CELL ||
+            current->mode == MODE_CAPTION || is_between_cells(current->mode)) &&
+           current->space == IN_HTML && current->presence != PRESENT_IF_USED &&
+           tree->ended == ENDED_NOTHING && !tree->skips_newline &&
+           tree->depth + MOST_RUN_DEPTH <= MAX_DOCUMENT_DEPTH;
+}
+
+bool html_run(HtmlRun *run, Tree *tree) {
+    // No end tag is so like this one's name.
+    static const CachedTag unmatched = {.length = sizeof(ByteVector) + 1};
+    if (run->depth == 0) {
+        if (!can_start(tree) || !find_cursor(run, tree))
+            return false;
+        tag_cache_refresh(&run->cache, &tree->names);
+        run->stack[0] = (RunElement){&unmatched, html_current_facts(tree)};
+    }
+    if (run->next + 2 < run->count && take_window(run, tree)) {
+        index_window(run, tree);
+        return true;
+    }
+    for (const RunElement *element = run->stack + 1; run->depth > 0; element++, run->depth--)
+        html_insert_begun(tree, element->tag->id, element->facts & IS_SENT,
+                          element->facts & IN_KEPT_SUBTREE);
+    return false;
+}
