@@ -39,8 +39,9 @@ static void find_needs(CompiledJob *compiled) {
     needs->projection.lines = job->lines;
     needs->projection.ignores_values = !needs->attribute_values;
     needs->projection.declarations = job->namespaces;
-    needs->projection.everything |=
-        compiled->options.whole_document || compiled->options.skipped_passes == ALL_PASSES;
+    if (compiled->options.whole_document || compiled->options.skipped_passes == ALL_PASSES)
+        needs_add_everything(needs);
+    needs->projection.bare_subtrees = !needs->whole_subtrees;
 }
 
 // NULL when memory runs out.

@@ -8,6 +8,10 @@
 
 static const Str ANY = {0};
 
+void needs_add_everything(Needs *needs) {
+    needs->projection.everything = needs->whole_subtrees = true;
+}
+
 static void add_rule(Needs *needs, ProjectionRule rule) {
     Projection *projection = &needs->projection;
     for (size_t i = 0; i < projection->rule_count; i++)
@@ -18,7 +22,7 @@ static void add_rule(Needs *needs, ProjectionRule rule) {
     if (projection->rule_count < MAX_PROJECTION_RULES)
         needs->rules[projection->rule_count++] = rule;
     else
-        projection->everything = true;
+        needs_add_everything(needs);
 }
 
 void needs_add_paths(Needs *needs) {
@@ -38,6 +42,7 @@ static void observe_content(void *state, const Expr *nodes, const Place *place) 
     (void)nodes;
     Needs *needs = state;
     needs->attribute_values |= (place->kinds & KINDS_ATTRIBUTE) != 0;
+    needs->whole_subtrees |= (place->kinds & KINDS_PARENT) != 0;
     if (place->kinds & KINDS_PARENT)
         keep_subtrees(needs, place->kinds & KINDS_ROOT ? ANY : place_nearest_name(place));
 }
@@ -152,7 +157,8 @@ static void observe_call(void *state, const Expr *call, const Place *argument) {
     needs->lines |= function_has(call->function, FUNCTION_READS_LINES);
     if (function_has(call->function, FUNCTION_READS_PATHS))
         needs_add_paths(needs);
-    needs->projection.everything |= function_has(call->function, FUNCTION_SEARCHES_DOCUMENT);
+    if (function_has(call->function, FUNCTION_SEARCHES_DOCUMENT))
+        needs_add_everything(needs);
 }
 
 Place needs_add(Needs *needs, const Expr *expr, Place context, bool content) {

@@ -14,12 +14,14 @@ typedef struct {
     bool namespaces; // URIs
     bool namespace_nodes;
     bool attribute_values;
-    bool lines; // Document.lines
-    bool paths; // Document.ordinals
+    bool whole_subtrees; // those that are kept need their attributes, even without a rule
+    bool lines;          // Document.lines
+    bool paths;          // Document.ordinals
 } Needs;
 
 // Adds what `expr` needs in such a context, with the `content` of the nodes that it selects or
 // without, and gives what is known of those.
 Place needs_add(Needs *needs, const Expr *expr, Place context, bool content);
+void needs_add_everything(Needs *needs);
 // Every element, as counting siblings takes.
 void needs_add_paths(Needs *needs);

@@ -13,7 +13,7 @@ static bool has_rule(const Projection *projection, KeepKind keep, Str element, S
             (keep != KEEP_ATTRIBUTE || name_matches(rule->attribute, attribute)))
             return true;
     }
-    return projection->everything;
+    return false;
 }
 
 bool projection_keeps_element(const Projection *projection, Str name) {
@@ -25,7 +25,7 @@ bool projection_keeps_element(const Projection *projection, Str name) {
 }
 
 bool projection_keeps_subtree(const Projection *projection, Str name) {
-    return has_rule(projection, KEEP_SUBTREE, name, name);
+    return projection->everything || has_rule(projection, KEEP_SUBTREE, name, name);
 }
 
 bool projection_keeps_attribute(const Projection *projection, Str element, Str name) {
@@ -39,5 +39,5 @@ bool projection_keeps_some_attribute(const Projection *projection, Str element) 
         if (projection->rules[i].keep == KEEP_ATTRIBUTE &&
             name_matches(projection->rules[i].element, element))
             return true;
-    return projection->everything || projection->declarations;
+    return projection->declarations;
 }

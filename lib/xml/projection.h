@@ -28,6 +28,9 @@ typedef struct {
     // Nothing reads the value of an attribute that only a KEEP_ATTRIBUTE rule keeps, as in
     // count(//@href), so a parser may give it as empty.
     bool ignores_values;
+    // Subtrees are kept only for their text and comments, as in //text(). So even there a parser
+    // may leave out the attributes that projection_keeps_attribute does not name.
+    bool bare_subtrees;
     const ProjectionRule *rules;
     size_t rule_count;
 } Projection;
@@ -35,6 +38,7 @@ typedef struct {
 // These take names as written, with their prefixes.
 bool projection_keeps_element(const Projection *projection, Str name);
 bool projection_keeps_subtree(const Projection *projection, Str name);
+// Whether it is kept for its own sake, and not just as part of a subtree or of everything.
 bool projection_keeps_attribute(const Projection *projection, Str element, Str name);
 // Whether that could be true of any attribute of this element.
 bool projection_keeps_some_attribute(const Projection *projection, Str element);

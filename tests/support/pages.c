@@ -70,7 +70,7 @@ static void filter_start(Filter *filter, const Event *event, const Event *end) {
     filter->tag.count = 0;
     bool fine = element.name.data != NULL && ARRAY_PUSH(filter->tag, *event);
     for (event++; event < end && event_is_attribute(*event); event += 2)
-        if (element.keeps_content ||
+        if ((element.keeps_content && !projection->bare_subtrees) ||
             projection_keeps_attribute(projection, name, event_text(*event)))
             fine = fine && ARRAY_PUSH(filter->tag, event[0]) && ARRAY_PUSH(filter->tag, event[1]);
     element.passed_on = element.keeps_content || projection_keeps_element(projection, name) ||
@@ -289,6 +289,7 @@ PageSetup page_random_setup(Random *random, Libraries *libraries,
     setup.projection.everything = random_chance(random, 40);
     setup.projection.ancestors = random_chance(random, 50);
     setup.projection.declarations = setup.projection.everything || random_chance(random, 30);
+    setup.projection.bare_subtrees = random_chance(random, 30);
     setup.projection.lines = random_chance(random, 50);
     setup.projection.rule_count = random_below(random, MOST_PAGE_RULES + 1);
     return setup;

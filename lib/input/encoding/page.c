@@ -20,12 +20,18 @@ typedef struct {
 
 // An escape begins the other character sets of ISO-2022-JP.
 static size_t plain_length(Str text) {
-    const uint64_t ones = 0x0101010101010101U, escapes = ones * '\033';
+    typedef signed char Bytes __attribute__((vector_size(16)));
+    typedef uint64_t Words __attribute__((vector_size(16)));
+    enum { STRIDE = 8 * sizeof(Bytes) };
     size_t length = 0;
-    for (; length + sizeof ones <= text.length; length += sizeof ones) {
-        uint64_t word = load_word(text.data + length);
-        // Subtracting 1 sets the high bit of a byte that has become 0.
-        if (((word | ((word ^ escapes) - ones)) & ones * 0x80) != 0)
+    for (; length + STRIDE <= text.length; length += STRIDE) {
+        Bytes all = {0}, bytes;
+#pragma GCC unroll 8
+        for (size_t i = 0; i < STRIDE; i += sizeof bytes) {
+            memcpy(&bytes, text.data + length + i, sizeof bytes);
+            all |= bytes | (bytes == '\033');
+        }
+        if (((((Words)all)[0] | ((Words)all)[1]) & 0x8080808080808080U) != 0)
             break;
     }
     while (length < text.length && (unsigned char)text.data[length] < 0x80 &&
@@ -101,14 +107,15 @@ static size_t produce(Source *self, char *bytes, size_t capacity, bool may_wait)
     Page *page = (Page *)self;
     size_t count = source_read(self->below, bytes, capacity, may_wait);
     size_t plain = page->has_chosen ? count : plain_length((Str){bytes, count});
-    if (!page->has_chosen)
+    bool is_last = plain == count && source_is_drained(self->below);
+    if (!page->has_chosen && !is_last)
         add_to_head(page, (Str){bytes, plain});
     if (plain < count) {
         if (!source_unread(self->below, (Str){bytes + plain, count - plain}, &self->fault))
             return plain;
         if (plain == 0 && push_converter(page, may_wait))
             return produce(self, bytes, capacity, may_wait);
-    } else if (source_is_drained(self->below)) {
+    } else if (is_last) {
         source_end_like(self, self->below);
     }
     return plain;

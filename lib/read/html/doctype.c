@@ -95,7 +95,7 @@ static bool read_identifiers(Str text, Identifiers *ids) {
 }
 
 static bool are_old(Identifiers ids) {
-    for (size_t i = 0; i < COUNT_OF(old_public_ids); i++)
+    for (size_t i = 0; ids.public_id.length > 0 && i < COUNT_OF(old_public_ids); i++)
         if (str_starts_in_any_case(ids.public_id, str_from(old_public_ids[i])))
             return true;
     if (ids.system_id.data == NULL &&

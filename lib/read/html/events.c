@@ -14,8 +14,8 @@ uint64_t html_token_line(Tree *tree) {
 }
 
 static inline void send_line(Tree *tree) {
-    if (tree->projection->lines && html_token_line(tree) != tree->line_sent)
-        batch_add_line(&tree->batch, tree->line_sent = tree->line);
+    if (tree->projection->lines)
+        batch_add_line(&tree->batch, html_token_line(tree));
 }
 
 static inline void send_element(Tree *tree, OpenElement *element) {
@@ -98,9 +98,9 @@ void html_send_start(Tree *tree, const HtmlToken *token) {
     const ElementName *name = &tree->names.by_id.items[element->name];
     element->keeps_content |= name->keeps_subtree;
     tree->kept_attributes.count = 0;
-    if (token != NULL && token->attribute_count > 0 &&
-        (element->keeps_content || name->keeps_some_attribute))
-        choose_attributes(tree, token, name->text, element->keeps_content);
+    bool all = element->keeps_content && !tree->projection->bare_subtrees;
+    if (token != NULL && token->attribute_count > 0 && (all || name->keeps_some_attribute))
+        choose_attributes(tree, token, name->text, all);
     if (!(element->keeps_content || name->keeps_element || tree->kept_attributes.count > 0) ||
         tree->too_deep)
         return;

@@ -24,7 +24,6 @@ struct HtmlReader {
 };
 
 static bool deliver(HtmlReader *reader) {
-    reader->tree.line_sent = 0;
     return batch_deliver(&reader->tree.batch, reader->reading->consumer, reader->reading->error);
 }
 

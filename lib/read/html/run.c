@@ -18,7 +18,6 @@ enum {
 typedef struct {
     Event *event;
     char *text;
-    uint64_t line_sent;
 } Writer;
 
 INLINE void write_name(Writer *out, EventKind kind, ByteVector name, size_t length) {
@@ -27,11 +26,8 @@ INLINE void write_name(Writer *out, EventKind kind, ByteVector name, size_t leng
     *out->event++ = event_make(kind, (Str){NULL, length});
 }
 
-// Which nodes begin a line is hard to predict, so the event is written in any case.
 INLINE void write_line(Writer *out, uint64_t line) {
-    *out->event = event_make(EVENT_LINE, (Str){NULL, (size_t)line});
-    out->event += line != out->line_sent;
-    out->line_sent = line;
+    *out->event++ = event_make(EVENT_LINE, (Str){NULL, (size_t)line});
 }
 
 static char *decode_at(Buffer *texts, const char *out, Str text, unsigned decoding) {
@@ -121,7 +117,7 @@ typedef struct {
     Writer out;
     RunElement *top;
     const uint16_t *place; // that of the "<" at hand
-    bool wants_lines;
+    bool wants_lines, bare_subtrees;
 } Pass;
 
 // `edge` is 0 for a tag, and 1 for the text after it.
@@ -149,14 +145,14 @@ INLINE bool send_ancestors(Pass *pass) {
 // Sends the start, and notes that in *facts, if the projection keeps the element.
 INLINE bool send_start(Pass *pass, const CachedTag *tag, Str text, Facts *facts) {
     ChosenAttribute kept[MOST_KEPT_ATTRIBUTES], *end = kept;
-    bool all = *facts & IN_KEPT_SUBTREE;
-    if (tag->has_attributes && (all || tag->keeps_some_attribute)) {
+    bool is_in_subtree = *facts & IN_KEPT_SUBTREE, all = is_in_subtree && !pass->bare_subtrees;
+    if ((all || tag->keeps_some_attribute) && tag->has_attributes) {
         end = choose_attributes(pass->run, pass->tree, tag->id, str_after(text, tag->length), all,
                                 kept);
         if (UNLIKELY(end == NULL))
             return false;
     }
-    if (!all && !tag->is_always_sent && end == kept)
+    if (!is_in_subtree && !tag->is_always_sent && end == kept)
         return true;
     if (pass->tree->projection->ancestors && !send_ancestors(pass))
         return false;
@@ -222,13 +218,14 @@ static bool take_window(HtmlRun *run, Tree *tree) {
         tree->out_of_memory = true;
         return false;
     }
-    Pass pass = {.run = run,
-                 .tree = tree,
-                 .out = {batch->events.items + batch->events.count,
-                         batch->texts.data + batch->texts.length, tree->line_sent},
-                 .top = run->stack + run->depth,
-                 .place = run->places + run->next,
-                 .wants_lines = tree->projection->lines};
+    Pass pass = {
+        .run = run,
+        .tree = tree,
+        .out = {batch->events.items + batch->events.count, batch->texts.data + batch->texts.length},
+        .top = run->stack + run->depth,
+        .place = run->places + run->next,
+        .wants_lines = tree->projection->lines,
+        .bare_subtrees = tree->projection->bare_subtrees};
     const char *bytes = run->window.data + 1; // so that a place leads to the byte after it
     const uint16_t *last = run->places + run->count - 2;
     for (; pass.place < last; pass.place += 2) {
@@ -247,7 +244,6 @@ static bool take_window(HtmlRun *run, Tree *tree) {
     assert(batch->events.count < batch->events.capacity);
     run->depth = (size_t)(pass.top - run->stack);
     run->next = (size_t)(pass.place - run->places);
-    tree->line_sent = pass.out.line_sent;
     tree->counted = tree->token_start = tree->tokenizer.cursor = run->window.data + *pass.place;
     if (pass.wants_lines)
         tree->line = run->first_line + run->lines[run->next];

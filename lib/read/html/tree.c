@@ -27,7 +27,6 @@ void html_tree_restart(Tree *tree) {
     tree->counted = tree->token_start = "";
     html_pop_inside(tree, 0);
     batch_roll_back(&tree->batch, (BatchMark){0});
-    tree->line_sent = 0;
     tree->tokenizer.state = READ_MARKUP;
     tree->tokenizer.comments_unwanted = !tree->projection->everything;
     tree->tokenizer.in_foreign_element = tree->out_of_memory = tree->too_deep = false;

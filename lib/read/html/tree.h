@@ -111,7 +111,6 @@ typedef struct {
     const char *token_start;  // or the start of what is left of a text token
     const char *counted;      // not after it
     uint64_t line;            // of `counted`
-    uint64_t line_sent;       // of the last EVENT_LINE in the batch, or 0
     size_t ancestors_settled; // every element below this place is sent, or ABSENT
     ARRAY(KeptAttribute) kept_attributes;
     Buffer attribute_text;

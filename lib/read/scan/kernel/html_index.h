@@ -38,10 +38,13 @@ KERNEL_INLINE size_t list_tags(Str text, uint16_t *places, uint16_t *lines) {
         uint64_t equals = block_equal(block, '=') & ~outside;
         uint64_t values = equals << 1 | after_equals;
         after_equals = equals >> 63;
-        uint64_t doubtful =
-            inside_quotes(block_equal(block, '"'), values, closes, &in_double) |
-            inside_quotes(block_equal(block, '\''), values, closes, &in_single) |
-            (closes & carry_through(values & block_less(block, ' ' + 1), closes, &in_spaced));
+        uint64_t quotes = block_equal(block, '"');
+        uint64_t doubtful = inside_quotes(quotes, values, closes, &in_double);
+        // Most pages have all their values in double quotes.
+        if (UNLIKELY(((values & ~quotes) | in_single | in_spaced) != 0))
+            doubtful |=
+                inside_quotes(block_equal(block, '\''), values, closes, &in_single) |
+                (closes & carry_through(values & block_less(block, ' ' + 1), closes, &in_spaced));
 
         uint16_t *first = out;
         out = write_delimiters(out, edges, offset);
