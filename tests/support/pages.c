@@ -246,6 +246,7 @@ void page_random_nested(Random *random, size_t parts, Buffer *page) {
     size_t depth = 0;
     unsigned jumble = (unsigned)random_below(random, 10),
              closing = random_chance(random, 90) ? 48 : 10;
+    unsigned omitting = random_chance(random, 50) ? 0 : 70;
     for (; parts > 0; parts--) {
         if (random_chance(random, jumble)) {
             page_random(random, 1, page);
@@ -253,7 +254,10 @@ void page_random_nested(Random *random, size_t parts, Buffer *page) {
             buffer_add(page,
                        random_chance(random, 2) ? STR("\0") : str_from(RANDOM_ITEM(random, texts)));
         } else if (depth + 1 == COUNT_OF(open) || (depth > 0 && random_chance(random, closing))) {
-            if (!random_chance(random, jumble))
+            bool is_optional =
+                html_properties(html_find_element(str_from(open[depth]))) & OPTIONAL_END ||
+                open[depth][0] == 't';
+            if (!random_chance(random, is_optional ? omitting : jumble))
                 buffer_format(page, "</%s%s>", open[depth], random_chance(random, 2) ? " " : "");
             depth--;
         } else if (random_chance(random, 2)) {

@@ -97,6 +97,8 @@ static void omitted_and_stray_end_tags(void) {
         {"<p>1<section>2<p>3</section>4</p>", "<p>1</><section>2<p>3</></>4"},
         {"<p><button><div>1<button>2", "<p><button><div>1</></><button>2</></>"},
         {"<ul><li>1<div><li>2<ol><li>3</ul>", "<ul><li>1<div></></><li>2<ol><li>3</></></></>"},
+        {"<li><form><div><li><i></form></i><li>1<li>2<br>",
+         "<li><form><div><li><i></></><li>1</><li>2<br></></></></></>"},
         {"<li><ul></li>1</ul><dt>2<dd>3<dt>", "<li><ul>1</><dt>2</><dd>3</><dt></></>"},
         {"<h1>1<h2>2</h3>3", "<h1>1</><h2>2</>3"},
         {"<span><div></span>1</div></x>2", "<span><div>1</>2</>"},

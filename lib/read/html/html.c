@@ -57,6 +57,15 @@ static void watch_for_xhtml(HtmlReader *reader, const HtmlToken *token, const ch
             position_after_text(reader->position, str_between(reader->bytes.data, start)).line;
 }
 
+// False if the reading is over early.
+static bool take_plain_tags(HtmlReader *reader) {
+    Tree *tree = &reader->tree;
+    while (html_run(&reader->run, tree))
+        if (batch_is_full(&tree->batch) && !deliver(reader))
+            return false;
+    return !tree->out_of_memory || error_memory(reader->reading->error);
+}
+
 // Leaves the cursor at a token that needs more bytes. False if the reading is over early.
 static bool take_tokens(HtmlReader *reader) {
     Tree *tree = &reader->tree;
@@ -66,11 +75,8 @@ static bool take_tokens(HtmlReader *reader) {
     bool is_fast = reader->run.kernel->index_html != NULL;
     html_run_begin(&reader->run, tree);
     for (HtmlToken token = {.kind = TOKEN_TEXT}; token.kind != TOKEN_END_OF_PAGE;) {
-        while (is_fast && html_run(&reader->run, tree))
-            if (batch_is_full(&tree->batch) && !deliver(reader))
-                return false;
-        if (tree->out_of_memory)
-            return error_memory(reader->reading->error);
+        if (is_fast && html_run_is_due(&reader->run, tree) && !take_plain_tags(reader))
+            return false;
         const char *start = tokenizer->cursor;
         TokenizerStatus status = html_next_token(tokenizer, &token);
         if (status == NEEDS_INPUT)

@@ -189,9 +189,17 @@ INLINE bool take_start_tag(Pass *pass, Str text) {
     const CachedTag *tag = tag_cache_find_tag(&pass->run->cache, pass->tree, text.data);
     if (UNLIKELY(tag == NULL))
         return take_comment(pass, text);
-    if (UNLIKELY((pass->top->facts & tag->tested) != tag->required ||
-                 pass->place[1] & DOUBTFUL_END || pass->top == pass->run->stack + MOST_RUN_DEPTH))
+    if (UNLIKELY(pass->place[1] & DOUBTFUL_END || pass->top == pass->run->stack + MOST_RUN_DEPTH))
         return false;
+    while (UNLIKELY((pass->top->facts & tag->tested) != tag->required)) {
+        if (!(pass->top->facts & tag->closed))
+            return false;
+        if (pass->top == pass->run->stack) {
+            pass->run->closes_current = true;
+            return false;
+        }
+        pop(pass);
+    }
     Facts facts = (pass->top->facts & tag->inherited) | tag->added;
     if ((facts & IN_KEPT_SUBTREE || tag->may_be_sent) && !send_start(pass, tag, text, &facts))
         return false;
@@ -243,7 +251,9 @@ static bool take_window(HtmlRun *run, Tree *tree) {
     batch->texts.length = (size_t)(pass.out.text - batch->texts.data);
     assert(batch->events.count < batch->events.capacity);
     run->depth = (size_t)(pass.top - run->stack);
-    run->next = (size_t)(pass.place - run->places);
+    size_t next = (size_t)(pass.place - run->places);
+    run->credit += (ptrdiff_t)(next - run->next) / 2;
+    run->next = next;
     tree->counted = tree->token_start = tree->tokenizer.cursor = run->window.data + *pass.place;
     if (pass.wants_lines)
         tree->line = run->first_line + run->lines[run->next];
@@ -278,28 +288,34 @@ static bool find_cursor(HtmlRun *run, Tree *tree) {
     return run->next + 2 < run->count && run->places[run->next] == place;
 }
 
-// Whether a tag is next, and the body's rules or a table's have nothing pending.
-static bool can_start(const Tree *tree) {
-    const OpenElement *current = current_element(tree);
-    return *tree->tokenizer.cursor == '<' && tree->tokenizer.state == READ_MARKUP &&
-           (current->mode == MODE_BODY || current->mode == MODE_CELL ||
-            current->mode == MODE_CAPTION || is_between_cells(current->mode)) &&
-           current->space == IN_HTML && current->presence != PRESENT_IF_USED &&
-           tree->ended == ENDED_NOTHING && !tree->skips_newline &&
-           tree->depth + MOST_RUN_DEPTH <= MAX_DOCUMENT_DEPTH;
+// In a page where it keeps stopping after a few tags, the fast path costs more than it saves.
+static void settle_credit(HtmlRun *run) {
+    enum { COST_OF_A_STOP = 3, MOST_CREDIT = 100, FRESH_CREDIT = 15, REST = 300 };
+    run->credit = (run->credit < MOST_CREDIT ? run->credit : MOST_CREDIT) - COST_OF_A_STOP;
+    if (run->credit < -FRESH_CREDIT) {
+        run->credit = 0;
+        run->rest = REST;
+    }
 }
 
 bool html_run(HtmlRun *run, Tree *tree) {
     // No end tag is so like this one's name.
     static const CachedTag unmatched = {.length = sizeof(ByteVector) + 1};
     if (run->depth == 0) {
-        if (!can_start(tree) || !find_cursor(run, tree))
+        if (!html_can_run(tree) || !find_cursor(run, tree))
             return false;
         tag_cache_refresh(&run->cache, &tree->names);
         run->stack[0] = (RunElement){&unmatched, html_current_facts(tree)};
     }
     if (run->next + 2 < run->count && take_window(run, tree)) {
         index_window(run, tree);
+        return true;
+    }
+    settle_credit(run);
+    if (run->closes_current) {
+        run->closes_current = false;
+        html_pop(tree);
+        html_tell_tokenizer(tree);
         return true;
     }
     for (const RunElement *element = run->stack + 1; run->depth > 0; element++, run->depth--)

@@ -122,7 +122,7 @@ void html_insert_begun(Tree *tree, NameId name, bool sent, bool keeps_content) {
     OpenElement *element = push(tree, name, IN_HTML, html_properties(name), PRESENT);
     element->sent = sent;
     element->keeps_content = keeps_content;
-    tree->tokenizer.comments_unwanted = !keeps_content;
+    html_tell_tokenizer(tree);
 }
 
 static inline void pop_one(Tree *tree) {

@@ -20,7 +20,9 @@ static bool is_section(NameId name) {
 // What holds of every element of that name.
 static Facts facts_of_name(NameId name) {
     return (name == HTML_P ? IS_PARAGRAPH | IN_PARAGRAPH : 0) |
-           (html_group(name) == GROUP_LIST_ITEM ? IN_ITEM : 0) | (name == HTML_A ? IN_LINK : 0) |
+           (name == HTML_LI ? IS_LI | IN_ITEM : 0) |
+           (name == HTML_DD || name == HTML_DT ? IS_DD_OR_DT | IN_ITEM : 0) |
+           (name == HTML_TD || name == HTML_TH ? IS_CELL : 0) | (name == HTML_A ? IN_LINK : 0) |
            (name == HTML_BUTTON ? IN_BUTTON : 0) | (name == HTML_SELECT ? IN_SELECT : 0) |
            (html_group(name) == GROUP_HEADING ? IS_HEADING : 0) |
            (html_properties(name) & OPTIONAL_END ? HAS_OPTIONAL_END : 0) |
@@ -29,12 +31,18 @@ static Facts facts_of_name(NameId name) {
            (name == HTML_TR ? IS_ROW | BETWEEN_CELLS : 0);
 }
 
+static bool is_in_item(const Tree *tree, const OpenElement *element) {
+    return html_group(tree->stack.items[element->innermost.item_stop].name) == GROUP_LIST_ITEM;
+}
+
 Facts html_current_facts(const Tree *tree) {
     const OpenElement *current = current_element(tree);
-    NameId item_stop = tree->stack.items[current->innermost.item_stop].name;
+    Facts own = facts_of_name(current->name);
+    if (is_in_item(tree, current - 1))
+        own &= ~(Facts)(IS_LI | IS_DD_OR_DT);
     bool is_settled = current->sent || tree->ancestors_settled > current_index(tree);
-    return facts_of_name(current->name) | (open_paragraph(tree) != 0 ? IN_PARAGRAPH : 0) |
-           (html_group(item_stop) == GROUP_LIST_ITEM ? IN_ITEM : 0) |
+    return own | (open_paragraph(tree) != 0 ? IN_PARAGRAPH : 0) |
+           (is_in_item(tree, current) ? IN_ITEM : 0) |
            (open_element(tree, HTML_A) != 0 ? IN_LINK : 0) |
            (open_element(tree, HTML_BUTTON) != 0 ? IN_BUTTON : 0) |
            (open_element(tree, HTML_SELECT) != 0 ? IN_SELECT : 0) |
@@ -96,6 +104,17 @@ static Condition condition_of(NameId name) {
     UNREACHABLE();
 }
 
+// The elements whose end tags the rules supply before this start tag, and then go on as if those
+// had been written.
+static Facts closed_by(NameId name) {
+    ElementGroup group = html_group(name);
+    if (group == GROUP_LIST_ITEM)
+        return IS_PARAGRAPH | (name == HTML_LI ? IS_LI : IS_DD_OR_DT);
+    if (group == GROUP_TABLE_PART)
+        return name == HTML_TD || name == HTML_TH ? IS_CELL : IS_CELL | IS_ROW;
+    return group == GROUP_BLOCK || group == GROUP_HEADING ? IS_PARAGRAPH : 0;
+}
+
 const CachedTag *tag_cache_add_tag(TagCache *cache, Tree *tree, CachedTag *slot, ByteVector key) {
     char bytes[sizeof key + HTML_PADDING] = "";
     memcpy(bytes, &key, sizeof key);
@@ -118,6 +137,7 @@ const CachedTag *tag_cache_add_tag(TagCache *cache, Tree *tree, CachedTag *slot,
                         .required = condition.required,
                         .inherited = inherited_facts(id),
                         .added = facts_of_name(id) | (name->keeps_subtree ? IN_KEPT_SUBTREE : 0),
+                        .closed = closed_by(id),
                         .length = (uint8_t)written.length,
                         .is_void = html_properties(id) & VOID,
                         .is_always_sent = name->keeps_element,

@@ -7,7 +7,7 @@
 #include "read/html/tree.h"
 
 // Facts about an open element. A fact that only stops a tag may be claimed though it is false.
-typedef uint16_t Facts;
+typedef uint32_t Facts;
 enum {
     // Of it and those around it.
     IN_PARAGRAPH = 1 << 0, // which a block would close
@@ -24,8 +24,11 @@ enum {
     IS_TABLE = 1 << 10,
     IS_SECTION = 1 << 11,
     IS_ROW = 1 << 12,
-    IS_SENT = 1 << 13,
-    IS_IMPOSSIBLE = 1 << 14, // never so; required of the tags that always need the rules
+    IS_CELL = 1 << 13,
+    IS_LI = 1 << 14,       // and not IN_ITEM but for itself
+    IS_DD_OR_DT = 1 << 15, // likewise
+    IS_SENT = 1 << 16,
+    IS_IMPOSSIBLE = 1 << 17, // never so; required of the tags that always need the rules
 };
 
 typedef struct {
@@ -36,7 +39,8 @@ typedef struct {
     // second.
     Facts tested, required;
     Facts inherited, added; // its own are then the former of those, and the latter
-    uint8_t length;         // of the name; 0 in a free slot
+    Facts closed;   // a current element with one of these ends first, as a p does before a div
+    uint8_t length; // of the name; 0 in a free slot
     bool is_void;
     bool has_attributes; // perhaps
     bool is_always_sent, keeps_some_attribute;

@@ -382,10 +382,5 @@ void html_tree_take(Tree *tree, HtmlToken *token) {
     tree->skips_newline = false;
     while (dispatch(tree, token) == AGAIN)
         continue;
-    const OpenElement *current = current_element(tree);
-    tree->tokenizer.in_foreign_element = current->space != IN_HTML;
-    // The projection is asked about an implied element only once that has a child.
-    tree->tokenizer.comments_unwanted = !current->keeps_content &&
-                                        current->presence != PRESENT_IF_USED &&
-                                        tree->ended == ENDED_NOTHING;
+    html_tell_tokenizer(tree);
 }

@@ -190,6 +190,16 @@ static inline StackIndex table_context(const Tree *tree) {
     return inner_of(open_element(tree, HTML_TABLE), open_element(tree, HTML_TEMPLATE));
 }
 
+// After the current element has changed.
+static inline void html_tell_tokenizer(Tree *tree) {
+    const OpenElement *current = current_element(tree);
+    tree->tokenizer.in_foreign_element = current->space != IN_HTML;
+    // The projection is asked about an implied element only once that has a child.
+    tree->tokenizer.comments_unwanted = !current->keeps_content &&
+                                        current->presence != PRESENT_IF_USED &&
+                                        tree->ended == ENDED_NOTHING;
+}
+
 // Opens an HTML element. A void one is closed again at once.
 void html_insert(Tree *tree, const HtmlToken *token);
 // Opens an element of SVG or MathML. `is_special` says that it bounds scopes.
