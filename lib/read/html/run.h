@@ -1,5 +1,5 @@
 // The fast path, for the plain tags and text that most of a page's body is. It goes from tag to tag
-// by a kernel's index, and leaves whatever needs more than a push or a pop to the tokenizer and the
+// by a kernel's index, and leaves whatever needs more than pushes and pops to the tokenizer and the
 // tree builder. Linear: no byte is indexed more than twice.
 //
 // The elements that it opens go on a small stack of its own. Most are closed again by their end

@@ -10,10 +10,8 @@
 // Clears the bytes of each span from one of `starts` up to the next of `stops`, and sets that stop.
 // Other stops are clear, and all else is set, as is a start within a span. No start is a stop.
 KERNEL_INLINE uint64_t carry_through(uint64_t starts, uint64_t stops, uint64_t *carry) {
-    uint64_t sum;
-    bool overflows = __builtin_add_overflow(~stops, starts, &sum);
-    overflows |= __builtin_add_overflow(sum, *carry, &sum);
-    *carry = overflows;
+    uint64_t sum = ~stops + starts + *carry;
+    *carry = (starts | ~(stops | sum)) >> 63;
     return sum;
 }
 
