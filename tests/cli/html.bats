@@ -55,3 +55,29 @@ load common
     done
     prints 1 xpq --html -c //img <<<'<?xml version="1.0"?><title></title><br/><svg><title/></svg><img/>'
 }
+
+@test "a search of the text still sees the attributes that the query reads" {
+    echo '<html><body lang="en"><p id="a" k="1">one<b k="2">two</b></p><br/></body></html>' >page.html
+    for query in '//text()/../@k' '//text()[. = "two"]/..' 'count(//node() | //@*)' \
+        '//text()[ancestor::*/@lang = "en"]' 'id("a")/text()' '//p//text()[../@k = 2]'; do
+        wanted=$(answer --no-optimize "$query" page.html)
+        prints "$wanted" xpq "$query" page.html
+    done
+}
+
+@test "among a directory's other files, only those that declare XML are read as pages" {
+    mkdir site
+    echo '<p>page' >site/a.html
+    printf '\211PNG\r\n\032\n<p>image' >site/b.png
+    printf '<?xml version="1.0"?><p>declared' >site/c.data
+    printf '\377\376' >site/d.data && iconv -t UTF-16LE site/c.data >>site/d.data
+    prints "$(lines site/a.html:page site/c.data:declared site/d.data:declared)" \
+        xpq --html 'normalize-space(//p)' site
+}
+
+@test "a page leaves nothing behind for the next, even if it is not read to its end" {
+    { echo '<!doctype html><form><p>1</p><p>2</p><svg>' && repeat 30000 '<g>'; } >a.html
+    echo '<p>3<table></table>4<form>5</form><![CDATA[6]]>' >b.html
+    prints "$(lines a.html:1:1 b.html:1:34)" xpq -j1 -m1 -ns //p a.html b.html
+    prints "$(lines a.html:12 b.html:345)" xpq -j1 'normalize-space()' a.html b.html
+}

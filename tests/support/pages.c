@@ -150,15 +150,15 @@ void page_random(Random *random, size_t parts, Buffer *page) {
 }
 
 static void add_random_attributes(Random *random, Buffer *page) {
-    static const char *const usual[] = {" id=\"x\"",
-                                        " k=\"1\"",
-                                        " href=\"a/b?c=d&amp;e&copy=1\"",
-                                        " class='p q'",
-                                        " K=v",
-                                        " hidden",
-                                        " /",
-                                        "\ntitle=\"a\r\nvalue that is longer than any vector, and "
-                                        "so may also cross the edge of a block\""};
+    static const char *const usual[] = {
+        " id=\"x\"",
+        " k=\"1\"",
+        " href=\"a/b?c=d&amp;e&copy=1\"",
+        " class='p q'",
+        " K=v",
+        " hidden",
+        " /",
+        "\ntitle=\"a\r\nvalue that is longer than a vector or two\""};
     static const char *const odd[] = {" k=\">\"",
                                       " k='>'",
                                       " k=\"'\"",
@@ -240,8 +240,7 @@ void page_random_nested(Random *random, size_t parts, Buffer *page) {
                                         "<!-- c\n -->",
                                         "<!---->",
                                         "<!-- <b> -->",
-                                        "a text that is longer than any vector,\nand so may also "
-                                        "cross the edge of a block&hellip;"};
+                                        "a text that is longer than\na vector or two&hellip;"};
     const char *open[100] = {""};
     size_t depth = 0;
     unsigned jumble = (unsigned)random_below(random, 10),
