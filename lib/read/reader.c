@@ -4,7 +4,6 @@
 #include "base/invariant.h"
 #include "base/thread.h"
 #include "input/open.h"
-#include "read/html/html.h"
 #include "read/libxml2/dtd_load.h"
 #include "read/libxml2/sax.h"
 #include "read/scan/kernel/kernel.h"
@@ -43,6 +42,7 @@ void reader_free(Reader *reader) {
     if (reader == NULL)
         return;
     scan_free(&reader->scan);
+    html_reader_free(reader->html);
     for (size_t i = 0; i < reader->blocks.count; i++) {
         Block *block = reader->blocks.items[i];
         scan_free(&block->guess);
@@ -224,7 +224,7 @@ bool reader_read(Reader *reader, Input *input, unsigned threads, Consumer *consu
     if (slices != NULL && (may_use_threads || slices->pays_on_one_thread))
         reader->reading.consumer = &reader->slicer.consumer;
     if (input_is_html(input))
-        (void)html_read(&reader->reading);
+        (void)html_read(&reader->html, reader->scan.kernel, &reader->reading);
     else if (options->libxml2_only)
         (void)sax_read_all(&reader->reading);
     else

@@ -87,7 +87,7 @@ static void choose_attributes(Tree *tree, const HtmlToken *token, Str element, b
 }
 
 static void send_attribute(Batch *batch, Str name, Str value) {
-    batch_add(batch, str_equal(name, STR("id")) ? EVENT_ID_ATTRIBUTE : EVENT_ATTRIBUTE, name);
+    batch_add(batch, attribute_kind(name), name);
     size_t start = batch->texts.length;
     html_decode(value, DECODE_AS_VALUE, &batch->texts);
     batch_add_written(batch, EVENT_VALUE, start);
@@ -98,9 +98,9 @@ void html_send_start(Tree *tree, const HtmlToken *token) {
     const ElementName *name = &tree->names.by_id.items[element->name];
     element->keeps_content |= name->keeps_subtree;
     tree->kept_attributes.count = 0;
-    if (token != NULL && token->attribute_count > 0 &&
-        (element->keeps_content || name->keeps_some_attribute))
-        choose_attributes(tree, token, name->text, element->keeps_content);
+    bool all = element->keeps_content && !tree->projection->bare_subtrees;
+    if (token != NULL && token->attribute_count > 0 && (all || name->keeps_some_attribute))
+        choose_attributes(tree, token, name->text, all);
     if (!(element->keeps_content || name->keeps_element || tree->kept_attributes.count > 0) ||
         tree->too_deep)
         return;

@@ -24,8 +24,11 @@ bool html_tree_begin(Tree *tree) {
 }
 
 void html_tree_restart(Tree *tree) {
+    tree->counted = tree->token_start = "";
     html_pop_inside(tree, 0);
+    batch_roll_back(&tree->batch, (BatchMark){0});
     tree->tokenizer.state = READ_MARKUP;
+    tree->tokenizer.comments_unwanted = !tree->projection->everything;
     tree->tokenizer.in_foreign_element = tree->out_of_memory = tree->too_deep = false;
     tree->has_begun = tree->standards_mode = tree->has_form = tree->has_frameset = false;
     tree->skips_newline = false;
@@ -379,10 +382,5 @@ void html_tree_take(Tree *tree, HtmlToken *token) {
     tree->skips_newline = false;
     while (dispatch(tree, token) == AGAIN)
         continue;
-    const OpenElement *current = current_element(tree);
-    tree->tokenizer.in_foreign_element = current->space != IN_HTML;
-    // The projection is asked about an implied element only once that has a child.
-    tree->tokenizer.comments_unwanted = !current->keeps_content &&
-                                        current->presence != PRESENT_IF_USED &&
-                                        tree->ended == ENDED_NOTHING;
+    html_tell_tokenizer(tree);
 }
