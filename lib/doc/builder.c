@@ -213,9 +213,25 @@ static bool bind_prefixes(Builder *builder, const Event *attribute, const Event 
             continue;
         if (!scope_bind(&builder->scope, builder->depth + 1, prefix, event_text(attribute[1])))
             return false;
-        builder_next_epoch(builder);
+        builder->scope_has_changed = true;
     }
     return true;
+}
+
+// Outdates the cached tags, unless the scope is again what it was when they were found.
+static void follow_scope(Builder *builder) {
+    const Scope *scope = &builder->scope;
+    CachedScope now = {scope->bindings.count <= MOST_CACHED_BINDINGS, scope->bindings.count};
+    const CachedScope *then = &builder->cached_scope;
+    for (size_t i = 0; now.is_known && i < now.count; i++)
+        now.pairs[i] =
+            (uint64_t)scope->bindings.items[i].prefix << 32 | scope->bindings.items[i].uri;
+    builder->scope_has_changed = false;
+    if (then->is_known && now.count == then->count &&
+        memcmp(now.pairs, then->pairs, now.count * sizeof *now.pairs) == 0)
+        return;
+    builder_next_epoch(builder);
+    builder->cached_scope = now;
 }
 
 static bool add_binding(Builder *builder, NodeKind kind, Str prefix, Str uri) {
@@ -258,6 +274,8 @@ static inline bool open_element(Builder *builder, const Event *event, const Even
     Document *document = &builder->document;
     if (builder->options.namespaces && !bind_prefixes(builder, event + 1, end))
         return false;
+    if (builder->scope_has_changed)
+        follow_scope(builder);
     uint32_t tag = tag_of(builder, *event);
     if (tag == NO_TAG || !add_child(builder, tag, document->text.length))
         return false;
@@ -274,7 +292,7 @@ static inline void close_element(Builder *builder) {
     if (builder->options.ordinals)
         restore_siblings(builder, builder->depth);
     if (scope_leave(&builder->scope, builder->depth))
-        builder_next_epoch(builder);
+        builder->scope_has_changed = true;
     document->dmaxes[builder->current] = document->count - 1;
     builder->current = document->parents[builder->current];
     builder->depth--;
@@ -403,7 +421,7 @@ bool builder_begin(Builder *builder, Error *error) {
     builder->line = 1;
     restore_siblings(builder, 0);
     if (scope_leave(&builder->scope, 0))
-        builder_next_epoch(builder);
+        builder->scope_has_changed = true;
     uint32_t root = document_tag(document, (Label){NODE_ROOT, STR("")});
     builder->text_tag = document_tag(document, (Label){NODE_TEXT, STR("")});
     builder->comment_tag = document_tag(document, (Label){NODE_COMMENT, STR("")});

@@ -27,6 +27,15 @@ typedef struct {
     uint32_t tag;
 } CachedType;
 
+// The prefixes and URIs that were in scope when the cached tags were found, if they were few.
+// Records often declare the same ones, each for itself, and then the tags still hold.
+enum { MOST_CACHED_BINDINGS = 16 };
+typedef struct {
+    bool is_known;
+    size_t count;
+    uint64_t pairs[MOST_CACHED_BINDINGS];
+} CachedScope;
+
 // How many children of one label the open element at `depth` has had.
 typedef struct {
     uint64_t count;
@@ -50,6 +59,8 @@ typedef struct {
     uint64_t line;  // for the next node, as in Document.lines
     uint32_t text_tag, comment_tag;
     Scope scope;
+    bool scope_has_changed; // since the last start tag
+    CachedScope cached_scope;
     uint32_t epoch;    // changes with the namespaces in scope, and with the numbers of labels
     CachedName *names; // a table of 2 ** name_bits, which grows with the labels
     unsigned name_bits;
@@ -101,6 +112,7 @@ bool builder_skip_children(Builder *builder, NodeKind kind, Str name, uint64_t c
 
 // Outdates the cached tags.
 static inline void builder_next_epoch(Builder *builder) {
+    builder->cached_scope.is_known = false;
     if (++builder->epoch == 0 && builder->names != NULL)
         memset(builder->names, 0, sizeof *builder->names << builder->name_bits);
 }

@@ -42,7 +42,7 @@ static void find_needs(CompiledJob *compiled) {
     needs->projection.declarations = job->namespaces;
     if (compiled->options.whole_document || compiled->options.skipped_passes == ALL_PASSES)
         needs_add_everything(needs);
-    needs->projection.bare_subtrees = !needs->whole_subtrees;
+    needs->projection.bare_subtrees = !needs->whole_subtrees && !job->markup;
 }
 
 // NULL when memory runs out.

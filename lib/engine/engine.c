@@ -118,10 +118,12 @@ Engine *engine_new(const CompiledJob *compiled, const ReadOptions *options, Erro
     engine->environment =
         (Environment){.document = &engine->builder.document, .strict = compiled->job.strict};
     engine->reader = reader_new(options, &compiled->needs.projection, error);
-    if (engine->reader != NULL)
-        return engine;
-    engine_free(engine);
-    return NULL;
+    if (engine->reader == NULL) {
+        engine_free(engine);
+        return NULL;
+    }
+    reader_offer_slices(engine->reader, compiled->slices != NULL ? &engine->slice_consumer : NULL);
+    return engine;
 }
 
 static void forget_labels(Engine *engine) {
@@ -185,12 +187,6 @@ static bool read_input(Engine *engine, Reader *reader, Inputs *inputs, unsigned 
     return inputs_read(inputs, reader, threads, &engine->consumer, &report->read, fault);
 }
 
-// Each reading prepares the search of slices afresh.
-static void begin_reading(Engine *engine) {
-    reader_offer_slices(engine->reader,
-                        engine->compiled->slices != NULL ? &engine->slice_consumer : NULL);
-}
-
 static void stop_reading(Engine *engine, Inputs *inputs, EngineReport *report) {
     inputs_stop_reading(inputs);
     if (engine->slices != NULL) {
@@ -237,6 +233,7 @@ static void conclude(Engine *engine, bool well_read, EngineReport *report) {
 static Reader *whole_reader(Engine *engine) {
     engine->whole_projection = engine->compiled->needs.projection;
     engine->whole_projection.everything = true;
+    engine->whole_projection.bare_subtrees = false;
     if (engine->whole_reader == NULL)
         engine->whole_reader =
             reader_new(engine->options, &engine->whole_projection, engine->environment.error);
@@ -256,7 +253,6 @@ static bool read_again(Engine *engine, NextReading how, Inputs *inputs, unsigned
     if (engine->stopped)
         return true;
     report->readings++;
-    begin_reading(engine);
     bool well_read = read_input(engine, reader, inputs, threads, report, fault);
     stop_reading(engine, inputs, report);
     // An answer that was complete early, or a fault, may be due to a change.
@@ -278,7 +274,6 @@ bool engine_search(Engine *engine, Inputs *inputs, unsigned threads, Sink *sink,
                             input_can_rewind(inputs->input));
 
     Error fault = {0};
-    begin_reading(engine);
     bool well_read = read_inputs(engine, inputs, threads, report, &fault);
     stop_reading(engine, inputs, report);
     conclude(engine, well_read, report);

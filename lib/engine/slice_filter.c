@@ -1,5 +1,5 @@
-// One pass over the events for each sort of clue. The joined text is searched whole, and then by
-// halves where a clue is found, so a slice with a few clues takes a few passes over its text.
+// One pass over the events for each sort of clue, and one over their text for each clue. Pruning
+// passes over an event once more for each element around it that has a clue.
 #include "engine/slice_filter.h"
 
 #include "engine/stream/text_scan.h"
@@ -10,49 +10,63 @@ enum {
     VALUE_EVENTS = 1 << EVENT_VALUE | 1 << EVENT_COMMENT,
 };
 
-// A text of up to this length is copied with its padding, without a branch.
-enum { SHORT_TEXT = 32 };
+enum {
+    // A text of up to this length is copied with its padding, without a branch.
+    SHORT_TEXT = 32,
+    // Spans are searched together until their text is this long, and apart only if it has a clue.
+    SEARCHED_TOGETHER = 1024,
+};
 
 void slice_filter_free(SliceFilter *filter) {
-    free(filter->tops.items);
+    free(filter->spans.items);
     free(filter->has_clue.items);
     buffer_free(&filter->text);
     free(filter->kept.items);
 }
 
-// Lists the top elements, and joins the texts of the events of these kinds.
+// ---- Finding clues
+
+// A start tag begins a span if its depth in the slice is less than this.
+static ptrdiff_t span_depths(const SliceFilter *filter) {
+    return filter->prunes ? PTRDIFF_MAX : 1;
+}
+
+// Lists the spans, and joins the texts of the events of these kinds.
 static bool join(SliceFilter *filter, const Event *events, size_t count, unsigned kinds) {
     static const char nothing[SHORT_TEXT];
     Buffer *text = &filter->text;
     text->length = 0;
-    text->failed = filter->has_text_nodes = false;
-    if (!ARRAY_RESERVE(filter->tops, count + 1) || !buffer_reserve(text, count * SHORT_TEXT + 1))
+    text->failed = filter->has_string_value = false;
+    if (!ARRAY_RESERVE(filter->spans, count + 1) || !buffer_reserve(text, count * SHORT_TEXT + 1))
         return false;
-    TopElement *top = filter->tops.items;
-    char *out = text->data;
-    ptrdiff_t depth = 0;
+    EventSpan *span = filter->spans.items;
+    char *bytes = text->data;
+    size_t joined = 0;
+    ptrdiff_t depth = -span_depths(filter);
     for (size_t i = 0; i < count; i++) {
         Event event = events[i];
-        *top = (TopElement){i, (size_t)(out - text->data)};
-        top += (depth == 0) & (event_kind(event) == EVENT_START);
-        depth += event_depth_change(event);
-        size_t mask = -(size_t)(kinds >> event_kind(event) & 1);
-        size_t length = event_text(event).length & mask;
+        ptrdiff_t change = event_depth_change(event);
+        *span = (EventSpan){i, joined};
+        span += (depth < 0) & (change > 0);
+        depth += change;
+        size_t is_wanted = kinds >> event_kind(event) & 1;
+        size_t length = event_text(event).length & -is_wanted;
         if (length > SHORT_TEXT) {
-            text->length = (size_t)(out - text->data);
+            text->length = joined;
             if (!buffer_reserve(text, length + (count - i) * SHORT_TEXT))
                 return false;
-            out = memcpy(text->data + text->length, event.data, length);
+            bytes = text->data;
+            memcpy(bytes + joined, event.data, length);
         } else {
             const char *const sources[] = {nothing, event.data};
-            memcpy(out, sources[mask & 1], SHORT_TEXT);
+            memcpy(bytes + joined, sources[is_wanted], SHORT_TEXT);
         }
-        out += length;
+        joined += length;
     }
-    text->length = (size_t)(out - text->data);
-    *top = (TopElement){count, text->length};
-    filter->tops.count = (size_t)(top - filter->tops.items) + 1;
-    filter->has_text_nodes = kinds == TEXT_EVENTS;
+    text->length = joined;
+    *span = (EventSpan){count, joined};
+    filter->spans.count = (size_t)(span - filter->spans.items) + 1;
+    filter->has_string_value = kinds == TEXT_EVENTS;
     return true;
 }
 
@@ -62,7 +76,8 @@ bool join_text(SliceFilter *filter, const Event *events, size_t count) {
 
 // The value of an xml:id may differ from its event, because the builder collapses its spaces.
 static inline bool is_xml_id(Event event) {
-    return str_equal(event_text(event), STR("xml:id")) && event_is_attribute(event);
+    return event_text(event).length == strlen("xml:id") && event_is_attribute(event) &&
+           str_equal(event_text(event), STR("xml:id"));
 }
 
 // The first event with any of a node's text is a prefix of its value: all of an attribute's, or the
@@ -74,41 +89,52 @@ static inline bool may_begin(Event event, Str value) {
            ((TEXT_EVENTS | VALUE_EVENTS) >> event_kind(event) & 1);
 }
 
-// Lists the top elements, and marks those in which a node may have this value.
+// Lists the spans, and marks those in which a node may have this value.
 static bool mark_value(SliceFilter *filter, const Event *events, size_t count, Str value) {
-    filter->has_text_nodes = false;
-    if (!ARRAY_RESERVE(filter->tops, count + 1))
+    filter->has_string_value = false;
+    if (!ARRAY_RESERVE(filter->spans, count + 1))
         return false;
-    size_t tops = 0;
-    ptrdiff_t depth = 0;
+    EventSpan *spans = filter->spans.items;
+    size_t begun = 0;
+    ptrdiff_t depth = -span_depths(filter);
     for (size_t i = 0; i < count; i++) {
-        filter->tops.items[tops].first_event = i;
-        tops += (depth == 0) & (event_kind(events[i]) == EVENT_START);
-        depth += event_depth_change(events[i]);
-        if (may_begin(events[i], value) ||
-            (event_kind(events[i]) != EVENT_LINE && is_xml_id(events[i])))
-            filter->has_clue.items[tops - 1] = true;
+        ptrdiff_t change = event_depth_change(events[i]);
+        spans[begun].first_event = i;
+        begun += (depth < 0) & (change > 0);
+        depth += change;
+        if (may_begin(events[i], value) || is_xml_id(events[i]))
+            filter->has_clue.items[begun - 1] = true;
     }
-    filter->tops.items[tops].first_event = count;
-    filter->tops.count = tops + 1;
+    spans[begun].first_event = count;
+    filter->spans.count = begun + 1;
     return true;
 }
 
-// Marks those of the top elements `from` up to `to` whose part of the joined text passes the test.
-static bool mark_passing(SliceFilter *filter, Environment *environment, const Summary *test,
-                         size_t from, size_t to) {
-    const TopElement *tops = filter->tops.items;
-    Str text = {filter->text.data + tops[from].text_start,
-                tops[to].text_start - tops[from].text_start};
-    bool holds;
-    if (!summary_holds(environment, test, text, &holds))
-        return false;
-    if (holds && to - from == 1)
-        filter->has_clue.items[from] = true;
-    size_t middle = from + (to - from) / 2;
-    return !holds || to - from == 1 ||
-           (mark_passing(filter, environment, test, from, middle) &&
-            mark_passing(filter, environment, test, middle, to));
+static bool test_spans(SliceFilter *filter, const Summary *test, size_t from, size_t to,
+                       bool *holds) {
+    const char *text = filter->text.data;
+    const EventSpan *spans = filter->spans.items;
+    return summary_holds(filter->environment, test,
+                         str_between(text + spans[from].text_start, text + spans[to].text_start),
+                         holds);
+}
+
+// Marks the spans whose part of the joined text passes the test.
+static bool mark_passing(SliceFilter *filter, const Summary *test) {
+    const EventSpan *spans = filter->spans.items;
+    for (size_t from = 0, to = 0, count = filter->spans.count - 1; from < count; from = to) {
+        while (to < count && spans[to].text_start - spans[from].text_start < SEARCHED_TOGETHER)
+            to++;
+        bool any_holds, holds = true;
+        if (!test_spans(filter, test, from, to, &any_holds))
+            return false;
+        for (size_t span = from; any_holds && span < to; span++) {
+            if (to - from > 1 && !test_spans(filter, test, span, span + 1, &holds))
+                return false;
+            filter->has_clue.items[span] |= holds;
+        }
+    }
+    return true;
 }
 
 // Collapsing an xml:id matters to a literal with a space, or to filters that may make one.
@@ -117,21 +143,21 @@ static bool minds_spaces(const Summary *test) {
 }
 
 static void mark_xml_ids(SliceFilter *filter, const Event *events) {
-    for (size_t top = 0; top + 1 < filter->tops.count; top++)
-        for (size_t i = filter->tops.items[top].first_event;
-             i < filter->tops.items[top + 1].first_event; i++)
-            filter->has_clue.items[top] |= event_is_attribute(events[i]) && is_xml_id(events[i]);
+    const EventSpan *spans = filter->spans.items;
+    for (size_t span = 0; span + 1 < filter->spans.count; span++)
+        for (size_t i = spans[span].first_event; i < spans[span + 1].first_event; i++)
+            filter->has_clue.items[span] |= is_xml_id(events[i]);
 }
 
-static bool mark_searched(SliceFilter *filter, Environment *environment, const Clues *clues,
-                          const Event *events, size_t count, unsigned kinds) {
+static bool mark_searched(SliceFilter *filter, const Event *events, size_t count, unsigned kinds) {
+    const Clues *clues = filter->clues;
     bool is_joined = false;
     for (const Clue *clue = clues->items; clue < clues->items + clues->count; clue++) {
         if (clue->test.kind == SUMMARY_PREFIX ||
             !(kinds == TEXT_EVENTS ? clue->in_text : clue->in_values))
             continue;
         if ((!is_joined && !join(filter, events, count, kinds)) ||
-            !mark_passing(filter, environment, &clue->test, 0, filter->tops.count - 1))
+            !mark_passing(filter, &clue->test))
             return false;
         is_joined = true;
         if (kinds == VALUE_EVENTS && minds_spaces(&clue->test))
@@ -141,51 +167,105 @@ static bool mark_searched(SliceFilter *filter, Environment *environment, const C
 }
 
 // The events begin with a start tag, or with its line.
-static bool mark_clues(SliceFilter *filter, Environment *environment, const Clues *clues,
-                       const Event *events, size_t count) {
-    filter->has_clue.count = filter->tops.count = 0;
+static bool mark_clues(SliceFilter *filter, const Event *events, size_t count) {
+    const Clues *clues = filter->clues;
+    filter->has_clue.count = filter->spans.count = 0;
     if (!ARRAY_EXTEND(filter->has_clue, count))
         return false;
     for (const Clue *clue = clues->items; clue < clues->items + clues->count; clue++)
         if (clue->test.kind == SUMMARY_PREFIX &&
             !mark_value(filter, events, count, clue->test.literal))
             return false;
-    return mark_searched(filter, environment, clues, events, count, VALUE_EVENTS) &&
-           mark_searched(filter, environment, clues, events, count, TEXT_EVENTS) &&
-           filter->tops.count > 0;
+    // A clue about a path that can select nothing lists no spans.
+    return mark_searched(filter, events, count, VALUE_EVENTS) &&
+           mark_searched(filter, events, count, TEXT_EVENTS) && filter->spans.count > 0;
 }
 
-bool start_tags_have_clue(SliceFilter *filter, Environment *environment, const Clues *clues,
-                          const Event *events, size_t count, bool *found) {
-    bool fine = count == 0 || mark_clues(filter, environment, clues, events, count);
-    *found = count > 0 && fine && filter->has_clue.items[0];
-    return fine;
+static bool any_has_clue(const SliceFilter *filter) {
+    return memchr(filter->has_clue.items, true, filter->spans.count - 1) != NULL;
 }
 
-// The index of a top element's first event, which may be its line.
-static size_t start_of(const SliceFilter *filter, const Event *events, size_t top) {
-    size_t start = filter->tops.items[top].first_event;
+bool start_tags_have_clue(SliceFilter *filter, const Event *events, size_t count) {
+    return count > 0 && (!mark_clues(filter, events, count) || any_has_clue(filter));
+}
+
+// ---- Keeping what has them. Each of these gives the end of what it has written to `out`.
+
+// The index of a span's first event, which may be the line of its start tag.
+static size_t start_of(const SliceFilter *filter, const Event *events, size_t span) {
+    size_t start = filter->spans.items[span].first_event;
     return start > 0 && event_kind(events[start - 1]) == EVENT_LINE ? start - 1 : start;
 }
 
-bool filter_slice(SliceFilter *filter, Environment *environment, const Clues *clues,
-                  const Event *events, size_t count, bool keeps_shells) {
-    if (!mark_clues(filter, environment, clues, events, count) ||
-        !ARRAY_RESERVE(filter->kept, count))
-        return false;
-    Event *out = filter->kept.items;
-    for (size_t top = 0; top + 1 < filter->tops.count; top++) {
-        if (!filter->has_clue.items[top] && !keeps_shells)
+static Event *keep_top_elements(const SliceFilter *filter, const Event *events, bool keeps_shells,
+                                Event *out) {
+    for (size_t span = 0; span + 1 < filter->spans.count; span++) {
+        if (!filter->has_clue.items[span] && !keeps_shells)
             continue;
-        size_t from = start_of(filter, events, top), to = start_of(filter, events, top + 1);
-        if (!filter->has_clue.items[top]) {
-            *out++ = events[filter->tops.items[top].first_event];
+        size_t from = start_of(filter, events, span), to = start_of(filter, events, span + 1);
+        if (!filter->has_clue.items[span]) {
+            *out++ = events[filter->spans.items[span].first_event];
             for (from = to - 1; event_kind(events[from]) != EVENT_END;)
                 from--;
         }
         memcpy(out, events + from, (to - from) * sizeof *out);
         out += to - from;
     }
+    return out;
+}
+
+// A clue in an attribute may be the reason for any node below it, as in //a[@k = 'x']//b.
+static bool may_be_in_attribute(const Clues *clues) {
+    for (size_t i = 0; i < clues->count; i++)
+        if (clues->items[i].in_values)
+            return true;
+    return false;
+}
+
+// The index of the end tag of a span's element, and in *next the first span after that.
+static size_t find_end_tag(const Event *events, size_t start, size_t *next) {
+    size_t at = start, starts = 0;
+    for (ptrdiff_t depth = 0; (depth += event_depth_change(events[at])) > 0; at++)
+        starts += event_kind(events[at]) == EVENT_START;
+    *next += starts;
+    return at;
+}
+
+// A span has the text after its element's end, too. That belongs to an ancestor, which is kept
+// with it. An element that is emptied keeps its place, so that no two texts run together.
+static Event *prune(const SliceFilter *filter, const Event *events, size_t count, Event *out) {
+    const EventSpan *spans = filter->spans.items;
+    const bool *has_clue = filter->has_clue.items;
+    size_t span_count = filter->spans.count - 1, copied = 0, next_clue = 0;
+    bool keeps_subtrees = may_be_in_attribute(filter->clues);
+    for (size_t span = 0, next; span < span_count; span = next) {
+        for (next_clue = next_clue > span ? next_clue : span;
+             next_clue < span_count && !has_clue[next_clue];)
+            next_clue++;
+        next = span;
+        size_t content = spans[span].first_event + 1;
+        size_t end = find_end_tag(events, spans[span].first_event, &next);
+        if (next_clue < next) {
+            next = keeps_subtrees && next_clue == span ? next : span + 1;
+            continue;
+        }
+        while (event_is_attribute(events[content]))
+            content += 2;
+        memcpy(out, events + copied, (content - copied) * sizeof *out);
+        out += content - copied;
+        copied = end;
+    }
+    memcpy(out, events + copied, (count - copied) * sizeof *out);
+    return out + (count - copied);
+}
+
+bool filter_slice(SliceFilter *filter, const Event *events, size_t count, bool keeps_shells) {
+    if (!mark_clues(filter, events, count) || !ARRAY_RESERVE(filter->kept, count))
+        return false;
+    Event *out = filter->kept.items;
+    if (keeps_shells || any_has_clue(filter))
+        out = filter->prunes ? prune(filter, events, count, out)
+                             : keep_top_elements(filter, events, keeps_shells, out);
     filter->kept.count = (size_t)(out - filter->kept.items);
     return true;
 }

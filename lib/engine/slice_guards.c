@@ -365,8 +365,10 @@ static void guard_test(Guards *guards, Reached *nodes, const Expr *test) {
         const Expr *parent = step_from(guards, context(guards), AXIS_SELF, nodes->test);
         add_guard(guards, (Guard){nodes->bound, pair(guards, EXPR_FILTER, parent, test),
                                   .passing = PASS_IF_PARENT_DECIDED});
-        add_guard(guards, (Guard){step_from(guards, nodes->bound, AXIS_CHILD, path->steps[0].test),
-                                  .passing = PASS_IF_ANCESTORS_DECIDED});
+        if (path->steps[0].test.kinds & KINDS_ELEMENT)
+            add_guard(guards,
+                      (Guard){step_from(guards, nodes->bound, AXIS_CHILD, path->steps[0].test),
+                              .passing = PASS_IF_ANCESTORS_DECIDED});
         nodes->settled = false;
     } else if (reach_from(nodes, test, false) == READS_SUBTREE && (nodes->kinds & KINDS_PARENT) &&
                !expr_is_positional(test) && test->size <= LARGEST_INNER_TEST) {

@@ -76,6 +76,18 @@ static void find_clues(SliceJob *job, Arena *arena) {
     }
 }
 
+// Any other guard shows that the job may read deeper into an element than its children. So may a
+// step to a parent, unless it starts from nodes with a clue.
+static bool allows_pruning(const SliceJob *job) {
+    for (size_t i = 0; i < job->guards.count; i++) {
+        const Guard *guard = &job->guards.items[i];
+        if (guard->passing != PASS_IF_PARENT_DECIDED ||
+            !(job->guard_has_clues[i] || (guard->goes_by_names && guard->predicate != NULL)))
+            return false;
+    }
+    return true;
+}
+
 // Whether an element's answer may come after all that is inside it, whatever its name.
 static bool has_late_answers(const SliceJob *job) {
     for (size_t i = 0; i < job->guards.count; i++) {
@@ -106,6 +118,7 @@ const SliceJob *slice_job_make(const StreamPlan *stream, BuildOptions building,
     if (job->guards.never_safe)
         return NULL;
     find_clues(job, arena);
+    job->allows_pruning = allows_pruning(job);
     job->pays_on_one_thread = job->clues.count > 0 || has_late_answers(job);
     for (size_t id = 0; id < stream->formula_count; id++)
         job->summary_count += stream->formulas[id].kind == FORMULA_SUMMARY;

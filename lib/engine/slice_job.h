@@ -12,6 +12,7 @@ typedef struct {
     // Of the results, and of the guards that have some. Without any, slices are not filtered.
     Clues clues;
     bool guard_has_clues[MOST_GUARDS];
+    bool allows_pruning; // see SliceFilter
     bool writes_records;
     bool pays_on_one_thread;
     size_t summary_count; // of the stream's formulas

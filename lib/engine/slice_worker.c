@@ -39,6 +39,7 @@ SliceWorker *slice_worker_new(const SliceWork *work) {
     worker->environment = (Environment){.document = &worker->builder.document,
                                         .strict = job->stream->job->strict,
                                         .error = &worker->error};
+    worker->filter = (SliceFilter){&job->clues, &worker->environment, job->allows_pruning};
     worker->part_depth = NO_PARTS;
     return worker;
 }
@@ -154,12 +155,9 @@ static bool build_ancestors(SliceWorker *worker, const Slice *slice) {
     for (Node node = 0; node < builder->document.count; node++)
         ancestors->nodes.items[node] = node;
     test_ancestors(worker);
-    bool has_clue = true;
     ancestors->allow_filter =
         ancestors->allow_filter &&
-        start_tags_have_clue(&worker->filter, &worker->environment, &work->job->clues,
-                             slice->ancestors, slice->ancestor_count, &has_clue) &&
-        !has_clue;
+        !start_tags_have_clue(&worker->filter, slice->ancestors, slice->ancestor_count);
     return true;
 }
 
@@ -187,10 +185,9 @@ static Slice filtered(SliceWorker *worker, Slice slice) {
     if (worker->slices_to_leave_unfiltered > 0) {
         worker->slices_to_leave_unfiltered--;
     } else if (worker->ancestors.allow_filter &&
-               filter_slice(filter, &worker->environment, &worker->work->job->clues, slice.events,
-                            slice.count, worker->ancestors.want_shells)) {
+               filter_slice(filter, slice.events, slice.count, worker->ancestors.want_shells)) {
         // A slice of one or two elements says little about the next.
-        if (filter->kept.count > slice.count / 2 && filter->tops.count > 3)
+        if (filter->kept.count > slice.count / 2 && filter->spans.count > 3)
             worker->slices_to_leave_unfiltered = SLICES_LEFT_UNFILTERED;
         slice.events = filter->kept.items;
         slice.count = filter->kept.count;
@@ -370,7 +367,7 @@ static bool test_guards(SliceWorker *worker, SliceOutcome *outcome) {
 
 static bool keep_text(SliceWorker *worker, const Slice *slice, Share *share) {
     SliceFilter *filter = &worker->filter;
-    if (!filter->has_text_nodes && !join_text(filter, slice->events, slice->count))
+    if (!filter->has_string_value && !join_text(filter, slice->events, slice->count))
         return false;
     *share = (Share){worker->texts.length, filter->text.length};
     buffer_add(&worker->texts, buffer_text(&filter->text));
@@ -414,7 +411,7 @@ static bool search_slice(SliceWorker *worker, const Slice *slice, SliceOutcome *
                    worker->part_depth <= worker->builder.depth && worker->writer != NULL;
     bool has_text = job->summary_count > 0 && guards_have(&job->guards, matching, PASS_WITH_TEXT);
     outcome->part_depth = is_part ? worker->part_depth : NO_PARTS;
-    worker->filter.has_text_nodes = false;
+    worker->filter.has_string_value = false;
     if (build_slice(worker, is_part ? *slice : filtered(worker, *slice)) &&
         keep_top_counts(worker, &outcome->top_counts) && test_guards(worker, outcome) &&
         (!has_text || keep_text(worker, slice, &outcome->text)) &&

@@ -34,6 +34,7 @@ typedef struct {
     bool lines;      // Document.lines
     bool paths;      // Document.ordinals
     bool namespaces; // URIs and declarations
+    bool markup;     // with its content, the attributes in it
     bool stop_early; // reading may end once the results are known
     bool slurps;     // a document may be made of several inputs
     SinkTraits sink;

@@ -42,7 +42,6 @@ static void observe_content(void *state, const Expr *nodes, const Place *place) 
     (void)nodes;
     Needs *needs = state;
     needs->attribute_values |= (place->kinds & KINDS_ATTRIBUTE) != 0;
-    needs->whole_subtrees |= (place->kinds & KINDS_PARENT) != 0;
     if (place->kinds & KINDS_PARENT)
         keep_subtrees(needs, place->kinds & KINDS_ROOT ? ANY : place_nearest_name(place));
 }
@@ -154,6 +153,7 @@ static void observe_call(void *state, const Expr *call, const Place *argument) {
     (void)argument;
     Needs *needs = state;
     needs->namespaces |= function_has(call->function, FUNCTION_READS_URIS | FUNCTION_READS_MARKUP);
+    needs->whole_subtrees |= function_has(call->function, FUNCTION_READS_MARKUP);
     needs->lines |= function_has(call->function, FUNCTION_READS_LINES);
     if (function_has(call->function, FUNCTION_READS_PATHS))
         needs_add_paths(needs);

@@ -72,7 +72,7 @@ static bool make_results_job(Search *search, Query *queries, Arena *arena, Error
     job->lines = kinds != 0 && (options->line_numbers || format.has_objects || files);
     // HTML is written according to the elements around it, which are kept for paths.
     job->paths = kinds != 0 && (format.has_paths || options->as_html);
-    job->namespaces = format.has_markup && (kinds & KINDS_PARENT) != 0;
+    job->namespaces = job->markup = format.has_markup && (kinds & KINDS_PARENT) != 0;
     job->stop_early = limit != NO_LIMIT;
     job->sink.takes_parts = !search->sorts && search->print.format != FORMAT_PATH;
     // A sorted record gives the length of its text, which holes would change.

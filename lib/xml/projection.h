@@ -28,7 +28,7 @@ typedef struct {
     // Nothing reads the value of an attribute that only a KEEP_ATTRIBUTE rule keeps, as in
     // count(//@href), so a parser may give it as empty.
     bool ignores_values;
-    // Subtrees are kept only for their text and comments, as in //text(). So even there a parser
+    // Subtrees are kept only for their text and comments, as in //a[. = 1]. So even there a parser
     // may leave out the attributes that projection_keeps_attribute does not name.
     bool bare_subtrees;
     const ProjectionRule *rules;

@@ -350,5 +350,6 @@ Projection messy_projection(Random *random) {
     projection.ancestors = random_chance(random, 50);
     projection.declarations = projection.everything || random_chance(random, 50);
     projection.lines = random_chance(random, 50);
+    projection.bare_subtrees = random_chance(random, 25);
     return projection;
 }

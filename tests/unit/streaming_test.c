@@ -139,6 +139,7 @@ static const CompiledJob *compile(const Case *asked, const Way *way, Arena *aren
                .query_count = asked->query_count,
                .fields = parts + asked->query_count,
                .field_count = asked->field_count,
+               .markup = true,
                .stop_early = asked->limit != NO_LIMIT,
                .sink = {.interleaves = true, .takes_parts = true}};
     return job_compile(&job, &way->engine, arena, error);

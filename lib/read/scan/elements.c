@@ -11,7 +11,8 @@ uint32_t element_flags(const Projection *projection, Str name) {
 }
 
 bool scan_keeps_whole_element(const Scan *scan, Str element) {
-    return scan_keeps_content(scan) || projection_keeps_subtree(scan->projection, element);
+    return !scan->projection->bare_subtrees &&
+           (scan_keeps_content(scan) || projection_keeps_subtree(scan->projection, element));
 }
 
 bool scan_keeps_attribute(const Scan *scan, Str element, Str name) {

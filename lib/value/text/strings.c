@@ -148,11 +148,11 @@ Str string_translate(Str text, Str from, Str to, Arena *arena) {
 }
 
 static uint32_t with_case(uint32_t code, bool upper) {
-    if (code < ASCII_COUNT)
-        return code - (upper ? 'a' : 'A') < 26 ? code ^ ('a' ^ 'A') : code;
-    const Mapping *mapping = upper ? find_mapping(upper_cases, COUNT_OF(upper_cases), code)
-                                   : find_mapping(lower_cases, COUNT_OF(lower_cases), code);
-    return mapping != NULL ? mapping->to : code;
+    size_t page = code / CASE_PAGE;
+    if (page >= COUNT_OF(upper_rows))
+        return code;
+    const int32_t *steps = upper ? upper_steps[upper_rows[page]] : lower_steps[lower_rows[page]];
+    return code + (uint32_t)steps[code % CASE_PAGE];
 }
 
 #define EACH_BYTE 0x0101010101010101U

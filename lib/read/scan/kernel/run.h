@@ -17,7 +17,8 @@ typedef struct {
     const char *base;          // of the delimiters' offsets
     const uint16_t *delimiter; // the current one
     Event *out;
-    OpenTag *top; // the innermost open element
+    OpenTag *top;              // the innermost open element
+    uint32_t keeps_attributes; // TAG_SUBTREE, unless kept subtrees are bare
     bool has_lines, may_need_decoding, tries_successors;
 } Run;
 
@@ -174,7 +175,8 @@ KERNEL_INLINE bool take_declaration(Run *run, Tag *tag, Str prefix, Str uri) {
 // begins at `from`. False if the tag has to be given up.
 KERNEL_INLINE bool take_attribute(Run *run, Tag *tag, const Segment *segment, const char *from,
                                   Str value) {
-    unsigned flags = segment->attribute_flags | (tag->flags & TAG_SUBTREE ? ATTRIBUTE_KEPT : 0);
+    unsigned flags =
+        segment->attribute_flags | (tag->flags & run->keeps_attributes ? ATTRIBUTE_KEPT : 0);
     Str name = {from + segment->attribute_start, segment->attribute_length}, prefix;
     if (UNLIKELY(flags != ATTRIBUTE_KEPT)) {
         if (flags & ATTRIBUTE_HAS_DEFAULT)
@@ -223,7 +225,7 @@ KERNEL_INLINE bool supply_defaults(Run *run, Tag *tag, const char *end) {
             continue;
         if (!scan_charge(scan, tag->name.data - 1, end, default_cost(name, value)))
             return false;
-        if (!(tag->kept_defaults >> i & 1) && !(tag->flags & TAG_SUBTREE))
+        if (!(tag->kept_defaults >> i & 1) && !(tag->flags & run->keeps_attributes))
             continue;
         if (!(tag->flags & TAG_EMITTED))
             emit_start(run, tag);
@@ -263,7 +265,7 @@ KERNEL_INLINE const char *run_attributes(Run *run, Tag *tag, Segment *segment, c
                 return NULL;
         if (UNLIKELY(!note_attribute(run->cache, segment->name_hash)))
             return NULL;
-        if ((segment->attribute_flags | (tag->flags & TAG_SUBTREE)) != 0 &&
+        if ((segment->attribute_flags | (tag->flags & run->keeps_attributes)) != 0 &&
             UNLIKELY(!take_attribute(run, tag, segment, from, str_between(to, close))))
             return NULL;
 
@@ -406,6 +408,7 @@ KERNEL_TARGET static bool kernel_run(Scan *scan) {
                .delimiter = window->next,
                .out = scan->events.items + scan->events.count,
                .top = &ARRAY_LAST(scan->open),
+               .keeps_attributes = scan->projection->bare_subtrees ? 0 : TAG_SUBTREE,
                .has_lines = scan->projection->lines,
                .may_need_decoding = window->may_need_decoding,
                .tries_successors = window->tactics.irregular_for == 0};
