@@ -102,7 +102,8 @@ static bool prepare_parts(SliceConsumer *self, size_t threads) {
 static void count_slices(SliceConsumer *self, size_t thread, const Slice *slices, size_t count) {
     OutlinePart *part = builder_of(self)->parts.items[thread];
     part->sizes.count = 0;
-    for (const Slice *slice = slices; slice < slices + count; slice++) {
+    for (size_t i = 0; i < count; i++) {
+        const Slice *slice = &slices[i];
         OutlinePlace place = {0};
         if (!count_events(&part->outline, &place, slice->ancestors, slice->ancestor_count, 0) ||
             !count_events(&part->outline, &place, slice->events, slice->count, 1) ||
