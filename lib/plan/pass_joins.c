@@ -34,7 +34,7 @@ static bool may_be_many(const Plan *plan) {
     return plan->type == TYPE_SEQUENCE || (plan->type == TYPE_NODES && !shape_of(plan).single);
 }
 
-// A list that outlasts the word is hashed: `if (count(sought) = 1) then sought = listed else test`.
+// A list that outlasts the word is hashed: `sought = listed`, where one token is sought.
 // A list that is written in the query is short, and is searched.
 static Plan *token_join(Planner *planner, Plan *test) {
     if (test->operand_count != 2 || !outlasts(test->operands[0], test->operands[1]) ||
@@ -43,9 +43,12 @@ static Plan *token_join(Planner *planner, Plan *test) {
     TokenTest tokens = token_test_of(planner, test);
     if (!tokens.suffices)
         return test;
+    Plan *join = make_join(planner, OP_EQUAL, tokens.sought, tokens.listed);
+    if (tokens.sought->type == TYPE_STRING)
+        return join;
     Plan *operands[] = {plan_binary(planner, OP_EQUAL, plan_call(planner, FN_COUNT, tokens.sought),
                                     plan_constant(planner, value_number(1))),
-                        make_join(planner, OP_EQUAL, tokens.sought, tokens.listed), test};
+                        join, test};
     return plan_of(planner, PLAN_IF, TYPE_BOOLEAN, operands, COUNT_OF(operands));
 }
 

@@ -63,8 +63,9 @@ TokenTest token_test_of(Planner *planner, const Plan *test) {
         Plan *texts = test->operands[0];
         // The test may have had a look-up of its own, which changes nothing of its value.
         texts = texts->kind == PLAN_BY_KEY ? texts->operands[1] : texts;
-        found =
-            (TokenTest){plan_words(planner, texts), plan_words(planner, test->operands[1]), true};
+        // No word equals a text that is empty or still has a space.
+        found = (TokenTest){plan_words(planner, texts),
+                            plan_call(planner, FN_NORMALIZE_SPACE, test->operands[1]), true};
     } else if (plan_calls(test, FN_CONTAINS)) {
         found = idiom_of(planner, test->operands[0], test->operands[1]);
     }

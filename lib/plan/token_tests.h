@@ -6,8 +6,8 @@
 
 #include "plan/planner.h"
 
-// The test holds only if one of `sought` equals one of `listed`. Both are sequences of strings, and
-// are NULL if the plan is no such test, or too large to repeat.
+// The test holds only if one of `sought` equals one of `listed`. Both give strings, and are NULL if
+// the plan is no such test, or too large to repeat.
 typedef struct {
     Plan *listed, *sought;
     bool suffices;      // the converse is true too, as long as at most one token is sought
