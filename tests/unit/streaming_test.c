@@ -178,7 +178,7 @@ static void attempt(const Case *asked, const Way *way, bool explain, Outcome *ou
     *outcome = (Outcome){.refused = job == NULL, .text = outcome->text};
     outcome->text.length = 0;
     if (job != NULL && explain)
-        job_explain(job, &outcome->text);
+        job_explain(job, PARSER_SCANNER, &outcome->text);
     else if (job != NULL)
         search(job, asked, way, outcome);
     arena_free(&arena);
