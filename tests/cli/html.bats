@@ -61,7 +61,7 @@ load common
     for query in '//text()/../@k' '//text()[. = "two"]/..' 'count(//node() | //@*)' \
         '//text()[ancestor::*/@lang = "en"]' 'id("a")/text()' '//p//text()[../@k = 2]'; do
         wanted=$(answer --no-optimize "$query" page.html)
-        prints "$wanted" xpq "$query" page.html
+        same "$(answer "$query" page.html)" "$wanted"
     done
 }
 
