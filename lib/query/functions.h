@@ -34,9 +34,9 @@ typedef enum {
     FUNCTION_INTERNAL = 1 << 2,  // only the normal form calls it
 
     // What it reads of the nodes that it is given, besides their kinds and names.
-    FUNCTION_READS_VALUES = 1 << 3, // their string-values and subtrees
+    FUNCTION_READS_VALUES = 1 << 3, // their string-values and descendants
     FUNCTION_READS_URIS = 1 << 4,   // namespace URIs
-    FUNCTION_READS_MARKUP = 1 << 5, // namespace declarations too
+    FUNCTION_READS_MARKUP = 1 << 5, // URIs, and the attributes and declarations in subtrees
     FUNCTION_READS_LINES = 1 << 6,  // Document.lines
     FUNCTION_READS_PATHS = 1 << 7,  // Document.ordinals, of their ancestors too
     FUNCTION_READS_FILES = 1 << 8,  // the names of their files
