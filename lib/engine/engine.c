@@ -109,6 +109,7 @@ Engine *engine_new(const CompiledJob *compiled, const ReadOptions *options, Erro
     engine->consumer = (Consumer){.take = take_events, .pause = pause_reading};
     engine->slice_consumer = (SliceConsumer){
         .pays_on_one_thread = compiled->slices != NULL && compiled->slices->pays_on_one_thread,
+        .pays_only_late = compiled->slices != NULL && compiled->slices->clues.count == 0,
         .prepare = prepare_slices,
         .search = search_slices,
         .take = take_slice};

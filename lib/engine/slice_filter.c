@@ -18,6 +18,7 @@ enum {
 };
 
 void slice_filter_free(SliceFilter *filter) {
+    free(filter->picked.items);
     free(filter->spans.items);
     free(filter->has_clue.items);
     buffer_free(&filter->text);
@@ -31,35 +32,46 @@ static ptrdiff_t span_depths(const SliceFilter *filter) {
     return filter->prunes ? PTRDIFF_MAX : 1;
 }
 
+// Lists the events that begin a span or are of these kinds, without a branch. Gives their number.
+static size_t pick_events(const SliceFilter *filter, const Event *events, size_t count,
+                          unsigned kinds, uint32_t *picked) {
+    size_t picks = 0;
+    ptrdiff_t depth = -span_depths(filter);
+    for (size_t i = 0; i < count; i++) {
+        picked[picks] = (uint32_t)i;
+        picks += (kinds | (unsigned)(depth < 0) << EVENT_START) >> event_kind(events[i]) & 1;
+        depth += event_depth_change(events[i]);
+    }
+    return picks;
+}
+
 // Lists the spans, and joins the texts of the events of these kinds.
 static bool join(SliceFilter *filter, const Event *events, size_t count, unsigned kinds) {
-    static const char nothing[SHORT_TEXT];
     Buffer *text = &filter->text;
     text->length = 0;
     text->failed = filter->has_string_value = false;
-    if (!ARRAY_RESERVE(filter->spans, count + 1) || !buffer_reserve(text, count * SHORT_TEXT + 1))
+    if (count > UINT32_MAX || !ARRAY_RESERVE(filter->picked, count))
+        return false;
+    const uint32_t *picked = filter->picked.items;
+    size_t picks = pick_events(filter, events, count, kinds, filter->picked.items), joined = 0;
+    if (!ARRAY_RESERVE(filter->spans, picks + 1) || !buffer_reserve(text, picks * SHORT_TEXT + 1))
         return false;
     EventSpan *span = filter->spans.items;
     char *bytes = text->data;
-    size_t joined = 0;
-    ptrdiff_t depth = -span_depths(filter);
-    for (size_t i = 0; i < count; i++) {
-        Event event = events[i];
-        ptrdiff_t change = event_depth_change(event);
-        *span = (EventSpan){i, joined};
-        span += (depth < 0) & (change > 0);
-        depth += change;
-        size_t is_wanted = kinds >> event_kind(event) & 1;
-        size_t length = event_text(event).length & -is_wanted;
+    for (size_t i = 0; i < picks; i++) {
+        Event event = events[picked[i]];
+        size_t is_start = event_kind(event) == EVENT_START;
+        size_t length = event_text(event).length & (is_start - 1);
+        *span = (EventSpan){picked[i], joined};
+        span += is_start;
         if (length > SHORT_TEXT) {
             text->length = joined;
-            if (!buffer_reserve(text, length + (count - i) * SHORT_TEXT))
+            if (!buffer_reserve(text, length + (picks - i) * SHORT_TEXT))
                 return false;
             bytes = text->data;
             memcpy(bytes + joined, event.data, length);
         } else {
-            const char *const sources[] = {nothing, event.data};
-            memcpy(bytes + joined, sources[is_wanted], SHORT_TEXT);
+            memcpy(bytes + joined, event.data, SHORT_TEXT);
         }
         joined += length;
     }

@@ -26,6 +26,7 @@ typedef struct {
     // query reads nothing of an element but its children's start tags and its own text nodes.
     bool prunes;
 
+    ARRAY(uint32_t) picked; // scratch
     ARRAY(EventSpan) spans; // and one more, for the end
     ARRAY(bool) has_clue;   // by span
     Buffer text;

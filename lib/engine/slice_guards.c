@@ -123,7 +123,8 @@ static void add_guard(Guards *guards, Guard guard) {
         const Guard *earlier = &guards->items[i];
         if (earlier->on_parent == NULL && earlier->on_ancestors->operands[0] == on_ancestors &&
             (earlier->passing == PASS_NEVER ||
-             (earlier->passing == PASS_WITH_TEXT && guard.passing == PASS_WITH_TEXT)))
+             (earlier->passing == guard.passing && earlier->predicate == guard.predicate &&
+              on_parent == NULL)))
             return;
     }
     guards->never_safe |=
@@ -516,14 +517,22 @@ static Reached follow(Guards *guards, const Expr *nodes) {
     return reached;
 }
 
+static void guard_results(Guards *guards, const Reached *results, Passing passing) {
+    if (results->kinds & KINDS_PARENT)
+        add_guard(guards, (Guard){results->bound, .passing = passing});
+}
+
 void guards_add(Guards *guards, const Query *query, Passing passing, const Query *fields,
                 size_t field_count) {
     Reached results = follow(guards, query->expr);
-    if (query->content && (results.kinds & KINDS_PARENT))
-        add_guard(guards, (Guard){results.bound, .passing = passing});
+    if (query->content)
+        guard_results(guards, &results, passing);
     for (size_t i = 0; i < field_count && !guards->never_safe; i++) {
         // A result's position counts those in the rest of the document.
         guards->never_safe |= expr_is_positional(fields[i].expr);
-        guard_expression(guards, &results, fields[i].expr, fields[i].content);
+        if (reach_from(&results, fields[i].expr, fields[i].content) == READS_SUBTREE)
+            guard_results(guards, &results, PASS_OUTSIDE_RESULTS);
+        else
+            guard_expression(guards, &results, fields[i].expr, fields[i].content);
     }
 }

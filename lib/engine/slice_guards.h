@@ -26,8 +26,8 @@ typedef enum {
     PASS_IF_ANCESTORS_DECIDED,
     // An ancestor's string-value is read. It passes if the stream needs only the slice's text.
     PASS_WITH_TEXT,
-    // An ancestor may be a result that is printed with its content. It passes if the stream knows
-    // or presumes that none is, or is sending that one in parts.
+    // An ancestor may be a result whose content is printed, or read by a field. It passes if the
+    // stream knows or presumes that none is, or is sending that one in parts.
     PASS_OUTSIDE_RESULTS,
 } Passing;
 

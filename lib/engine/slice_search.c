@@ -8,7 +8,7 @@
 // A measure has its price: a presumption may be wrong, and parts take setting up. So it is taken
 // only for a slice that has an event for every so many bytes of a block. Nodes that the stream
 // holds count.
-enum { BYTES_PER_EVENT_FOR_MEASURES = 512, BYTES_PER_EVENT_FOR_PARTS = 128 };
+enum { BYTES_PER_EVENT_FOR_MEASURES = 512, BYTES_PER_EVENT_FOR_PARTS = 256 };
 
 struct SliceSearch {
     SliceWork work;
@@ -137,8 +137,9 @@ static bool passes(const Stream *stream, const Guard *guard) {
         return stream_has_decided(stream, guard->predicate,
                                   guard->passing == PASS_IF_ANCESTORS_DECIDED);
     case PASS_WITH_TEXT:
-    case PASS_OUTSIDE_RESULTS:
         return stream_holds_no_open_content(stream);
+    case PASS_OUTSIDE_RESULTS:
+        return stream_has_taken_all(stream);
     }
     UNREACHABLE();
 }

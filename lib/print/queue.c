@@ -5,7 +5,8 @@
 enum {
     // Only a result larger than this may be printed in part, before a fault in its document.
     MOST_WITHHELD = 8000000,
-    // The bytes in memory for all the waiting queries together, and the least for one.
+    // The bytes in memory for all the waiting queries together, and as many for the withheld
+    // results; and the least for one query.
     WAITING_BUDGET = 2 << 20,
     LEAST_BUDGET = 16 << 10,
 };
@@ -89,7 +90,7 @@ static bool add_unfinished(ResultQueue *queue, QueuedQuery *query) {
         return error_memory(queue->error);
     }
     result->is_withheld = query->unfinished.count == 1;
-    spooled_init(&result->start, LARGE_RESULT_BUDGET, queue->error);
+    spooled_init(&result->start, WAITING_BUDGET / queue->query_count + 1, queue->error);
     spooled_init(&result->inside, LARGE_RESULT_BUDGET, queue->error);
     return true;
 }

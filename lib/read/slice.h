@@ -34,6 +34,8 @@ typedef struct SliceConsumer SliceConsumer;
 struct SliceConsumer {
     // A slice costs far less than its events, so slices are cut from what one thread reads too.
     bool pays_on_one_thread;
+    // But only once an input has proved long.
+    bool pays_only_late;
     // Comes before an input's first slice, and again before more threads start, but never while one
     // is searching: so only once for all the inputs during which others are read ahead. Threads are
     // numbered from 0. False if slices are not wanted after all.

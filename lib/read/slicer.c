@@ -13,6 +13,9 @@ enum {
     // A slice must be worth what it costs in turn: its weight must reach the block's size over
     // this.
     LEAST_WEIGHT_DIVISOR = 2048,
+    // One thread cuts slices once an input has had a block's size, over one of these, in events.
+    EARLY_START_DIVISOR = 512,
+    LATE_START_DIVISOR = 16,
     // Bounds on the start tags that are copied for each block.
     MOST_ANCESTOR_EVENTS = 1024,
     MOST_ANCESTOR_BYTES = 64 << 10,
@@ -327,6 +330,12 @@ static void cut_delivered(const Slicer *slicer, CutBlock *block, const Event *ev
 static bool cut_on_the_spot(Slicer *slicer, const Event *events, size_t count) {
     if (slicer->slices == NULL || !slicer->slices->pays_on_one_thread)
         return false;
+    // Getting ready for the first slice of each input is too dear for a small one.
+    slicer->events_met += count;
+    if (slicer->events_met <
+        slicer->block_size /
+            (slicer->slices->pays_only_late ? LATE_START_DIVISOR : EARLY_START_DIVISOR))
+        return false;
     cut_delivered(slicer, &slicer->own, events, count);
     return slicer->own.cuts.count > 0 && slicer_prepare(slicer, 1);
 }
@@ -375,7 +384,7 @@ void slicer_begin(Slicer *slicer, Consumer *target, size_t block_size) {
     slicer->target = target;
     slicer->block_size = block_size;
     slicer->out_of_memory = false;
-    slicer->trailing_line = 0;
+    slicer->trailing_line = slicer->events_met = 0;
     slicer->ancestors.count = slicer->start_tags.count = slicer->text_bytes = slicer->uncopied = 0;
     arena_clear(&slicer->texts);
 }

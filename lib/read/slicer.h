@@ -64,6 +64,7 @@ typedef struct {
     Str file;
     size_t block_size;
     CutBlock *holding; // NULL unless a thread's block is being joined
+    size_t events_met; // that could have been cut on the spot
     CutBlock own;      // for events that are cut on the spot
     bool out_of_memory;
 

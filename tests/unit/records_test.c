@@ -149,7 +149,7 @@ static void choose_output(Random *random, SearchOptions *options, SortKey *keys)
     options->mode = mode;
     options->json = (mode == MODE_DEFAULT || mode == MODE_XML) && random_chance(random, 30);
     options->as_html = mode == MODE_XML && random_chance(random, 20);
-    options->fields.count = mode == MODE_ROWS ? 1 + random_below(random, 3) : 0;
+    options->fields.count = mode == MODE_ROWS ? 1 + random_below(random, 6) : 0;
     options->pretty = random_chance(random, 35);
     options->one_line = !options->pretty && random_chance(random, 30);
     options->color = options->terminal = random_chance(random, 10);
@@ -168,8 +168,9 @@ static bool are_alike(const Recorder *a, const Recorder *b) {
 }
 
 static void slices_change_no_output(void) {
-    Field fields[] = {
-        {STR("n"), STR("name()")}, {STR("k"), STR("@*")}, {STR("p"), STR("position()")}};
+    Field fields[] = {{STR("n"), STR("name()")}, {STR("k"), STR("@*")},
+                      {STR("b"), STR("b")},      {STR("c"), STR("count(.//c)")},
+                      {STR("v"), STR(".")},      {STR("p"), STR("position()")}};
     SortKey keys[] = {{STR("@k + 0"), true}, {STR("name()")}, {STR("b")}};
     Random random = random_seeded(1);
     Buffer document = {0}, texts[2] = {{0}};

@@ -29,6 +29,13 @@ bool stream_holds_no_open_content(const Stream *stream) {
     return !stream->holds_open_content;
 }
 
+bool stream_has_taken_all(const Stream *stream) {
+    for (size_t i = 0; i < stream->plan->collector_count; i++)
+        if (stream->collectors[i].waiting && !stream->collectors[i].complete)
+            return false;
+    return true;
+}
+
 // Answers move with the nodes. Truths stay where the round left them, but for those of a test.
 static bool is_decided(const Stream *stream, const Expr *test, Node node) {
     bool all_are = true;

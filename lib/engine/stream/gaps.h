@@ -23,6 +23,8 @@ bool stream_catch_up(Stream *stream, Measures measures);
 bool stream_allows_gap(const Stream *stream);
 // Whether it needs no more of any open element than the text, for stream_add_text.
 bool stream_holds_no_open_content(const Stream *stream);
+// Whether no collector is waiting to take a node.
+bool stream_has_taken_all(const Stream *stream);
 // Whether no more content can change what it knows of the innermost open node, or of all of them.
 // It is enough that it has the answer to `test`, a predicate, which may be NULL.
 bool stream_has_decided(const Stream *stream, const Expr *test, bool all_open_nodes);

@@ -152,6 +152,33 @@ static bool fold_together(Evaluator *evaluator, const Plan *fold, NodeSet contex
     return true;
 }
 
+// Whether only the first child that passes a node test matters, as in [b] and string(text()).
+static bool needs_first_child(const Plan *fold) {
+    const Plan *path = fold->operands[0];
+    return (fold->fold == FOLD_EXISTS || fold->fold == FOLD_FIRST) && path->stage_count == 1 &&
+           path->stages[0].kind == STAGE_NAVIGATE && path->stages[0].axis == AXIS_CHILD;
+}
+
+// The contexts differ, so no child is visited twice.
+static bool fold_first_children(Evaluator *evaluator, const Plan *path, NodeSet contexts,
+                                double *totals) {
+    const Document *document = document_of(evaluator);
+    Match match;
+    if (!stage_match(evaluator, &path->stages[0], stage_state(evaluator, path, 0), &match))
+        return false;
+    uint64_t visited = 0;
+    for (size_t i = 0; i < contexts.count; i++) {
+        Node child = contexts.items[i] + 1, last = node_dmax(document, contexts.items[i]);
+        for (; child <= last &&
+               (node_is_attached(document, child) || !match_tag(match, document->tags[child]));
+             visited++)
+            child = node_dmax(document, child) + 1;
+        totals[i] = child <= last ? (double)child : NAN;
+    }
+    evaluator->environment->visited += visited + contexts.count;
+    return true;
+}
+
 // Moves each node along a direct path; NO_NODE where that ends.
 static bool follow_direct_path(Evaluator *evaluator, const Plan *path, Node *nodes, size_t count) {
     const Document *document = document_of(evaluator);
@@ -257,7 +284,10 @@ static bool find_totals(Evaluator *evaluator, const Plan *fold, const Context *c
     if (fold->method == FOLD_DIRECTLY)
         return fold_directly(evaluator, fold, nodes, count, totals);
     if (ascending && goes_straight_down(fold->operands[0], &levels))
-        return fold_together(evaluator, fold, (NodeSet){nodes, count}, levels, totals);
+        return needs_first_child(fold)
+                   ? fold_first_children(evaluator, fold->operands[0], (NodeSet){nodes, count},
+                                         totals)
+                   : fold_together(evaluator, fold, (NodeSet){nodes, count}, levels, totals);
     for (size_t i = 0; i < count; i++)
         if (!(fold->method != FOLD_BY_WALKING
                   ? fold_adaptively(evaluator, fold, &contexts[i], &totals[i])
