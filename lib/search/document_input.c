@@ -133,15 +133,15 @@ bool document_input_of_all_files(DocumentInput *source, const SearchOptions *opt
     Str name = options->files.count > 1  ? STR("(all inputs)")
                : strcmp(first, "-") == 0 ? STR(STANDARD_INPUT_NAME)
                                          : str_from(first);
-    *source =
-        (DocumentInput){.inputs = {.name = name,
-                                   .next = next_for_engine,
-                                   .read = read_for_engine,
-                                   .stop_reading = stop_for_engine},
-                        .name = name,
-                        .options = options,
-                        .channel = channel,
-                        .slurp = slurp_new(options, read, prints_as_it_reads, channel, counts, &source->replay)};
+    *source = (DocumentInput){
+        .inputs = {.name = name,
+                   .next = next_for_engine,
+                   .read = read_for_engine,
+                   .stop_reading = stop_for_engine},
+        .name = name,
+        .options = options,
+        .channel = channel,
+        .slurp = slurp_new(options, read, prints_as_it_reads, channel, counts, &source->replay)};
     return source->slurp != NULL || error_memory(error);
 }
 
