@@ -37,7 +37,7 @@ typedef struct {
     const Expr *on_ancestors;
     // For the slice's parent, once the slice has been added to that document.
     const Expr *on_parent;
-    bool goes_by_names; // that reads only the kinds and names of the parent and its children
+    bool goes_by_names; // `on_parent` reads only the kinds and names of it and its children
     Passing passing;
     const Expr *predicate; // the ancestor's answer that is at stake, if it is that to one predicate
 } Guard;

@@ -76,8 +76,9 @@ static void find_clues(SliceJob *job, Arena *arena) {
     }
 }
 
-// Any other guard shows that the job may read deeper into an element than its children. So may a
-// step to a parent, unless it starts from nodes with a clue.
+// Every guard must be about the children of the slice's parent: those with a clue, or any that a
+// predicate steps to. Other guards show that the job may read deeper into an element, or go up from
+// one that has been emptied.
 static bool allows_pruning(const SliceJob *job) {
     for (size_t i = 0; i < job->guards.count; i++) {
         const Guard *guard = &job->guards.items[i];

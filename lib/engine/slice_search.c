@@ -5,9 +5,9 @@
 #include "base/invariant.h"
 #include "engine/slice_worker.h"
 
-// A measure has its price: a presumption may be wrong, and parts take setting up. So it is taken
-// only for a slice that has an event for every so many bytes of a block. Nodes that the stream
-// holds count.
+// The stream's Measures have a price: piecemeal forms are slower, a presumption may be wrong, and
+// parts take setting up. So a slice gets them only if it has an event for every so many bytes of a
+// block. Each node that the stream holds counts as an event too.
 enum { BYTES_PER_EVENT_FOR_MEASURES = 512, BYTES_PER_EVENT_FOR_PARTS = 256 };
 
 struct SliceSearch {

@@ -46,7 +46,7 @@ typedef struct {
     uint64_t matching; // a bit for each guard whose test of the ancestors holds
     bool decline_all;  // one of those has no other test, and cannot be passed
     bool allow_filter; // they lack the clues, and those guards can be tested on what is left
-    bool want_shells;  // for that, or for the ordinals
+    bool want_shells;  // those guards, or the ordinals, need even the elements that are emptied
 } Ancestors;
 
 // What all of a search's workers share. It does not change while they run.

@@ -41,10 +41,11 @@ SchemaSyntax pattern_schema_syntax(Str pattern) {
     return (SchemaSyntax){0};
 }
 
-bool pattern_looks_back(Str pattern) {
-    const Str signs[] = {STR("(?<="), STR("(?<!"), STR("(?<*"), STR("(*"), STR("\\G"), STR("\\K")};
+bool pattern_suits_pieces(Str pattern) {
+    const Str signs[] = {STR("(?<="), STR("(?<!"), STR("(?<*"), STR("(*"), STR("\\G"),
+                         STR("\\K"),  STR(")*"),   STR(")+"),   STR("){")};
     for (size_t i = 0; i < COUNT_OF(signs); i++)
         if (str_find(pattern, signs[i]) != NULL)
-            return true;
-    return false;
+            return false;
+    return true;
 }

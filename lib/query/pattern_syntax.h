@@ -12,9 +12,10 @@ typedef struct {
 // The first piece of the pattern that is syntax which only XML Schema has.
 SchemaSyntax pattern_schema_syntax(Str pattern);
 
-// Whether a match may depend on more than one character before it, or on where the search began.
-// It errs towards true.
-bool pattern_looks_back(Str pattern);
+// Whether a text can be searched for it piece by piece. Not if a match may depend on more than one
+// character before it, or on where the search began; nor if it repeats a group, where a partial
+// search may backtrack far more than a whole one. It errs towards false.
+bool pattern_suits_pieces(Str pattern);
 
 enum { MOST_PATTERN_LITERALS = 8 };
 

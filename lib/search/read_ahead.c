@@ -44,7 +44,8 @@ static Slot *slot_at(ReadAhead *ahead, size_t file) {
     return &ahead->slots[file % ahead->slot_count];
 }
 
-// Under --strict, a page must be tested for being blank.
+// False if it must be read in its turn, as a page must under --strict, to be tested for being
+// blank.
 static bool record_document(const ReadAhead *ahead, Slot *slot, const FoundDocument *found,
                             Reader **reader) {
     if (found->input == NULL || (ahead->walk->options->strict && input_is_html(found->input)))

@@ -184,7 +184,7 @@ CASES
 
 @test "--explain says what is held and where" {
     like "$(xpq --explain '//tag/..')" 'depends on: the depth of nesting.late answers: .*temporary file'
-    like "$(xpq --explain -c '//a[matches(., "x")]')" 'depends on: .*the start of a match'
+    like "$(xpq --explain -c '//a[matches(., "x")]')" 'depends on: .*the start of a match is very long'
     like "$(xpq --explain -c '//a[matches(., "(?<=w)x")]')" 'depends on: .*content is read whole'
     like "$(xpq --explain -F 'following::b' //a)" 'depends on: .*wait for later nodes'
     like "$(xpq --explain '//r[contains(a/../b[last()], "x")]')" 'depends on: .*wait for later nodes'

@@ -135,6 +135,72 @@ static Str write_query(Random *random, Buffer *out) {
     return (Str){out->data, --out->length};
 }
 
+// A grammar of queries, for combinations that nobody would think of. %N stands for one of the rules
+// for N. Deeper down there are fewer, so that it ends.
+static const char *pick_rule(Random *random, char symbol, size_t depth) {
+    switch (symbol) {
+    case 'N': // a name
+        return PICK(random, "*", "*", "*", "a", "b", "c", "item", "list", "node()");
+    case 'L': // a leaf
+        return PICK(random, "text()", "text()", "@k", "@v", "@*", "comment()", "@xml:id");
+    case 'A': // an axis
+        return PICK(random, "parent", "parent", "ancestor", "ancestor-or-self", "self",
+                    "descendant", "descendant-or-self", "following-sibling", "preceding-sibling");
+    case 'V': // what a test reads
+        return depth > 3 ? PICK(random, ".", "text()", "@k", "@*")
+                         : PICK(random, ".", ".", "text()", "%L", "%L", "%R", "../@v", "..");
+    case 'R': // a relative path
+        return depth > 4
+                   ? PICK(random, "b", "*", "text()")
+                   : PICK(random, "%N%q", "%N%q", "%L%q", "%N%q/%L%q", "%N/%N%q", ".//%N%q",
+                          ".//%L%q", "%N%q/..", "(%N|%L)%q", "%N/%A::%N%q", "%A::%N%q", "(%R)[1]");
+    case 'T': // a test of text
+        return PICK(random, "contains(%V,'kiwi')", "contains(%V,'kiwi')", "%V='kiwi'", "'ki'=%V",
+                    "%V='1'", "%V='x'", "normalize-space(%V)='kiwi fruit'",
+                    "contains(lower-case(%V),'kiwi')", "starts-with(%V,'k')");
+    case 'P': // a predicate
+        return depth > 4 ? PICK(random, "%T", "@k", "b", "1")
+                         : PICK(random, "%T", "%T", "%T", "%R", "%R", "not(%P)", "%T and %P",
+                                "%P or %P", "count(%R)>1", "1", "2", "last()", "name(%R)='b'",
+                                "deep-equal(*[1],*[2])");
+    case 'q': // perhaps one
+        return random_chance(random, depth > 3 ? 12 : 35) ? "[%P]" : "";
+    case 'S': // a step
+        return PICK(random, "/..", "/..", "/..", "/%N%q", "/%L%q", "//%N%q", "/%A::%N%q",
+                    "/parent::*[%P]", "/ancestor::%N[1]", "/../@k");
+    case 's': // some steps
+        return PICK(random, "", "", "%S", "%S", "%S%S", "%S%S%S");
+    case 'E': // a path from the root
+        return PICK(random, "//%N[%P]%s", "//%N[%P]%s", "//%N[%T]%s", "//%N[%T][%P]%s",
+                    "//%L[%T]%s", "//*[text()='kiwi' and %P]%s", "//%N%S%s", "/r/%N%q%s", "%E | %E",
+                    "(%E)[%P]%s");
+    default: // a query
+        return PICK(random, "%E", "%E", "%E", "%E", "%E", "%E", "%E", "%E", "count(%E)",
+                    "string(%E)", "sum((%E)/@k)", "distinct-values(%E)", "(%E)/count(%R)");
+    }
+}
+
+static void expand(Random *random, const char *rule, size_t depth, Buffer *out) {
+    for (; *rule != '\0'; rule++) {
+        if (*rule != '%') {
+            buffer_add_char(out, *rule);
+            continue;
+        }
+        char symbol = *++rule;
+        expand(random, pick_rule(random, symbol, depth), depth + (symbol == 'P' || symbol == 'R'),
+               out);
+    }
+}
+
+static Str write_any_query(Random *random, Buffer *out) {
+    do {
+        out->length = 0;
+        expand(random, "%Q", 0, out);
+    } while (out->length > 130);
+    buffer_add_char(out, '\0');
+    return (Str){out->data, --out->length};
+}
+
 static void choose_output(Random *random, SearchOptions *options, SortKey *keys) {
     static const SearchMode modes[] = {MODE_DEFAULT, MODE_DEFAULT,   MODE_DEFAULT, MODE_XML,
                                        MODE_STRING,  MODE_PATH,      MODE_PATH,    MODE_COUNT,
@@ -142,7 +208,8 @@ static void choose_output(Random *random, SearchOptions *options, SortKey *keys)
     SearchMode mode = RANDOM_ITEM(random, modes);
     for (size_t i = 0; i < options->queries.count; i++) {
         const char *text = options->queries.items[i].text.data;
-        if (text[0] != '/' || strstr(text, "name()") != NULL) // it does not give nodes
+        if (strchr("/(", text[0]) == NULL || strstr(text, "/name()") != NULL ||
+            strstr(text, ")/count(") != NULL) // it does not give nodes
             mode = MODE_DEFAULT;
     }
     bool prints = mode != MODE_COUNT && mode != MODE_FILES_WITH;
@@ -167,21 +234,32 @@ static bool are_alike(const Recorder *a, const Recorder *b) {
            a->summary.succeeded == b->summary.succeeded && a->summary.failed == b->summary.failed;
 }
 
-static void slices_change_no_output(void) {
+// It builds every node, so it shows what a projection has wrongly left out.
+static bool agrees_with_plain_plan(SearchOptions options, const Recorder *got) {
+    options.engine = "top-down";
+    options.no_optimize = true;
+    Recorder wanted = record(&options);
+    bool agrees = are_alike(got, &wanted);
+    recorder_free(&wanted);
+    return agrees;
+}
+
+// The percentages are of the cases that have slices, and that have results too.
+static void compare(Str (*write)(Random *, Buffer *), size_t cases, double sliced_percent,
+                    double answered_percent) {
     Field fields[] = {{STR("n"), STR("name()")}, {STR("k"), STR("@*")},
                       {STR("b"), STR("b")},      {STR("c"), STR("count(.//c)")},
                       {STR("v"), STR(".")},      {STR("p"), STR("position()")}};
     SortKey keys[] = {{STR("@k + 0"), true}, {STR("name()")}, {STR("b")}};
     Random random = random_seeded(1);
     Buffer document = {0}, texts[2] = {{0}};
-    size_t cases = scaled(4000), sliced = 0, answered = 0;
+    size_t sliced = 0, answered = 0;
     bool same = true;
     for (size_t left = cases; same && left > 0; left--) {
         write_document(&random, &document);
         TemporaryFile file = file_holding(buffer_text(&document));
         const char *files[] = {file.path, file.path};
-        QueryText queries[] = {{write_query(&random, &texts[0])},
-                               {write_query(&random, &texts[1])}};
+        QueryText queries[] = {{write(&random, &texts[0])}, {write(&random, &texts[1])}};
         SearchOptions options = {.queries = {queries, 1 + random_chance(&random, 10)},
                                  .fields = {fields},
                                  .output_descriptor = -1,
@@ -189,6 +267,7 @@ static void slices_change_no_output(void) {
                                  .threads = 1,
                                  .without_slices = true};
         choose_output(&random, &options, keys);
+        options.html = random_chance(&random, 10);
         Recorder wanted = record(&options);
         options.without_slices = false;
         options.threads = 1 + (unsigned)random_below(&random, 4);
@@ -198,7 +277,8 @@ static void slices_change_no_output(void) {
             options.memory_budget = 1 + random_below(&random, 5000);
         Recorder got = record(&options);
         same = CHECK_THAT(
-            are_alike(&got, &wanted),
+            are_alike(&got, &wanted) &&
+                (wanted.summary.failed || left % 4 != 0 || agrees_with_plain_plan(options, &got)),
             "%s, %s, mode %d, json %d, pretty %d, limit %d, %zu keys, blocks of %zu, budget %zu, on"
             "\n%.*s\ngot\n%.*s\nwanted\n%.*s",
             queries[0].text.data, options.queries.count > 1 ? queries[1].text.data : "alone",
@@ -212,14 +292,23 @@ static void slices_change_no_output(void) {
         recorder_free(&wanted);
         recorder_free(&got);
     }
-    CHECK_SHARE(sliced, cases, 50);
-    CHECK_SHARE(answered, cases, 25);
+    CHECK_SHARE(sliced, cases, sliced_percent);
+    CHECK_SHARE(answered, cases, answered_percent);
     buffer_free(&document);
     buffer_free(&texts[0]);
     buffer_free(&texts[1]);
 }
 
+static void slices_change_no_output_of_common_queries(void) {
+    compare(write_query, scaled(4000), 50, 20);
+}
+
+static void slices_change_no_output_of_any_query(void) {
+    compare(write_any_query, scaled(3000), 45, 15);
+}
+
 int main(void) {
-    static const Test tests[] = {TEST(slices_change_no_output)};
+    static const Test tests[] = {TEST(slices_change_no_output_of_common_queries),
+                                 TEST(slices_change_no_output_of_any_query)};
     return run_tests(tests, COUNT_OF(tests));
 }

@@ -368,6 +368,31 @@ static void the_filter_builds_few_elements_and_misses_none(void) {
     trial_free(&trial);
 }
 
+// Each list is one line, whose first word begins a match that only its last can end.
+static void a_long_partial_match_changes_no_result(void) {
+#ifdef XPQ_PCRE2
+    Trial trial = {.setup.detail = DETAIL_PATH};
+    Str query = STR("//*[matches(., 'first.*last')]");
+    set_query(&trial, query.data);
+    buffer_add(&trial.document, STR("<r>"));
+    for (int list = 0; list < 3; list++) {
+        buffer_add(&trial.document, STR("<list><a>first</a>"));
+        for (int i = 0; i < 6000; i++)
+            buffer_add(&trial.document, STR("<a>some words that fill the line</a>"));
+        buffer_add(&trial.document, list == 1 ? STR("<a>last</a></list>\n") : STR("</list>\n"));
+    }
+    buffer_add(&trial.document, STR("</r>"));
+    for (size_t block_size = 3000; block_size < 400000; block_size *= 5) {
+        threads_agree(&trial, 3, block_size);
+        CHECK_TEXT(buffer_text(&trial.got), "0 1:r /r[1]\n0 1:list /r[1]/list[2]\n");
+    }
+    CHECK(trial.sliced > 0);
+    trial_free(&trial);
+#else
+    skip_test("no PCRE2");
+#endif
+}
+
 static void deep_or_bulky_ancestors_change_no_result(void) {
     Trial trial = {.setup = {.detail = DETAIL_NAME, .field = "count(ancestor::*/@*)"}};
     set_query(&trial, "//b");
@@ -389,6 +414,7 @@ int main(void) {
         TEST(a_wrong_presumption_costs_one_more_reading),
         TEST(the_filter_changes_no_result),
         TEST(the_filter_builds_few_elements_and_misses_none),
+        TEST(a_long_partial_match_changes_no_result),
         TEST(deep_or_bulky_ancestors_change_no_result),
     };
     return run_tests(tests, COUNT_OF(tests));

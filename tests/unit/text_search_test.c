@@ -72,13 +72,17 @@ static void patterns_give_their_literals(void) {
 static void random_pattern(Random *random, size_t depth, Buffer *out) {
     for (size_t atoms = 1 + random_below(random, 4); atoms > 0; atoms--) {
         if (random_chance(random, 15)) {
-            buffer_add(out, str_from(PICK(random, "^", "$", "\\b", "\\B", "\\Z", "|", "|")));
+            buffer_add(
+                out, str_from(PICK(random, "^", "$", "\\b", "\\B", "\\Z", "\\A", "\\z", "|", "|")));
             continue;
         }
         if (depth < 2 && random_chance(random, 15)) {
-            buffer_add(out, str_from(PICK(random, "(", "(", "(?:", "(?=", "(?!", "(?i:")));
+            const char *opener = PICK(random, "(", "(", "(?:", "(?=", "(?!", "(?i:", "(?>");
+            buffer_add(out, str_from(opener));
             random_pattern(random, depth + 1, out);
             buffer_add_char(out, ')');
+            if (strpbrk(opener, "=!") != NULL) // PCRE2 itself can go wrong if these are repeated
+                continue;
         } else {
             buffer_add(out, str_from(PICK(random, "a", "a", "b", "b", "c", "k", "\u00E9", "\\.",
                                           ".", "[ab]", "[^]a]", "[\\]b]", "\\w", "\\n", " ",
@@ -106,9 +110,13 @@ static bool matches_in_pieces(Environment *environment, Random *random, const Su
                               Str text) {
     TextScan scan = {0};
     ScanMemo memo = {0};
+    size_t depth = random_chance(random, 80) ? 0 : 200000; // so deep that it stalls at 6 bytes
     for (Str piece; text.length > 0 && !memo.is_done; text = str_after(text, piece.length)) {
+        bool was_stalled = scan.is_stalled;
         piece = str_clip(text, 1 + random_below(random, 6));
-        CHECK(text_scan_add(environment, summary, &memo, &scan, piece));
+        CHECK(text_scan_add(environment, summary, &memo, &scan, piece, depth));
+        if (scan.is_stalled && !was_stalled)
+            CHECK(text_scan_add(environment, summary, &memo, &scan, piece, depth));
     }
     CHECK(memo.is_done || text_scan_end(environment, summary, &scan));
     scan_memo_free(&memo);

@@ -36,7 +36,8 @@ bool stream_has_taken_all(const Stream *stream) {
     return true;
 }
 
-// Answers move with the nodes. Truths stay where the round left them, but for those of a test.
+// `truths` is not compacted with the window, so it goes by the number that the node had in the
+// round. A node test is always decided.
 static bool is_decided(const Stream *stream, const Expr *test, Node node) {
     bool all_are = true;
     for (size_t id = 0; id < stream->plan->formula_count; id++) {
@@ -150,9 +151,9 @@ void scan_gap_text(Environment *environment, const StreamPlan *plan, Str text, S
         size_t head = head_length(formula->summary, text);
         memo->text = (Str){0};
         if (formula->need == NEEDED_NEVER || head == text.length ||
-            !text_scan_add(environment, formula->summary, memo, &scan, (Str){text.data, head}) ||
-            memo->is_done ||
-            !text_scan_add(environment, formula->summary, memo, &scan, str_after(text, head)))
+            !text_scan_add(environment, formula->summary, memo, &scan, (Str){text.data, head}, 0) ||
+            memo->is_done || scan.is_stalled ||
+            !text_scan_add(environment, formula->summary, memo, &scan, str_after(text, head), 0))
             memo->text = (Str){0};
         buffer_free(&scan.kept);
     }
@@ -167,8 +168,16 @@ static bool add_to_open_scans(Stream *stream, const Formula *formula, Str text, 
         if (scan == NULL || column->answers.items[node] != MAYBE)
             continue;
         *was_wanted = true;
-        if (!text_scan_add(stream->environment, formula->summary, memo, scan, text))
+        bool was_stalled = scan->is_stalled;
+        size_t depth = stream->builder->depth;
+        if (!text_scan_add(stream->environment, formula->summary, memo, scan, text, depth))
             return false;
+        // This text is not in the window, so a scan that stalls on it must collect it now.
+        if (scan->is_stalled && !was_stalled &&
+            !text_scan_add(stream->environment, formula->summary, memo, scan, text, depth))
+            return false;
+        scan->skipped = node_value(stream->document, node).length;
+        stream->holds_open_content |= scan->is_stalled;
         if (memo->is_done)
             column->answers.items[node] = YES;
     }

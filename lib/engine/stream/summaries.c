@@ -9,6 +9,28 @@ static Str new_text(const Stream *stream, Node node) {
     return str_after(text, stream->old_text - start);
 }
 
+// Nested elements share the window's text, so a stalled scan leaves its text there until the end.
+static bool advance_scan(Stream *stream, const Summary *summary, ScanMemo *memo, TextScan *scan,
+                         Node node, Str text, bool *is_done) {
+    Environment *environment = stream->environment;
+    Str whole = node_value(stream->document, node);
+    *is_done = false;
+    if (!scan->is_stalled) {
+        if (!text_scan_add(environment, summary, memo, scan, text, stream->builder->depth))
+            return false;
+        *is_done = memo->is_done;
+        scan->skipped = whole.length - text.length;
+    }
+    if (*is_done)
+        return true;
+    *is_done = node_is_complete(stream, node);
+    if (!*is_done && scan->is_stalled)
+        hold(stream, node, true);
+    return !*is_done || ((!scan->is_stalled || text_scan_add(environment, summary, memo, scan,
+                                                             str_after(whole, scan->skipped), 0)) &&
+                         text_scan_end(environment, summary, scan));
+}
+
 static bool update_scans(Stream *stream, const Formula *formula, Column *column, ScanMemo *memo) {
     const Truth *guard = truths_of(stream, formula->guard);
     Truth *answers = column->answers.items;
@@ -23,11 +45,10 @@ static bool update_scans(Stream *stream, const Formula *formula, Column *column,
         Str text = *scan != NULL ? new_text(stream, node) : node_value(stream->document, node);
         if (*scan == NULL && (*scan = calloc(1, sizeof **scan)) == NULL)
             return stream_out_of_memory(stream);
-        if (!text_scan_add(stream->environment, formula->summary, memo, *scan, text) ||
-            (is_complete && !memo->is_done &&
-             !text_scan_end(stream->environment, formula->summary, *scan)))
+        bool is_done;
+        if (!advance_scan(stream, formula->summary, memo, *scan, node, text, &is_done))
             return false;
-        answers[node] = memo->is_done || is_complete ? YES : MAYBE;
+        answers[node] = is_done ? YES : MAYBE;
     }
     return true;
 }

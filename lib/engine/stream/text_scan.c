@@ -8,8 +8,9 @@
 
 // A filter takes this much at a time, since its result is a copy.
 enum { MOST_FILTERED = 64 << 10 };
-// A partial match that is longer is searched again only when it has doubled, to stay linear.
-enum { SHORT_PARTIAL_MATCH = 64 << 10 };
+// A partial match is searched and copied again with each piece, so a scan stalls at a longer one
+// than this. Deeper than SHALLOW, the scans share that many times this.
+enum { LONGEST_PARTIAL_MATCH = 128 << 10, SHALLOW = 8 };
 
 // `to` keeps its own buffer. False when memory runs out.
 static bool assign_scan(TextScan *to, const TextScan *from) {
@@ -180,15 +181,12 @@ static bool search_kept(Environment *environment, const Summary *summary, TextSc
     Buffer *kept = &scan->kept;
     if (kept->failed)
         return error_memory(environment->error);
-    if (more_to_come && scan->searched > SHORT_PARTIAL_MATCH && kept->length < 2 * scan->searched)
-        return true;
     if (!regex_matches_from(regex_of(environment, summary), buffer_text(kept), &scan->offset,
                             more_to_come, &scan->is_match))
         return false;
     size_t wanted = kept->length - scan->offset;
     keep_end(kept, wanted + 1);
     scan->offset = kept->length - wanted;
-    scan->searched = kept->length;
     return true;
 }
 
@@ -199,10 +197,25 @@ static Str filtered_piece(const Summary *summary, TextScan *scan, Str piece, Are
     return piece;
 }
 
+// A search of the whole text may stay within a limit that a partial one passes.
+static bool search_or_stall(Environment *environment, const Summary *summary, TextScan *scan) {
+    Error *error = environment->error;
+    if (!search_kept(environment, summary, scan, true)) {
+        if (error->from_system)
+            return false;
+        error->failed = false;
+        scan->is_stalled = true;
+    }
+    scan->is_stalled |= !scan->is_match && scan->kept.length > LONGEST_PARTIAL_MATCH;
+    return true;
+}
+
+// It stops where the scan stalls.
 static bool scan_text(Environment *environment, const Summary *summary, TextScan *scan, Str text,
                       bool *is_done) {
     Arena *scratch = &environment->scratch;
-    while (text.length > 0 && !*is_done) {
+    bool was_stalled = scan->is_stalled;
+    while (text.length > 0 && !*is_done && scan->is_stalled == was_stalled) {
         ArenaMark mark = arena_mark(scratch);
         Str piece = str_clip(text, MOST_FILTERED);
         text = str_after(text, piece.length);
@@ -210,11 +223,12 @@ static bool scan_text(Environment *environment, const Summary *summary, TextScan
             return error_memory(environment->error);
         *is_done = add_piece(summary, scan, piece);
         arena_rollback(scratch, mark);
-        if (summary->kind == SUMMARY_MATCH && !search_kept(environment, summary, scan, true))
+        if (summary->kind == SUMMARY_MATCH && !was_stalled &&
+            !search_or_stall(environment, summary, scan))
             return false;
         *is_done |= scan->is_match;
     }
-    return true;
+    return !scan->kept.failed || error_memory(environment->error);
 }
 
 // But for the length, which only ever grows by what the text adds.
@@ -223,8 +237,7 @@ static bool scans_alike(const TextScan *a, const TextScan *b) {
            a->has_begun == b->has_begun && a->owes_space == b->owes_space &&
            a->digits == b->digits && a->last_digit == b->last_digit &&
            a->has_whole_part == b->has_whole_part && a->has_exponent == b->has_exponent &&
-           a->has_ended == b->has_ended && a->offset == b->offset && a->searched == b->searched &&
-           a->is_match == b->is_match;
+           a->has_ended == b->has_ended && a->offset == b->offset && a->is_match == b->is_match;
 }
 
 void scan_memo_free(ScanMemo *memo) {
@@ -233,7 +246,12 @@ void scan_memo_free(ScanMemo *memo) {
 }
 
 bool text_scan_add(Environment *environment, const Summary *summary, ScanMemo *memo, TextScan *scan,
-                   Str text) {
+                   Str text, size_t depth) {
+    if (scan->is_stalled) {
+        memo->text = (Str){0};
+        memo->is_done = false;
+        return scan_text(environment, summary, scan, text, &memo->is_done);
+    }
     if (text.data != memo->text.data || text.length != memo->text.length ||
         !scans_alike(scan, &memo->before)) {
         memo->text = (Str){0};
@@ -245,6 +263,11 @@ bool text_scan_add(Environment *environment, const Summary *summary, ScanMemo *m
             return false;
         memo->text = text;
     }
+    size_t share = (size_t)LONGEST_PARTIAL_MATCH * SHALLOW / (depth > SHALLOW ? depth : SHALLOW);
+    scan->is_stalled = summary->kind == SUMMARY_MATCH && !memo->is_done &&
+                       (memo->after.is_stalled || memo->after.kept.length > share);
+    if (scan->is_stalled)
+        return true;
     double length = scan->length;
     if (!assign_scan(scan, &memo->after))
         return error_memory(environment->error);
@@ -253,8 +276,11 @@ bool text_scan_add(Environment *environment, const Summary *summary, ScanMemo *m
 }
 
 bool text_scan_end(Environment *environment, const Summary *summary, TextScan *scan) {
-    if (summary->kind == SUMMARY_MATCH)
-        return search_kept(environment, summary, scan, false);
+    if (summary->kind == SUMMARY_MATCH) {
+        bool searched = search_kept(environment, summary, scan, false);
+        buffer_free(&scan->kept);
+        return searched;
+    }
     if (summary->kind == SUMMARY_NUMBER)
         finish_number(scan);
     return !scan->kept.failed || error_memory(environment->error);

@@ -16,9 +16,12 @@ typedef struct {
     bool has_exponent;
     bool has_ended; // space has followed the number
     // For SUMMARY_MATCH.
-    size_t offset;   // in `kept`, where a match may begin
-    size_t searched; // how much of `kept` has been searched
+    size_t offset; // in `kept`, where a match may begin
     bool is_match;
+    // A partial match has grown long, or has run into a limit. All further text is then only
+    // collected, for one search at its end.
+    bool is_stalled;
+    size_t skipped; // for the owner: how much of its node's text came before it stalled
 } TextScan;
 
 // NULL when memory runs out.
@@ -38,9 +41,10 @@ void scan_memo_free(ScanMemo *memo);
 
 // These give false after a failure.
 
-// Adds `text` to a scan, and sets memo->is_done.
+// Adds `text` to a scan, and sets memo->is_done. If the scan stalls, it has taken none of the text.
+// `depth` is about how many scans may be in the same state, each with its own copy.
 bool text_scan_add(Environment *environment, const Summary *summary, ScanMemo *memo, TextScan *scan,
-                   Str text);
+                   Str text, size_t depth);
 // For a scan that is not done: the text has ended.
 bool text_scan_end(Environment *environment, const Summary *summary, TextScan *scan);
 // For SUMMARY_SEARCH and SUMMARY_MATCH: whether the test holds for a whole text.

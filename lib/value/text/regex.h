@@ -17,7 +17,7 @@ typedef struct {
 
 // Each gives false after a failure.
 bool regex_matches(Regex regex, Str text, bool *found);
-// The same for a text that comes in pieces, and a pattern for which pattern_looks_back is false.
+// The same for a text that comes in pieces, and a pattern for which pattern_suits_pieces holds.
 // It searches from *offset, before which `text` has one character unless that is the start. If
 // more is to come, *found says that no sequel can undo the match; and if there is none, *offset
 // moves on to the first place where one may yet begin.

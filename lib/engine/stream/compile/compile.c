@@ -141,7 +141,7 @@ static const Expr *over_slots(JobCompiler *job, const Expr *expr, bool condition
         return NULL;
     }
     TextTest text;
-    if (!expr->can_fail && expr_is_text_test(expr, &text)) {
+    if (!expr->can_fail && expr_is_summarised(expr, &text)) {
         const Expr *slot = new_slot(compiler, expr, job->collectors.count);
         const Expr *on_none = text_test_on(compiler, expr, &text, new_empty_string(compiler));
         return add_first_collector(job, text.nodes, text_test_on_self(compiler, expr, &text),

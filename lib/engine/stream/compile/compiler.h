@@ -128,6 +128,8 @@ bool compile_computation(Compiler *compiler, const Expr *expr, Selection context
 
 // ---- summaries.c
 
+// Whether it is a text test that a FORMULA_SUMMARY can serve.
+bool expr_is_summarised(const Expr *expr, TextTest *test);
 // A text test with a string in place of its subject, and with `.` in place of its nodes.
 const Expr *text_test_on(Compiler *compiler, const Expr *expr, const TextTest *test,
                          const Expr *string);

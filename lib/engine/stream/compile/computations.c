@@ -117,7 +117,7 @@ static const Expr *split(Splitter *splitter, const Expr *expr, bool content) {
         compiler->work > MOST_WORK)
         return NULL;
     TextTest test;
-    if (splitter->allowed == READS_NO_MORE && expr_is_text_test(expr, &test)) {
+    if (splitter->allowed == READS_NO_MORE && expr_is_summarised(expr, &test)) {
         if (expr_is_self(test.nodes))
             return summarise(splitter, expr, &test);
         if (expr->type == TYPE_BOOLEAN)

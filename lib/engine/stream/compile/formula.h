@@ -61,7 +61,8 @@ typedef enum {
     SUMMARY_SUFFIX, // ends-with(., 'abc'): the last bytes
     SUMMARY_NUMBER, // . > 5: the text, for as long as it may be a number
     SUMMARY_LENGTH, // string-length(.): the number of characters, in place of the call
-    SUMMARY_MATCH,  // matches(., 'a+b'): the text from where a match may yet begin; likewise
+    SUMMARY_MATCH,  // matches(., 'a+b'): the text from where a match may begin; gives the call's
+                    // value
 } SummaryKind;
 
 enum { MOST_TEXT_FILTERS = 4 };
@@ -75,7 +76,7 @@ typedef struct {
     size_t filter_count;
 } Summary;
 
-// A test of one node's string-value that a Summary can serve, such as contains(lower-case(P), 'a').
+// A test of one node's string-value such as contains(lower-case(P), 'a').
 typedef struct {
     Summary summary;
     const Expr *nodes;   // P

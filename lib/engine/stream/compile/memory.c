@@ -113,7 +113,7 @@ void stream_explain_memory(const StreamPlan *plan, Buffer *out) {
     buffer_add(out, STR("the depth of nesting"));
     add_if(factors.content, "the largest node whose content is read whole", out);
     add_if(factors.digits, "the longest run of zeros or of decimal places in a text", out);
-    add_if(factors.match, "the longest text that may be the start of a match", out);
+    add_if(factors.match, "the rest of a node in which the start of a match is very long", out);
     add_if(factors.undecided,
            "the nodes that wait for later nodes, text or last(), and the results behind them", out);
     add_if(factors.looks_ahead && !factors.undecided && stream_stops_at_a_scalar(plan),

@@ -56,10 +56,15 @@ static bool is_matched_text(const Expr *call, TextTest *test) {
         if (call->operands[i]->kind != EXPR_STRING)
             return false;
     Str pattern = call->operands[1]->string;
-    if (pattern_looks_back(pattern) || !is_subject(call->operands[0], SUMMARY_MATCH, pattern, test))
+    if (!is_subject(call->operands[0], SUMMARY_MATCH, pattern, test))
         return false;
     test->summary.flags = call->operand_count > 2 ? call->operands[2]->string : STR("");
     return true;
+}
+
+bool expr_is_summarised(const Expr *expr, TextTest *test) {
+    return expr_is_text_test(expr, test) &&
+           (test->summary.kind != SUMMARY_MATCH || pattern_suits_pieces(test->summary.literal));
 }
 
 bool expr_is_text_test(const Expr *expr, TextTest *test) {
