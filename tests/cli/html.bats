@@ -81,3 +81,9 @@ load common
     prints "$(lines a.html:1:1 b.html:1:34)" xpq -j1 -m1 -ns //p a.html b.html
     prints "$(lines a.html:12 b.html:345)" xpq -j1 'normalize-space()' a.html b.html
 }
+
+@test "a page may have more starts, ends, texts and lines than it has bytes" {
+    { printf '<div>' && repeat 20000 '<p>x' | tr -d '\n'; } >page.html
+    wanted=$(XPQ_SIMD=plain answer -n //p page.html)
+    same "$(answer -n //p page.html)" "$wanted"
+}

@@ -7,9 +7,10 @@
 
 enum {
     MOST_KEPT_ATTRIBUTES = 32,
-    // No byte makes more than one event: `<br>x` makes two lines, a start, an end and a text. But
-    // the tags of ancestors, and of elements that end, may have been in earlier windows.
-    WINDOW_EVENTS = HTML_WINDOW + 2 * MOST_RUN_DEPTH,
+    // Four bytes make at most five events: `<p>x` makes two lines, a start, a text, and an end when
+    // the next `<p>` comes. Besides, elements that began in earlier windows may be sent as
+    // ancestors, and may end.
+    WINDOW_EVENTS = HTML_WINDOW / 4 * 5 + 2 * MOST_RUN_DEPTH,
     // A NUL may become three bytes. html_decode asks for the padding, and so never moves the texts.
     WINDOW_TEXT = 3 * HTML_WINDOW + MOST_RUN_DEPTH * sizeof(ByteVector) + 2 * HTML_PADDING,
 };
