@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/buffer.h"
+#include "base/vector.h"
 
 typedef enum {
     SYNTAX_VALUE,     // none; only a terminal needs protecting
@@ -22,8 +23,6 @@ enum {
     ESCAPE_ONE_LINE = 2, // line feeds in markup
     ESCAPE_NOT_UTF8 = 4, // the text may hold stray bytes, as a file's name may
 };
-
-typedef unsigned char ByteVector __attribute__((vector_size(16)));
 
 typedef struct {
     Syntax syntax;

@@ -3,10 +3,6 @@
 
 #include "markup/escape.h"
 
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
-
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
 enum {
@@ -40,14 +36,7 @@ ALWAYS_INLINE size_t first_suspect(const Escaper *escaper, ByteVector bytes, boo
         found &= ~((bytes == escaper->spared[0]) | (bytes == escaper->spared[1]));
     found |=
         (bytes == escaper->marks[0]) | (bytes == escaper->marks[1]) | (bytes == escaper->marks[2]);
-#ifdef __SSE2__
-    return (size_t)__builtin_ctz((unsigned)_mm_movemask_epi8((__m128i)found) | 1U << sizeof found);
-#else
-    uint64_t low = load_word((const char *)&found), high = load_word((const char *)&found + 8);
-    return low != 0    ? (size_t)__builtin_ctzll(low) / 8
-           : high != 0 ? 8 + (size_t)__builtin_ctzll(high) / 8
-                       : sizeof found;
-#endif
+    return first_set_byte((ByteVector)found);
 }
 
 static inline size_t escape_room(size_t length) {

@@ -11,7 +11,7 @@
 typedef struct {
     Plan *listed, *sought;
     bool suffices;      // the converse is true too, as long as at most one token is sought
-    bool may_seek_none; // and the test may hold all the same
+    bool may_seek_none; // `sought` may be empty, and then the test may hold all the same
 } TokenTest;
 
 TokenTest token_test_of(Planner *planner, const Plan *test);

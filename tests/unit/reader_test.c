@@ -205,13 +205,29 @@ static void threads_share_the_checking_of_long_tokens(void) {
     buffer_free(&got);
 }
 
+// Runs the query on a few threads, and compares with `wanted`. Adds to *answered if it had results
+// and the threads were used.
+static bool agrees_on_threads(Random *random, const Str *query, const Buffer *text, Setup setup,
+                              const Buffer *wanted, size_t *answered) {
+    EngineReport report = {0};
+    Buffer got = {0};
+    setup.threads = 2 + (unsigned)random_below(random, 3);
+    setup.report = &report;
+    Verdict verdict = evaluate_queries(query, 1, buffer_text(text), &setup, &got);
+    *answered += has_results(verdict, buffer_text(&got)) && report.read.threads > 1;
+    bool agreed = check_same(buffer_text(text), &got, wanted, setup.block_size);
+    CHECK_THAT(agreed, "for %s", query->data);
+    buffer_free(&got);
+    return agreed;
+}
+
 static void guesses_keep_what_a_projection_asks_for(void) {
     const Str queries[] = {STR("//b"),           STR("//a/@k"),
                            STR("//c[b]/@v"),     STR("//a//b/text()"),
                            STR("/r/a"),          STR("count(//*[@k]/ancestor::a[1])"),
                            STR("//b/comment()"), STR("//a/b[2]/..")};
     Random random = random_seeded(2);
-    Buffer text = {0}, wanted = {0}, got = {0};
+    Buffer text = {0}, wanted = {0};
     bool agreed = true;
     size_t cases = scaled(1500), answered_on_threads = 0;
     for (size_t i = 0; agreed && i < cases; i++) {
@@ -220,26 +236,19 @@ static void guesses_keep_what_a_projection_asks_for(void) {
         messy_document(&random, 3000, random_chance(&random, 25), &text);
         evaluate_queries(query, 1, buffer_text(&text), &setup, &wanted);
         setup.engine.whole_document = false;
-        setup.threads = 2 + (unsigned)random_below(&random, 3);
         setup.block_size = 30 + random_below(&random, text.length / 6 + 1);
-        EngineReport report = {0};
-        setup.report = &report;
-        Verdict verdict = evaluate_queries(query, 1, buffer_text(&text), &setup, &got);
-        answered_on_threads += has_results(verdict, buffer_text(&got)) && report.read.threads > 1;
-        agreed = check_same(buffer_text(&text), &got, &wanted, setup.block_size);
-        CHECK_THAT(agreed, "for %s", query->data);
+        agreed = agrees_on_threads(&random, query, &text, setup, &wanted, &answered_on_threads);
     }
     CHECK_SHARE(answered_on_threads, cases, 42);
     buffer_free(&text);
     buffer_free(&wanted);
-    buffer_free(&got);
 }
 
 static void strict_queries_see_the_same_namespaces(void) {
     const Str queries[] = {STR("//a"), STR("//*[local-name() = 'b']"), STR("//@*"),
                            STR("//*[namespace-uri() = 'u']/@*"), STR("count(//c | //@k)")};
     Random random = random_seeded(6);
-    Buffer text = {0}, wanted = {0}, got = {0};
+    Buffer text = {0}, wanted = {0};
     bool agreed = true;
     size_t cases = scaled(1000), answered_on_threads = 0;
     for (size_t i = 0; agreed && i < cases; i++) {
@@ -247,19 +256,12 @@ static void strict_queries_see_the_same_namespaces(void) {
         Setup setup = {.detail = DETAIL_VALUE, .strict = true, .namespaces = true};
         messy_document_with_namespaces(&random, 3000, random_chance(&random, 30), false, &text);
         evaluate_queries(query, 1, buffer_text(&text), &setup, &wanted);
-        setup.threads = 2 + (unsigned)random_below(&random, 3);
         setup.block_size = 30 + random_below(&random, 700);
-        EngineReport report = {0};
-        setup.report = &report;
-        Verdict verdict = evaluate_queries(query, 1, buffer_text(&text), &setup, &got);
-        answered_on_threads += has_results(verdict, buffer_text(&got)) && report.read.threads > 1;
-        agreed = check_same(buffer_text(&text), &got, &wanted, setup.block_size);
-        CHECK_THAT(agreed, "for %s", query->data);
+        agreed = agrees_on_threads(&random, query, &text, setup, &wanted, &answered_on_threads);
     }
     CHECK_SHARE(answered_on_threads, cases, 60);
     buffer_free(&text);
     buffer_free(&wanted);
-    buffer_free(&got);
 }
 
 static void the_scanner_agrees_with_libxml2(void) {

@@ -27,7 +27,7 @@ typedef struct {
     Total *totals; // for each member
     double *least; // entry i is the lesser of 2i and 2i + 1; the second half are the members' own
     bool failed;   // the path raised an error on some entry
-    bool whole;    // they are exact
+    bool whole;    // the weights are whole numbers, so their sums are exact
     bool in_order; // `so_far` was added up in document order
 } Group;
 

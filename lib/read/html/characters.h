@@ -6,6 +6,7 @@
 
 #include "base/ascii.h"
 #include "base/buffer.h"
+#include "base/vector.h"
 
 enum { HTML_PADDING = 128 };
 
@@ -20,36 +21,7 @@ enum {
     DECODE_AS_VALUE = DECODE_REFERENCES | DECODE_SPARE_URLS,
 };
 
-// Comparing one with a character gives 0xFF in each byte that is equal to it.
-typedef char ByteVector __attribute__((vector_size(16)));
-
-static inline ByteVector load_vector(const char *bytes) {
-    ByteVector vector;
-    memcpy(&vector, bytes, sizeof vector);
-    return vector;
-}
-
-// The index of the first byte that a comparison has set, or 16.
-static inline size_t first_set_byte(ByteVector found) {
-#ifdef __SSE2__
-    return (size_t)__builtin_ctz((unsigned)__builtin_ia32_pmovmskb128(found) | 1U << sizeof found);
-#else
-    uint64_t low = load_word((const char *)&found), high = load_word((const char *)&found + 8);
-    return low != 0    ? (size_t)__builtin_ctzll(low) / 8
-           : high != 0 ? 8 + (size_t)__builtin_ctzll(high) / 8
-                       : sizeof found;
-#endif
-}
-
-static inline bool vectors_equal(ByteVector a, ByteVector b) {
-#ifdef __SSE2__
-    return __builtin_ia32_pmovmskb128((ByteVector)(a == b)) == 0xFFFF;
-#else
-    return memcmp(&a, &b, sizeof a) == 0;
-#endif
-}
-
-// Zeroes all but the first `count` bytes, of which there may be 17.
+// Zeroes all but the first `count` bytes. A count of 17, the most allowed, is as good as 16.
 static inline ByteVector first_bytes(ByteVector bytes, size_t count) {
     static const char ones_then_zeros[2 * sizeof bytes + 1] =
         "\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF";

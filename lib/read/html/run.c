@@ -57,7 +57,7 @@ typedef struct {
 // `at` is past the "=", in a tag whose end is not doubtful: so no space follows, and a quote is
 // matched. Gives where the value ends.
 INLINE const char *read_value(const char *at, Str *value) {
-    char quote = *at;
+    unsigned char quote = (unsigned char)*at;
     const char *end = at;
     if (UNLIKELY(quote != '"' && quote != '\'')) {
         while (*end != '>' && !is_html_space(*end))
@@ -128,7 +128,8 @@ INLINE void send_line(Pass *pass, size_t edge) {
         write_line(&pass->out, run->first_line + run->lines[pass->place - run->places + edge]);
 }
 
-// False if some of them are on the tree builder's stack.
+// Sends the starts of the open elements that have not been sent. False, with nothing sent, if some
+// of those are on the tree builder's stack.
 INLINE bool send_ancestors(Pass *pass) {
     RunElement *element = pass->top;
     for (; !(element->facts & IS_SENT); element--)
@@ -141,7 +142,8 @@ INLINE bool send_ancestors(Pass *pass) {
     return true;
 }
 
-// Each of the next four takes what lies between a "<" and a ">", or else gives false.
+// In the functions below, `text` is what lies between a "<" and a ">". They give false to leave it
+// to the tokenizer.
 
 // Sends the start, and notes that in *facts, if the projection keeps the element.
 INLINE bool send_start(Pass *pass, const CachedTag *tag, Str text, Facts *facts) {
@@ -300,7 +302,7 @@ static void settle_credit(HtmlRun *run) {
 }
 
 bool html_run(HtmlRun *run, Tree *tree) {
-    // No end tag is so like this one's name.
+    // Stands for the tree's current element. Its name is too long for take_end_tag to match.
     static const CachedTag unmatched = {.length = sizeof(ByteVector) + 1};
     if (run->depth == 0) {
         if (!html_can_run(tree) || !find_cursor(run, tree))

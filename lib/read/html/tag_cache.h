@@ -25,7 +25,7 @@ enum {
     IS_SECTION = 1 << 11,
     IS_ROW = 1 << 12,
     IS_CELL = 1 << 13,
-    IS_LI = 1 << 14,       // and not IN_ITEM but for itself
+    IS_LI = 1 << 14,       // and its parent is not IN_ITEM
     IS_DD_OR_DT = 1 << 15, // likewise
     IS_SENT = 1 << 16,
     IS_IMPOSSIBLE = 1 << 17, // never so; required of the tags that always need the rules
@@ -35,14 +35,14 @@ typedef struct {
     ByteVector key;  // the name as written, through the first space or ">"; then zeros
     ByteVector name; // in lower case
     NameId id;
-    // It only opens its element if the current element's facts, masked by the first, are the
-    // second.
+    // The tag only opens its element if (the current element's facts & tested) == required.
     Facts tested, required;
-    Facts inherited, added; // its own are then the former of those, and the latter
+    // The new element's facts are (its parent's facts & inherited) | added.
+    Facts inherited, added;
     Facts closed;   // a current element with one of these ends first, as a p does before a div
     uint8_t length; // of the name; 0 in a free slot
     bool is_void;
-    bool has_attributes; // perhaps
+    bool has_attributes; // the name is not followed at once by ">"
     bool is_always_sent, keeps_some_attribute;
     bool may_be_sent; // for either reason
 } CachedTag;

@@ -49,7 +49,7 @@ typedef struct {
     ElementClass element_class;
     uint8_t element_length; // of the name
     uint8_t element_flags;  // TAG_EMITTED and TAG_SUBTREE, as far as the name decides them
-    uint8_t due;            // likewise
+    uint8_t due;            // DUE_DEFAULTS and DUE_ELEMENT_PREFIX
     // Of one that ends in a quote:
     uint8_t attribute_start, attribute_length; // of the name
     uint8_t attribute_flags;
