@@ -109,3 +109,13 @@ same_on_threads() {
     xpq --explain //a page.html | grep -q '^threads: take a file each, since the HTML parser'
     xpq --explain --parser=libxml2 //a | grep -q '^threads: take a file each, since libxml2'
 }
+
+@test "--strict finds a repeated attribute after tags that use many prefixes for one name" {
+    root="<r $(printf 'xmlns:p%s="u%s" ' 1 1 2 2 3 3 4 4 5 5 6 6 7 7 8 8 9 1)>"
+    { echo "$root" && repeat 20000 "<a $(printf 'p%s:k="" ' 1 2 3 4 5 6 7 8)/>"; } >start
+    { cat start && echo '</r>'; } >good.xml
+    { cat start && echo '<a p1:k="" p9:k=""/></r>'; } >bad.xml
+    prints 20000 xpq -j3 --strict 'count(//a)' good.xml
+    run -2 xpq -j3 --strict 'count(//a)' bad.xml
+    [[ $output == *bad.xml:20002:* ]]
+}

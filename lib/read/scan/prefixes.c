@@ -14,8 +14,9 @@
 #include "read/scan/cache.h"
 
 enum {
-    MOST_NAMES_KEPT = 1024, // from one input or block to the next
-    LOOK_BACK = 16,         // for an assumption that has been made already
+    MOST_NAMES_KEPT = 1024,  // from one input or block to the next
+    LOOK_BACK = 16,          // for an assumption that has been made already
+    MOST_ASSUMPTIONS = 4096, // then a guess stops, since scanning is quicker than confirming them
 };
 
 NameKind prefixes_read_name(Scan *scan, Str name, bool is_attribute, uint32_t *prefix) {
@@ -66,7 +67,8 @@ static bool assume(Scan *scan, uint32_t prefix, AssumptionKind kind, uint32_t ot
             made->stretch == stretch)
             return true;
     }
-    return ARRAY_PUSH(prefixes->assumptions, (Assumption){stretch, prefix, kind, other});
+    return count < MOST_ASSUMPTIONS &&
+           ARRAY_PUSH(prefixes->assumptions, (Assumption){stretch, prefix, kind, other});
 }
 
 bool prefixes_assume_declared(Scan *scan, uint32_t prefix) {
