@@ -49,6 +49,7 @@ BOUNDED = [
     ("plist", """'//dict[key = "Name"]'"""),
     ("pubmed", """'//*[contains(text(), "ta e")]'"""),
     ("pubmed", """-c '//*[. = "etao"]'"""),
+    ("pubmed", """-c '//*[matches(., "ETAO.*nshr", "i")]'"""),
     ("gpx", """'//trk[starts-with(name, "b")]//trkpt'"""),
     ("gpx", "//trk -F name -F 'sum(.//ele)' -F 'max(.//ele)'"),
     ("shop", """'/shop[meta/currency = "USD"]/order'"""),

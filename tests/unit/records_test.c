@@ -234,12 +234,13 @@ static bool are_alike(const Recorder *a, const Recorder *b) {
            a->summary.succeeded == b->summary.succeeded && a->summary.failed == b->summary.failed;
 }
 
-// It builds every node, so it shows what a projection has wrongly left out.
+// It builds every node, so it shows what a projection has wrongly left out. It also reads on
+// past an early answer, and may meet a fault there.
 static bool agrees_with_plain_plan(SearchOptions options, const Recorder *got) {
     options.engine = "top-down";
     options.no_optimize = true;
     Recorder wanted = record(&options);
-    bool agrees = are_alike(got, &wanted);
+    bool agrees = wanted.summary.failed || are_alike(got, &wanted);
     recorder_free(&wanted);
     return agrees;
 }
