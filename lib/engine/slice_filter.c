@@ -244,28 +244,37 @@ static size_t find_end_tag(const Event *events, size_t start, size_t *next) {
 }
 
 // A span has the text after its element's end, too. That belongs to an ancestor, which is kept
-// with it. An element that is emptied keeps its place, so that no two texts run together.
-static Event *prune(const SliceFilter *filter, const Event *events, size_t count, Event *out) {
+// with it. An element that is emptied keeps its place, so that no two texts run together; one at
+// the top of the slice goes with the text after it.
+static Event *prune(const SliceFilter *filter, const Event *events, size_t count, bool keeps_shells,
+                    Event *out) {
     const EventSpan *spans = filter->spans.items;
     const bool *has_clue = filter->has_clue.items;
-    size_t span_count = filter->spans.count - 1, copied = 0, next_clue = 0;
+    size_t span_count = filter->spans.count - 1, copied = 0, next_clue = 0, next_top = 0;
     bool keeps_subtrees = may_be_in_attribute(filter->clues);
     for (size_t span = 0, next; span < span_count; span = next) {
         for (next_clue = next_clue > span ? next_clue : span;
              next_clue < span_count && !has_clue[next_clue];)
             next_clue++;
         next = span;
-        size_t content = spans[span].first_event + 1;
-        size_t end = find_end_tag(events, spans[span].first_event, &next);
+        size_t from = spans[span].first_event + 1; // the events to leave out
+        size_t to = find_end_tag(events, spans[span].first_event, &next);
+        bool is_at_top = span == next_top;
+        next_top = is_at_top ? next : next_top;
         if (next_clue < next) {
             next = keeps_subtrees && next_clue == span ? next : span + 1;
             continue;
         }
-        while (event_is_attribute(events[content]))
-            content += 2;
-        memcpy(out, events + copied, (content - copied) * sizeof *out);
-        out += content - copied;
-        copied = end;
+        if (is_at_top && !keeps_shells) {
+            from = start_of(filter, events, span);
+            to = start_of(filter, events, next);
+        } else {
+            while (event_is_attribute(events[from]))
+                from += 2;
+        }
+        memcpy(out, events + copied, (from - copied) * sizeof *out);
+        out += from - copied;
+        copied = to;
     }
     memcpy(out, events + copied, (count - copied) * sizeof *out);
     return out + (count - copied);
@@ -276,7 +285,7 @@ bool filter_slice(SliceFilter *filter, const Event *events, size_t count, bool k
         return false;
     Event *out = filter->kept.items;
     if (keeps_shells || any_has_clue(filter))
-        out = filter->prunes ? prune(filter, events, count, out)
+        out = filter->prunes ? prune(filter, events, count, keeps_shells, out)
                              : keep_top_elements(filter, events, keeps_shells, out);
     filter->kept.count = (size_t)(out - filter->kept.items);
     return true;
