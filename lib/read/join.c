@@ -27,6 +27,15 @@ static bool deliver(Reader *reader, const Event *events, size_t from, size_t to,
     return from == to || consumer->take(consumer, events + from, to - from, line);
 }
 
+// Whether all of the text just scanned lay in one kept subtree. The elements that were open before
+// it are those whose names are copied.
+static bool stayed_in_kept_subtree(const Scan *scan) {
+    const OpenTag *open = &ARRAY_LAST(scan->open);
+    while (!(open->flags & TAG_NAME_COPIED))
+        open--;
+    return (open->flags & TAG_SUBTREE) != 0;
+}
+
 // Runs the real scan over `text`. What is left over begins at the scan's cursor.
 static ScanStatus scan_and_deliver(Reader *reader, Str text, bool final) {
     Scan *scan = &reader->scan;
@@ -45,6 +54,9 @@ static ScanStatus scan_and_deliver(Reader *reader, Str text, bool final) {
             error_copy(reader->reading.error, &fault);
         return status;
     }
+    // Without this, each thread's first guess in a huge subtree would be scanned again and copied.
+    if (text.length > reader->block_size / 4 && stayed_in_kept_subtree(scan))
+        atomic_store_explicit(&reader->inside_subtree, true, memory_order_relaxed);
     if (!scan_copy_open_names(scan))
         return out_of_memory(reader);
     return status == SCAN_INCOMPLETE ? SCAN_OK : status;
