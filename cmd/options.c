@@ -20,6 +20,12 @@ const Option option_table[OPT_NONE] = {
     [OPT_AS_HTML]       = {"as-html",             0,   TAKES_NOTHING, NULL,            "every node as HTML markup"},
     [OPT_FORMAT]        = {"format",              0,   TAKES_TEMPLATE, "TEMPLATE",      "text such as '{@id}={name}' for each result"},
 
+    [OPT_SOURCE]        = {"source",              0,   TAKES_NOTHING, NULL,            "each node exactly as it is written", NULL, "Or the source"},
+    [OPT_VIMGREP]       = {"vimgrep",             0,   TAKES_NOTHING, NULL,            "FILE:LINE:COLUMN: and the line, for editors"},
+    [OPT_AFTER_CONTEXT] = {"after-context",       'A', TAKES_TEXT,    "NUM",           "the lines of each node, and NUM after them"},
+    [OPT_BEFORE_CONTEXT] = {"before-context",     'B', TAKES_TEXT,    "NUM",           "the lines of each node, and NUM before them"},
+    [OPT_CONTEXT]       = {"context",             'C', TAKES_TEXT,    "NUM",           "the lines of each node, and NUM on each side"},
+
     [OPT_FIELD]         = {"field",               'F', TAKES_XPATH,   "[NAME:=]XPATH", "a column, evaluated from each result; repeatable", NULL, "Rows (one for each result, tab-separated by default)"},
     [OPT_CSV]           = {"csv",                 0,   TAKES_NOTHING, NULL,            "comma-separated rows, with a header"},
     [OPT_HEADER]        = {"header",              0,   TAKES_NOTHING, NULL,            "begin with the names of the columns"},
@@ -29,6 +35,7 @@ const Option option_table[OPT_NONE] = {
     [OPT_WITH_FILENAME] = {"with-filename",       'H', TAKES_NOTHING, NULL,            "the file's name before each result", NULL, "How to print it"},
     [OPT_NO_FILENAME]   = {"no-filename",         'h', TAKES_NOTHING, NULL,            "no file names, even with several files"},
     [OPT_LINE_NUMBER]   = {"line-number",         'n', TAKES_NOTHING, NULL,            "the line where each node begins"},
+    [OPT_COLUMN]        = {"column",              0,   TAKES_NOTHING, NULL,            "its line and column"},
     [OPT_MAX_COUNT]     = {"max-count",           'm', TAKES_TEXT,    "NUM",           "at most NUM results for each file and query"},
     [OPT_SORT]          = {"sort",                0,   TAKES_XPATH,   "XPATH",         "order the results by this key; repeatable"},
     [OPT_SORT_DESC]     = {"sort-desc",           0,   TAKES_XPATH,   "XPATH",         "the same, greatest first"},
@@ -73,8 +80,8 @@ static const struct {
     const char *name;
     OptionId option;
 } kept_abbreviations[KEPT_ABBREVIATIONS] = {
-    {"a", OPT_ASSERT},  {"as", OPT_ASSERT},      {"cs", OPT_CSV},
-    {"i", OPT_INCLUDE}, {"no-h", OPT_NO_HEADER},
+    {"a", OPT_ASSERT}, {"as", OPT_ASSERT}, {"col", OPT_COLOR},
+    {"cs", OPT_CSV},   {"i", OPT_INCLUDE}, {"no-h", OPT_NO_HEADER},
 };
 
 enum { FIRST_LONG_CODE = 256 };
@@ -154,6 +161,7 @@ void put_help(Buffer *out) {
                    "  xpq -s /project/version pom.xml              the text of an element\n"
                    "  xpq '//a[@rel = \"next\"]/@href' page.html     the values of attributes\n"
                    "  xpq -n '//testcase[failure]' reports/        a whole directory, with lines\n"
+                   "  xpq -nC2 //failure report.xml                in the source, with context\n"
                    "  xpq //item -F title -F link --csv feed.rss   a row for each node\n"
                    "  xpq //item --sort-desc price -m3 shop.xml    the top three\n"
                    "  xpq --assert 'not(//failure)' report.xml     a check for CI\n"

@@ -23,6 +23,11 @@ typedef enum {
     OPT_JSON,
     OPT_AS_HTML,
     OPT_FORMAT,
+    OPT_SOURCE,
+    OPT_VIMGREP,
+    OPT_AFTER_CONTEXT,
+    OPT_BEFORE_CONTEXT,
+    OPT_CONTEXT,
     OPT_FIELD,
     OPT_CSV,
     OPT_HEADER,
@@ -31,6 +36,7 @@ typedef enum {
     OPT_WITH_FILENAME,
     OPT_NO_FILENAME,
     OPT_LINE_NUMBER,
+    OPT_COLUMN,
     OPT_MAX_COUNT,
     OPT_SORT,
     OPT_SORT_DESC,
@@ -87,7 +93,7 @@ typedef struct {
 
 extern const Option option_table[OPT_NONE];
 
-enum { KEPT_ABBREVIATIONS = 5 };
+enum { KEPT_ABBREVIATIONS = 6 };
 
 // For getopt_long. It gives operands in their place, as 1, and a missing value as ':'.
 typedef struct {

@@ -163,6 +163,19 @@ static bool add_glob(Parse *parse, StringList *globs, const char *glob) {
     return globs->items[globs->count++] != NULL || error_memory(parse->error);
 }
 
+// As in grep, -A and -B prevail over -C wherever they stand.
+static bool take_context(Parse *parse, const char *value) {
+    SearchOptions *search = &parse->settings->search;
+    uint64_t lines = 0;
+    if (!parse_number(OPT_CONTEXT, value, 0, &lines, parse->error))
+        return false;
+    if (!parse->given[OPT_AFTER_CONTEXT])
+        search->lines_after = lines;
+    if (!parse->given[OPT_BEFORE_CONTEXT])
+        search->lines_before = lines;
+    return true;
+}
+
 // Options whose order does not matter are only recorded, for `settle`.
 static bool take_option(Parse *parse, OptionId id, const char *value) {
     SearchOptions *search = &parse->settings->search;
@@ -207,6 +220,12 @@ static bool take_option(Parse *parse, OptionId id, const char *value) {
             return false;
         search->threads = number < MAX_THREADS ? (unsigned)number : MAX_THREADS;
         return true;
+    case OPT_AFTER_CONTEXT:
+        return parse_number(id, value, 0, &search->lines_after, parse->error);
+    case OPT_BEFORE_CONTEXT:
+        return parse_number(id, value, 0, &search->lines_before, parse->error);
+    case OPT_CONTEXT:
+        return take_context(parse, value);
     case OPT_DTD:
         search->dtds.items[search->dtds.count++] = value;
         return true;
@@ -227,9 +246,12 @@ static bool take_option(Parse *parse, OptionId id, const char *value) {
     case OPT_JSON:
     case OPT_AS_HTML:
     case OPT_FORMAT:
+    case OPT_SOURCE:
+    case OPT_VIMGREP:
     case OPT_CSV:
     case OPT_RAW_CELLS:
     case OPT_LINE_NUMBER:
+    case OPT_COLUMN:
     case OPT_NULL:
     case OPT_ONE_LINE:
     case OPT_PRETTY:
@@ -285,7 +307,7 @@ static bool read_arguments(Parse *parse, int argc, char **argv) {
     return true;
 }
 
-// At most one of these may be given.
+// Options of two different modes cannot go together.
 static const struct {
     OptionId option;
     SearchMode mode;
@@ -296,6 +318,11 @@ static const struct {
     {OPT_AS_HTML, MODE_XML, .takes_json = true},
     {OPT_FORMAT, MODE_TEMPLATE},
     {OPT_PATH, MODE_PATH},
+    {OPT_SOURCE, MODE_SOURCE},
+    {OPT_VIMGREP, MODE_VIMGREP},
+    {OPT_AFTER_CONTEXT, MODE_CONTEXT},
+    {OPT_BEFORE_CONTEXT, MODE_CONTEXT},
+    {OPT_CONTEXT, MODE_CONTEXT},
     {OPT_COUNT, MODE_COUNT},
     {OPT_FILES_WITH, MODE_FILES_WITH},
     {OPT_FILES_WITHOUT, MODE_FILES_WITHOUT},
@@ -307,6 +334,13 @@ static const struct {
 static bool check_apart(const Parse *parse, OptionId a, OptionId b) {
     return !parse->given[a] || !parse->given[b] ||
            error_set(parse->error, "%s and %s cannot be used together", SPELLING(a), SPELLING(b));
+}
+
+// The source is shown as it is, and lines of context in their own order.
+static bool check_source_mode(const Parse *parse, OptionId option, SearchMode mode) {
+    return check_apart(parse, option, OPT_PRETTY) && check_apart(parse, option, OPT_ONE_LINE) &&
+           (mode != MODE_CONTEXT ||
+            (check_apart(parse, option, OPT_SORT) && check_apart(parse, option, OPT_SORT_DESC)));
 }
 
 static bool check_combination(const Parse *parse) {
@@ -326,9 +360,13 @@ static bool check_combination(const Parse *parse) {
         {OPT_CSV, OPT_FIELD}, {OPT_HEADER, OPT_FIELD}, {OPT_RAW_CELLS, OPT_FIELD}};
     for (size_t i = 0; i < COUNT_OF(modes); i++) {
         for (size_t j = i + 1; j < COUNT_OF(modes); j++)
-            if (!check_apart(parse, modes[i].option, modes[j].option))
+            if (modes[i].mode != modes[j].mode &&
+                !check_apart(parse, modes[i].option, modes[j].option))
                 return false;
         if (!modes[i].takes_json && !check_apart(parse, modes[i].option, OPT_JSON))
+            return false;
+        if (mode_shows_source(modes[i].mode) &&
+            !check_source_mode(parse, modes[i].option, modes[i].mode))
             return false;
     }
     for (size_t i = 0; i < COUNT_OF(clashes); i++)
@@ -387,6 +425,7 @@ static void settle_output(const Parse *parse) {
     search->header = given[OPT_HEADER] || (given[OPT_CSV] && !given[OPT_NO_HEADER]);
     search->raw_cells = given[OPT_RAW_CELLS];
     search->line_numbers = given[OPT_LINE_NUMBER];
+    search->columns = given[OPT_COLUMN];
     search->null_terminated = given[OPT_NULL];
     search->one_line = given[OPT_ONE_LINE];
     search->pretty = given[OPT_PRETTY];
@@ -461,8 +500,6 @@ static bool settle(Parse *parse) {
                                             : ACTION_SEARCH;
     if (given[OPT_HELP] || given[OPT_VERSION])
         return true;
-    // --as-html is a kind of -x, so the two may be given together.
-    parse->given[OPT_XML] &= !given[OPT_AS_HTML];
     if (!check_combination(parse) || !settle_operands(parse))
         return false;
     settle_output(parse);

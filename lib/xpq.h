@@ -22,12 +22,19 @@ typedef enum {
     MODE_PATH,     // each node's path
     MODE_ROWS,     // a row of fields for each result
     MODE_TEMPLATE, // the template, filled in for each result
+    MODE_SOURCE,   // each node as it is written
+    MODE_VIMGREP,  // for each node, the line on which it begins
+    MODE_CONTEXT,  // the lines that the nodes touch, and some around them
     MODE_COUNT,
     MODE_FILES_WITH,
     MODE_FILES_WITHOUT,
     MODE_ASSERT,  // nothing; each query is an assertion, and its failure is a message
     MODE_OUTLINE, // the distinct paths of all the inputs; it takes no query
 } SearchMode;
+
+static inline bool mode_shows_source(SearchMode mode) {
+    return mode == MODE_SOURCE || mode == MODE_VIMGREP || mode == MODE_CONTEXT;
+}
 
 // Whether results carry the name of their file.
 typedef enum { FILE_NAMES_IF_SEVERAL, FILE_NAMES_ALWAYS, FILE_NAMES_NEVER } FileNames;
@@ -101,7 +108,8 @@ typedef struct {
     bool as_html;       // for MODE_XML
     bool json, csv, header, raw_cells;
     FileNames file_names;
-    bool line_numbers, null_terminated, one_line, pretty, color;
+    uint64_t lines_before, lines_after; // for MODE_CONTEXT
+    bool line_numbers, columns, null_terminated, one_line, pretty, color;
     bool terminal;         // the output goes to one: escape control characters, and hold none back
     int output_descriptor; // where it goes, so that a search does not read its own output; or -1
     WhyChoice why;

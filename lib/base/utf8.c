@@ -126,6 +126,15 @@ size_t utf8_whole_length(Str text) {
     return text.length;
 }
 
+void buffer_add_as_utf8(Buffer *out, Str bytes) {
+    for (size_t valid; (valid = utf8_valid_length(bytes)) < bytes.length;
+         bytes = str_after(bytes, valid + 1)) {
+        buffer_add(out, (Str){bytes.data, valid});
+        buffer_add(out, STR("\xEF\xBF\xBD"));
+    }
+    buffer_add(out, bytes);
+}
+
 bool is_xml_char(uint32_t code) {
     if (code < 0x20)
         return is_space((char)code);

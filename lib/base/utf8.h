@@ -1,7 +1,7 @@
 // UTF-8, and the character classes of XML 1.0, fifth edition.
 #pragma once
 
-#include "base/str.h"
+#include "base/buffer.h"
 
 #include <stdint.h>
 
@@ -26,6 +26,9 @@ size_t utf8_count(Str text);
 size_t utf8_valid_length(Str text);
 // The length of `text` less a last character that more bytes might complete.
 size_t utf8_whole_length(Str text);
+
+// Appends any bytes, with U+FFFD for each that is not UTF-8.
+void buffer_add_as_utf8(Buffer *out, Str bytes);
 
 bool is_xml_char(uint32_t code);
 // The length of the Name, or of the NCName without `colons`, that begins `text`; 0 if none does.

@@ -40,6 +40,10 @@ static bool reserve_nodes(Builder *builder, size_t more, Error *error) {
         !grow_column(&document->dmaxes, had, wanted, sizeof *document->dmaxes) ||
         !grow_column(&document->offsets, had, wanted, sizeof *document->offsets) ||
         (builder->options.lines && !grow_column(&document->lines, had, wanted, sizeof(uint64_t))) ||
+        (builder->options.columns &&
+         !grow_column(&document->columns, had, wanted, sizeof(uint64_t))) ||
+        (builder->options.spans &&
+         !grow_column(&document->spans, had, wanted, sizeof(SourceSpan))) ||
         (builder->options.ordinals &&
          !grow_column(&document->ordinals, had, wanted, sizeof(uint64_t))))
         return error_memory(error);
@@ -98,6 +102,15 @@ static void restore_siblings(Builder *builder, uint32_t depth) {
     }
 }
 
+static inline void locate(Builder *builder, Node node) {
+    Document *document = &builder->document;
+    document->lines[node] = builder->location.line;
+    if (builder->options.columns)
+        document->columns[node] = builder->location.column;
+    if (builder->options.spans)
+        document->spans[node] = builder->location.span;
+}
+
 // There is room for it.
 static inline Node add_node(Builder *builder, uint32_t tag, uint64_t offset) {
     Document *document = &builder->document;
@@ -108,7 +121,7 @@ static inline Node add_node(Builder *builder, uint32_t tag, uint64_t offset) {
     document->dmaxes[node] = node;
     document->offsets[node] = offset;
     if (builder->options.lines)
-        document->lines[node] = builder->line;
+        locate(builder, node);
     return node;
 }
 
@@ -207,7 +220,7 @@ static inline uint32_t tag_of(Builder *builder, Event event) {
 }
 
 static bool bind_prefixes(Builder *builder, const Event *attribute, const Event *end) {
-    for (; attribute < end && event_is_attribute(*attribute); attribute += 2) {
+    for (; (attribute = events_next_attribute(attribute, end)) != NULL; attribute += 2) {
         Str prefix;
         if (!name_declares(event_text(attribute[0]), &prefix))
             continue;
@@ -247,6 +260,7 @@ static bool add_namespace_nodes(Builder *builder, size_t events, Error *error) {
     const Scope *scope = &builder->scope;
     if (!reserve_nodes(builder, events + scope->bindings.count + 1, error))
         return false;
+    builder->location.span.lacks_source = true;
     size_t first = scope->bindings.count;
     while (first > 0 && scope->bindings.items[first - 1].depth == builder->depth)
         first--;
@@ -286,9 +300,11 @@ static inline bool open_element(Builder *builder, const Event *event, const Even
            add_namespace_nodes(builder, (size_t)(end - event), error);
 }
 
-static inline void close_element(Builder *builder) {
+static inline void close_element(Builder *builder, uint64_t end) {
     Document *document = &builder->document;
     assert(builder->depth > 0);
+    if (builder->options.spans)
+        document->spans[builder->current].end = end;
     if (builder->options.ordinals)
         restore_siblings(builder, builder->depth);
     if (scope_leave(&builder->scope, builder->depth))
@@ -353,8 +369,37 @@ static bool add_markup(Builder *builder, uint32_t tag, Str value) {
     return add_child(builder, tag, offset);
 }
 
-static void set_line(Builder *builder, uint64_t line) {
-    builder->line = builder->line >> LINE_BITS << LINE_BITS | line;
+static inline void set_location(NodeLocation *location, Event event, Location base) {
+    if (event_kind(event) == EVENT_SPAN) {
+        location->span = event_span(event, base);
+        return;
+    }
+    Position position = event_position(event, base);
+    location->line = location->line >> LINE_BITS << LINE_BITS | position.line;
+    location->column = position.column;
+}
+
+static void extend_span(SourceSpan *span, SourceSpan piece) {
+    span->end = piece.end;
+    span->lacks_source |= piece.lacks_source;
+}
+
+// For columns and spans. A text node begins with the first piece of its run and ends with the last,
+// even if those are empty. Gives false for a piece that begins no node and adds to none.
+static bool locate_text(Builder *builder, bool text_open, bool is_empty) {
+    Document *document = &builder->document;
+    if (text_open) {
+        if (builder->options.spans)
+            extend_span(&document->spans[document->count - 1], builder->location.span);
+        return true;
+    }
+    if (builder->has_empty_text) {
+        extend_span(&builder->empty_text.span, builder->location.span);
+        builder->location = builder->empty_text;
+    }
+    builder->empty_text = builder->location;
+    builder->has_empty_text = is_empty;
+    return !is_empty;
 }
 
 // Takes any event but text and tags. Gives the last event that it has used, or NULL.
@@ -373,36 +418,42 @@ static inline const Event *add_other(Builder *builder, const Event *event) {
     case EVENT_TEXT:
     case EVENT_START:
     case EVENT_END:
-    case EVENT_LINE:
+    case EVENT_POSITION:
+    case EVENT_SPAN:
         break;
     }
     UNREACHABLE();
 }
 
-bool builder_take(Builder *builder, const Event *events, size_t count, uint64_t line_base,
+bool builder_take(Builder *builder, const Event *events, size_t count, Location base,
                   Error *error) {
     Document *document = &builder->document;
     bool fine = size_name_cache(builder) && reserve_nodes(builder, count, error);
     if (fine && document->labels.count > MANY_LABELS)
         prefetch_names(builder, events, events + count);
     bool text_open = builder->text_open;
+    const bool locates = builder->options.columns || builder->options.spans;
     for (const Event *event = events, *end = events + count; fine && event < end; event++) {
         // The commonest kinds come first: these tests are predicted better than a switch's jump.
         EventKind kind = event_kind(*event);
         if (kind == EVENT_TEXT) {
+            if (locates && !locate_text(builder, text_open, event_text(*event).length == 0))
+                continue;
             fine = (text_open || add_child(builder, builder->text_tag, document->text.length)) &&
                    append(&document->text, event_text(*event));
         } else if (kind == EVENT_END) {
-            close_element(builder);
+            close_element(builder, event_end(*event, base));
         } else if (kind == EVENT_START) {
             fine = open_element(builder, event, end, error);
-        } else if (kind == EVENT_LINE) {
-            set_line(builder, line_base + event_text(*event).length);
+        } else if (event_is_location(*event)) {
+            set_location(&builder->location, *event, base);
             continue;
         } else if ((event = add_other(builder, event)) == NULL) {
             return error_memory(error);
         }
         text_open = kind == EVENT_TEXT;
+        if (locates)
+            builder->has_empty_text = false;
     }
     builder->text_open = text_open;
     return fine || error_memory(error);
@@ -416,9 +467,9 @@ bool builder_begin(Builder *builder, Error *error) {
     document->files.count = 0;
     arena_clear(&document->file_names);
     builder->current = NO_NODE;
-    builder->text_open = false;
+    builder_close_text(builder);
     builder->depth = 0;
-    builder->line = 1;
+    builder->location = (NodeLocation){.line = 1, .column = 1};
     restore_siblings(builder, 0);
     if (scope_leave(&builder->scope, 0))
         builder->scope_has_changed = true;
@@ -444,14 +495,16 @@ bool builder_begin_file(Builder *builder, Str name, Error *error) {
     name.data = arena_copy(&document->file_names, name);
     if (name.data == NULL || !ARRAY_PUSH(document->files, name))
         return error_memory(error);
-    builder->line = file << LINE_BITS | 1;
-    builder->text_open = false;
+    builder->location.line = file << LINE_BITS | 1;
+    builder_close_text(builder);
     restore_siblings(builder, 0);
     return true;
 }
 
 void builder_end(Builder *builder) {
-    builder->text_open = false;
+    builder_close_text(builder);
+    if (builder->options.spans)
+        builder->document.spans[0].end = builder->location.span.end;
     builder->document.dmaxes[0] = builder->document.count - 1;
 }
 

@@ -9,7 +9,15 @@ typedef struct {
     bool namespaces;      // URIs and declarations
     bool namespace_nodes; // implies `namespaces`
     bool lines, ordinals;
+    bool columns, spans; // each implies `lines`
 } BuildOptions;
+
+// What a document keeps of where a node came from.
+typedef struct {
+    uint64_t line; // as in Document.lines
+    uint64_t column;
+    SourceSpan span;
+} NodeLocation;
 
 // The tag of a name that came lately. A name is known by its first and last 8 bytes and its length.
 typedef struct {
@@ -53,10 +61,13 @@ typedef struct {
 typedef struct {
     BuildOptions options;
     Document document;
-    Node current;   // the innermost open node
-    bool text_open; // the last node is text, and more of it may come
-    uint32_t depth; // of `current`; the root's is 0
-    uint64_t line;  // for the next node, as in Document.lines
+    Node current;          // the innermost open node
+    bool text_open;        // the last node is text, and more of it may come
+    uint32_t depth;        // of `current`; the root's is 0
+    NodeLocation location; // for the next node
+    // A run of text has begun there with nothing in it so far, as in <![CDATA[]]>, and is no node.
+    bool has_empty_text;
+    NodeLocation empty_text;
     uint32_t text_tag, comment_tag;
     Scope scope;
     bool scope_has_changed; // since the last start tag
@@ -75,11 +86,20 @@ typedef struct {
 bool builder_begin(Builder *builder, Error *error);
 // Between top-level nodes: those that follow come from this input, and are counted afresh.
 bool builder_begin_file(Builder *builder, Str name, Error *error);
-bool builder_take(Builder *builder, const Event *events, size_t count, uint64_t line_base,
-                  Error *error);
+bool builder_take(Builder *builder, const Event *events, size_t count, Location base, Error *error);
 // Closes the root.
 void builder_end(Builder *builder);
 void builder_free(Builder *builder);
+
+// Text that comes next is a new node.
+static inline void builder_close_text(Builder *builder) {
+    builder->text_open = builder->has_empty_text = false;
+}
+
+// With spans: no node that is yet to be added begins before this offset.
+static inline uint64_t builder_next_offset(const Builder *builder) {
+    return builder->has_empty_text ? builder->empty_text.span.start : builder->location.span.start;
+}
 
 // ---- For a document of which only a part is kept (compact.c, relabel.c).
 

@@ -31,6 +31,15 @@ static uint64_t move_value(const Document *document, Node node, Buffer *text, Bu
     return offset;
 }
 
+static void move_location(Builder *builder, Node to, Node from) {
+    Document *document = &builder->document;
+    document->lines[to] = document->lines[from];
+    if (builder->options.columns)
+        document->columns[to] = document->columns[from];
+    if (builder->options.spans)
+        document->spans[to] = document->spans[from];
+}
+
 void builder_empty_open_text(Builder *builder) {
     Document *document = &builder->document;
     assert(builder->text_open);
@@ -55,7 +64,7 @@ void builder_compact(Builder *builder, NodeSet kept) {
         document->parents[to] = parent;
         document->dmaxes[to] = node_is_open(document, from) ? NO_NODE : to;
         if (builder->options.lines)
-            document->lines[to] = document->lines[from];
+            move_location(builder, to, from);
         if (builder->options.ordinals)
             document->ordinals[to] = document->ordinals[from];
     }

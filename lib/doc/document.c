@@ -26,10 +26,20 @@ Str node_value(const Document *document, Node node) {
     UNREACHABLE();
 }
 
-uint64_t node_line_number(const Document *document, Node node) {
+static uint64_t own_line(const Document *document, Node node) {
     assert(document->lines != NULL);
-    Node located = node_is_attached(document, node) ? node_parent(document, node) : node;
-    return document->lines[located] & ((UINT64_C(1) << LINE_BITS) - 1);
+    return document->lines[node] & ((UINT64_C(1) << LINE_BITS) - 1);
+}
+
+uint64_t node_line_number(const Document *document, Node node) {
+    return own_line(document,
+                    node_is_attached(document, node) ? node_parent(document, node) : node);
+}
+
+Position node_position(const Document *document, Node node) {
+    assert(document->columns != NULL || document->spans != NULL);
+    return (Position){own_line(document, node),
+                      document->columns != NULL ? document->columns[node] : 0};
 }
 
 Str node_filename(const Document *document, Node node) {
@@ -52,6 +62,8 @@ void document_free(Document *document) {
     free(document->dmaxes);
     free(document->offsets);
     free(document->lines);
+    free(document->columns);
+    free(document->spans);
     free(document->ordinals);
     free(document->labels.items);
     buffer_free(&document->text);

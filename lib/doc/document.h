@@ -8,6 +8,7 @@
 #include "base/buffer.h"
 #include "base/intern.h"
 #include "doc/model.h"
+#include "xml/position.h"
 
 typedef uint32_t Node;
 #define NO_NODE UINT32_MAX
@@ -39,12 +40,15 @@ enum { LINE_BITS = 40 };
 // The arrays by node have room for `capacity`.
 typedef struct {
     Node count, capacity;
-    uint32_t *tags;     // label << KIND_BITS | kind
-    Node *parents;      // NO_NODE for the root
-    Node *dmaxes;       // NO_NODE while the end tag has not come
-    uint64_t *offsets;  // in `text` for the root, elements and text; for the others see storage.h
-    uint64_t *lines;    // where each node begins; NULL unless asked for
-    uint64_t *ordinals; // from 1, among siblings written the same; NULL unless asked for
+    uint32_t *tags;    // label << KIND_BITS | kind
+    Node *parents;     // NO_NODE for the root
+    Node *dmaxes;      // NO_NODE while the end tag has not come
+    uint64_t *offsets; // in `text` for the root, elements and text; for the others see storage.h
+    // These four are NULL unless asked for.
+    uint64_t *lines;    // where each node begins
+    uint64_t *columns;  // likewise
+    SourceSpan *spans;  // an open node's is unfinished
+    uint64_t *ordinals; // from 1, among siblings written the same
     Buffer text;        // of the text nodes
     Buffer values;      // of the attributes, comments and processing instructions
     ARRAY(Label) labels;
@@ -95,6 +99,9 @@ Str node_value(const Document *document, Node node);
 
 // The line on which it begins; an attribute has its element's. The document must have lines.
 uint64_t node_line_number(const Document *document, Node node);
+// Where its first character stands; an attribute has a line of its own. The document must
+// have columns, or else spans, and then the column is 0.
+Position node_position(const Document *document, Node node);
 // The name of the input that it came from; empty if none was given. Where a document was read from
 // several, that takes lines: without them, and for the root, it is the first.
 Str node_filename(const Document *document, Node node);

@@ -117,6 +117,8 @@ bool builder_copy(Builder *copy, const Builder *builder, Error *error) {
     to->dmaxes = duplicate(from->dmaxes, count * sizeof *to->dmaxes, &fine);
     to->offsets = duplicate(from->offsets, count * sizeof *to->offsets, &fine);
     to->lines = duplicate(from->lines, count * sizeof *to->lines, &fine);
+    to->columns = duplicate(from->columns, count * sizeof *to->columns, &fine);
+    to->spans = duplicate(from->spans, count * sizeof *to->spans, &fine);
     to->ordinals = duplicate(from->ordinals, count * sizeof *to->ordinals, &fine);
     to->text = duplicate_buffer(&from->text, &fine);
     to->values = duplicate_buffer(&from->values, &fine);

@@ -21,8 +21,8 @@ static void find_needs(CompiledJob *compiled) {
     Needs *needs = &compiled->needs;
     Place rows = {0};
     for (size_t i = 0; i < job->query_count; i++)
-        rows = place_union(
-            rows, needs_add(needs, job->queries[i].expr, ROOT_PLACE, job->queries[i].content));
+        rows = place_union(rows, needs_add(needs, job->queries[i].expr, ROOT_PLACE,
+                                           job->queries[i].content && !job->spans));
     for (size_t i = 0; i < job->field_count; i++)
         needs_add(needs, job->fields[i].expr, rows, job->fields[i].content);
     compiled->computes_paths = needs->paths;
@@ -30,14 +30,20 @@ static void find_needs(CompiledJob *compiled) {
         needs_add_paths(needs);
     job->paths |= needs->paths;
     job->namespaces |= needs->namespaces || needs->namespace_nodes;
+    job->columns |= needs->columns;
     // Which of several inputs a node comes from is stored with its line.
-    job->lines |= needs->lines || (job->slurps && reads_filenames(job));
+    job->lines |=
+        needs->lines || job->columns || job->spans || (job->slurps && reads_filenames(job));
 
     compiled->building = (BuildOptions){.namespaces = job->namespaces,
                                         .namespace_nodes = needs->namespace_nodes,
                                         .lines = job->lines,
-                                        .ordinals = job->paths};
+                                        .ordinals = job->paths,
+                                        .columns = job->columns,
+                                        .spans = job->spans};
     needs->projection.lines = job->lines;
+    needs->projection.columns = job->columns;
+    needs->projection.spans = job->spans;
     needs->projection.ignores_values = !needs->attribute_values;
     needs->projection.declarations = job->namespaces;
     if (compiled->options.whole_document || compiled->options.skipped_passes == ALL_PASSES)
@@ -192,6 +198,10 @@ const CompiledJob *job_compile(const Job *job, const EngineOptions *options, Are
 
 EngineKind job_engine(const CompiledJob *compiled) {
     return compiled->engine;
+}
+
+bool job_locates(const CompiledJob *compiled) {
+    return projection_locates(&compiled->needs.projection);
 }
 
 const char *engine_name(EngineKind engine) {

@@ -37,15 +37,15 @@ struct Engine {
     bool stopped; // no more events are wanted, after a failure or because the answer is complete
 };
 
-static bool take_events(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
+static bool take_events(Consumer *self, const Event *events, size_t count, Location base) {
     Engine *engine = (Engine *)self;
     if (engine->slices != NULL)
         slice_search_note_events(engine->slices);
     if (engine->stream != NULL)
-        engine->stopped = !lookahead_take(engine->lookahead, events, count, line_base);
+        engine->stopped = !lookahead_take(engine->lookahead, events, count, base);
     else
         engine->stopped =
-            !builder_take(&engine->builder, events, count, line_base, engine->environment.error);
+            !builder_take(&engine->builder, events, count, base, engine->environment.error);
     return !engine->stopped;
 }
 
@@ -92,7 +92,7 @@ static bool take_slice(SliceConsumer *self, size_t thread, size_t index, const S
     case SLICE_TAKEN:
         return true;
     case SLICE_DECLINED:
-        return take_events(&engine->consumer, slice->events, slice->count, slice->line_base);
+        return take_events(&engine->consumer, slice->events, slice->count, slice->base);
     case SLICE_ENDS_RUN:
         engine->stopped = true;
         return false;

@@ -26,6 +26,8 @@ const CompiledJob *job_compile(const Job *job, const EngineOptions *options, Are
                                Error *error);
 // The engine chosen; never ENGINE_AUTO.
 EngineKind job_engine(const CompiledJob *compiled);
+// Whether it needs columns or spans, which libxml2 cannot give.
+bool job_locates(const CompiledJob *compiled);
 const char *engine_name(EngineKind engine);
 // The normal forms, the plan, the engine and the reason for it; and what threads would share if the
 // input were read by `parser`.

@@ -96,7 +96,7 @@ static inline bool is_xml_id(Event event) {
 // x of <a>x<b/>7</a>. The kind is tested last, since nearly every event fails sooner.
 static inline bool may_begin(Event event, Str value) {
     Str text = event_text(event);
-    return text.length - 1 < value.length && event_kind(event) != EVENT_LINE &&
+    return text.length - 1 < value.length && event_has_text(event) &&
            text.data[0] == value.data[0] && memcmp(text.data, value.data, text.length) == 0 &&
            ((TEXT_EVENTS | VALUE_EVENTS) >> event_kind(event) & 1);
 }
@@ -178,7 +178,7 @@ static bool mark_searched(SliceFilter *filter, const Event *events, size_t count
     return true;
 }
 
-// The events begin with a start tag, or with its line.
+// The events begin with a start tag, or with its location.
 static bool mark_clues(SliceFilter *filter, const Event *events, size_t count) {
     const Clues *clues = filter->clues;
     filter->has_clue.count = filter->spans.count = 0;
@@ -203,10 +203,9 @@ bool start_tags_have_clue(SliceFilter *filter, const Event *events, size_t count
 
 // ---- Keeping what has them. Each of these gives the end of what it has written to `out`.
 
-// The index of a span's first event, which may be the line of its start tag.
+// The index of a span's first event, which may be the location of its start tag.
 static size_t start_of(const SliceFilter *filter, const Event *events, size_t span) {
-    size_t start = filter->spans.items[span].first_event;
-    return start > 0 && event_kind(events[start - 1]) == EVENT_LINE ? start - 1 : start;
+    return events_with_location(events, 0, filter->spans.items[span].first_event);
 }
 
 static Event *keep_top_elements(const SliceFilter *filter, const Event *events, bool keeps_shells,
@@ -269,8 +268,7 @@ static Event *prune(const SliceFilter *filter, const Event *events, size_t count
             from = start_of(filter, events, span);
             to = start_of(filter, events, next);
         } else {
-            while (event_is_attribute(events[from]))
-                from += 2;
+            from = (size_t)(events_after_start_tag(events + from - 1, events + count) - events);
         }
         memcpy(out, events + copied, (from - copied) * sizeof *out);
         out += from - copied;

@@ -81,9 +81,9 @@ void slice_worker_free(SliceWorker *worker) {
 
 // ---- Building
 
-static bool build(SliceWorker *worker, const Event *events, size_t count, uint64_t line_base) {
+static bool build(SliceWorker *worker, const Event *events, size_t count, Location base) {
     evaluator_reset(worker->guard_evaluator);
-    return builder_take(&worker->builder, events, count, line_base, &worker->error);
+    return builder_take(&worker->builder, events, count, base, &worker->error);
 }
 
 // A test that fails counts as holding.
@@ -103,8 +103,9 @@ static void describe_ancestors(const Slice *slice, Buffer *out) {
          event++) {
         buffer_add(out,
                    (Str){(const char *)&event->length_and_kind, sizeof event->length_and_kind});
-        if (event_kind(*event) != EVENT_LINE)
-            buffer_add(out, event_text(*event));
+        buffer_add(out, event_has_text(*event)
+                            ? event_text(*event)
+                            : (Str){(const char *)&event->number, sizeof event->number});
     }
 }
 
@@ -148,7 +149,7 @@ static bool build_ancestors(SliceWorker *worker, const Slice *slice) {
         !builder_begin(builder, &worker->error) ||
         !builder_begin_file(builder, work->first_file, &worker->error) ||
         !builder_begin_file(builder, slice->file, &worker->error) ||
-        !build(worker, slice->ancestors, slice->ancestor_count, 0) ||
+        !build(worker, slice->ancestors, slice->ancestor_count, FIRST_LOCATION) ||
         !ARRAY_RESERVE(ancestors->nodes, builder->document.count))
         return false;
     ancestors->nodes.count = builder->document.count;
@@ -197,8 +198,8 @@ static Slice filtered(SliceWorker *worker, Slice slice) {
 
 static bool build_slice(SliceWorker *worker, Slice slice) {
     Builder *builder = &worker->builder;
-    worker->ancestors.built = build(worker, slice.events, slice.count, slice.line_base);
-    builder->text_open = false;
+    worker->ancestors.built = build(worker, slice.events, slice.count, slice.base);
+    builder_close_text(builder);
     evaluator_reset(worker->evaluator);
     if (worker->most_nodes < builder->document.count)
         worker->most_nodes = builder->document.count;

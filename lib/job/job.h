@@ -32,6 +32,8 @@ typedef struct {
     bool strict;
     // What the sink reads of a node besides its kind and name and those of its ancestors.
     bool lines;      // Document.lines
+    bool columns;    // Document.columns
+    bool spans;      // Document.spans. Its source then stands for a result's content
     bool paths;      // Document.ordinals
     bool namespaces; // URIs and declarations
     bool markup;     // with its content, the attributes in it

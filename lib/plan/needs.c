@@ -155,6 +155,7 @@ static void observe_call(void *state, const Expr *call, const Place *argument) {
     needs->namespaces |= function_has(call->function, FUNCTION_READS_URIS | FUNCTION_READS_MARKUP);
     needs->whole_subtrees |= function_has(call->function, FUNCTION_READS_MARKUP);
     needs->lines |= function_has(call->function, FUNCTION_READS_LINES);
+    needs->columns |= function_has(call->function, FUNCTION_READS_COLUMNS);
     if (function_has(call->function, FUNCTION_READS_PATHS))
         needs_add_paths(needs);
     if (function_has(call->function, FUNCTION_SEARCHES_DOCUMENT))

@@ -16,6 +16,7 @@ typedef struct {
     bool attribute_values;
     bool whole_subtrees; // those that are kept need their attributes, even without a rule
     bool lines;          // Document.lines
+    bool columns;        // Document.columns
     bool paths;          // Document.ordinals
 } Needs;
 

@@ -58,9 +58,9 @@ static bool count_events(Outline *outline, OutlinePlace *from, const Event *even
     return true;
 }
 
-static bool take(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
+static bool take(Consumer *self, const Event *events, size_t count, Location base) {
     OutlineBuilder *builder = (OutlineBuilder *)self;
-    (void)line_base;
+    (void)base;
     return count_events(builder->outline, &builder->place, events, count, 1) ||
            error_memory(builder->error);
 }

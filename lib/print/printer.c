@@ -20,6 +20,10 @@ FormatInfo format_info(Format format) {
         return (FormatInfo){SYNTAX_JSON, .reads_content = true,
                             .has_markup = format == FORMAT_JSON_XML, .has_paths = true,
                             .has_objects = true};
+    case FORMAT_SOURCE:
+    case FORMAT_VIMGREP:
+    case FORMAT_CONTEXT:
+        return (FormatInfo){SYNTAX_VALUE, .reads_content = true, .has_source = true};
     case FORMAT_TSV:
         return (FormatInfo){SYNTAX_TSV, .has_rows = true};
     case FORMAT_CSV:
@@ -118,22 +122,38 @@ static void put_number(Printer *printer, uint64_t number) {
     put_color(bytes, printer->markup.style.color, COLOR_OFF);
 }
 
-static void put_separator(Printer *printer) {
+static void put_separator(Printer *printer, char separator) {
     Buffer *bytes = &printer->out->buffer;
     put_color(bytes, printer->markup.style.color, COLOR_SEPARATOR);
-    buffer_add_char(bytes, ':');
+    buffer_add_char(bytes, separator);
     put_color(bytes, printer->markup.style.color, COLOR_OFF);
 }
 
-void printer_put_prefix(Printer *printer, const Document *document, Node node) {
+Position printer_position_of(const Printer *printer, const Document *document, Node node) {
+    return printer->options->columns ? node_position(document, node)
+                                     : (Position){node_line_number(document, node), 0};
+}
+
+void printer_put_place(Printer *printer, Position position, char separator) {
     if (printer->names_file) {
         put_file_name(printer);
-        put_separator(printer);
+        put_separator(printer, separator);
     }
-    if (printer->options->line_numbers && node != NO_NODE) {
-        put_number(printer, node_line_number(document, node));
-        put_separator(printer);
+    if (printer->options->line_numbers && position.line > 0) {
+        put_number(printer, position.line);
+        put_separator(printer, separator);
     }
+    if (position.column > 0) {
+        put_number(printer, position.column);
+        put_separator(printer, separator);
+    }
+}
+
+void printer_put_prefix(Printer *printer, const Document *document, Node node) {
+    if (printer->options->line_numbers && node != NO_NODE)
+        printer_put_place(printer, printer_position_of(printer, document, node), ':');
+    else if (printer->names_file)
+        printer_put_place(printer, (Position){0}, ':');
 }
 
 static void begin_object(Printer *printer, size_t query) {
@@ -226,8 +246,13 @@ static const char *kind_in_json(NodeKind kind) {
 void printer_begin_object(Printer *printer, size_t query, const Document *document, Node node) {
     Buffer *bytes = &printer->out->buffer;
     begin_object(printer, query);
+    Position position = printer_position_of(printer, document, node);
     buffer_add(bytes, STR(",\"line\":"));
-    put_integer(bytes, node_line_number(document, node));
+    put_integer(bytes, position.line);
+    if (position.column > 0) {
+        buffer_add(bytes, STR(",\"column\":"));
+        put_integer(bytes, position.column);
+    }
     buffer_add(bytes, STR(",\"path\":\""));
     put_node_path(printer, document, node);
     buffer_add_char(bytes, '"');

@@ -12,6 +12,10 @@ typedef enum {
     FORMAT_PATH,
     FORMAT_JSON,
     FORMAT_JSON_XML,
+    // These leave a hole for each node, which excerpts.h fills from the input's text.
+    FORMAT_SOURCE,
+    FORMAT_VIMGREP,
+    FORMAT_CONTEXT,
     // A row of fields for each result.
     FORMAT_TSV,
     FORMAT_CSV,
@@ -26,6 +30,7 @@ typedef struct {
     bool has_paths;
     bool has_objects; // each result is a JSON object, with its file and line
     bool has_rows;
+    bool has_source;
 } FormatInfo;
 
 FormatInfo format_info(Format format);
@@ -35,7 +40,9 @@ typedef struct {
     Layout layout;
     char terminator;
     bool line_numbers;
-    bool html; // markup is written as HTML
+    bool columns;                       // only with line_numbers
+    uint64_t lines_before, lines_after; // for FORMAT_CONTEXT
+    bool html;                          // markup is written as HTML
     bool color;
     bool terminal;
     bool header;
@@ -95,7 +102,13 @@ static inline bool field_first_value(const Document *document, Value field, Valu
 
 // The pieces of a result, for rows.c and large.c.
 
-// FILE: and LINE:, as far as they are wanted. `node` is NO_NODE for a scalar, which has no line.
+// Where a result begins. With columns an attribute has its own line, and without them its
+// element's.
+Position printer_position_of(const Printer *printer, const Document *document, Node node);
+// FILE, LINE and COLUMN, each followed by the separator, as far as they are wanted and not 0.
+void printer_put_place(Printer *printer, Position position, char separator);
+// FILE:, LINE: and COLUMN:, as far as they are wanted. `node` is NO_NODE for a scalar, which has no
+// line.
 void printer_put_prefix(Printer *printer, const Document *document, Node node);
 // A node's JSON object up to its value.
 void printer_begin_object(Printer *printer, size_t query, const Document *document, Node node);

@@ -4,15 +4,21 @@
 
 #include <math.h>
 
+// Those before the fields.
+static size_t leading_columns(const PrintOptions *options, bool names_file) {
+    return (size_t)names_file + options->line_numbers + options->columns;
+}
+
 static size_t column_count(const PrintOptions *options, bool names_file) {
-    return (size_t)names_file + options->line_numbers + options->field_count;
+    return leading_columns(options, names_file) + options->field_count;
 }
 
 static Str column_name(const PrintOptions *options, bool names_file, size_t column) {
-    size_t leading = (size_t)names_file + options->line_numbers;
+    size_t leading = leading_columns(options, names_file);
     if (column >= leading)
         return options->field_names[column - leading];
-    return names_file && column == 0 ? STR("file") : STR("line");
+    const Str names[] = {STR("file"), STR("line"), STR("column")};
+    return names[column + !names_file];
 }
 
 bool rows_check_names(const PrintOptions *options, bool names_file, Error *error) {
@@ -140,12 +146,18 @@ static void begin_row(Printer *printer, const Document *document, Node node) {
         begin_cell(printer, 0);
         put_text(printer, &printer->names, printer->file);
     }
-    if (options->line_numbers) {
-        begin_cell(printer, printer->names_file ? 1 : 0);
-        if (node != NO_NODE)
-            put_integer(&printer->out->buffer, node_line_number(document, node));
-        else
-            put_nothing(printer);
+    if (!options->line_numbers)
+        return;
+    begin_cell(printer, printer->names_file);
+    if (node == NO_NODE) { // there are then no columns, which need nodes
+        put_nothing(printer);
+        return;
+    }
+    Position position = printer_position_of(printer, document, node);
+    put_integer(&printer->out->buffer, position.line);
+    if (options->columns) {
+        begin_cell(printer, (size_t)printer->names_file + 1);
+        put_integer(&printer->out->buffer, position.column);
     }
 }
 
@@ -154,7 +166,7 @@ static void begin_field(Printer *printer, size_t field) {
     if (options->format == FORMAT_TEMPLATE)
         buffer_add(&printer->out->buffer, options->literals[field]);
     else
-        begin_cell(printer, (size_t)printer->names_file + options->line_numbers + field);
+        begin_cell(printer, leading_columns(options, printer->names_file) + field);
 }
 
 // Fields [from, to).

@@ -34,31 +34,32 @@ typedef enum {
     FUNCTION_INTERNAL = 1 << 2,  // only the normal form calls it
 
     // What it reads of the nodes that it is given, besides their kinds and names.
-    FUNCTION_READS_VALUES = 1 << 3, // their string-values and descendants
-    FUNCTION_READS_URIS = 1 << 4,   // namespace URIs
-    FUNCTION_READS_MARKUP = 1 << 5, // URIs, and the attributes and declarations in subtrees
-    FUNCTION_READS_LINES = 1 << 6,  // Document.lines
-    FUNCTION_READS_PATHS = 1 << 7,  // Document.ordinals, of their ancestors too
-    FUNCTION_READS_FILES = 1 << 8,  // the names of their files
+    FUNCTION_READS_VALUES = 1 << 3,  // their string-values and descendants
+    FUNCTION_READS_URIS = 1 << 4,    // namespace URIs
+    FUNCTION_READS_MARKUP = 1 << 5,  // URIs, and the attributes and declarations in subtrees
+    FUNCTION_READS_LINES = 1 << 6,   // Document.lines
+    FUNCTION_READS_PATHS = 1 << 7,   // Document.ordinals, of their ancestors too
+    FUNCTION_READS_FILES = 1 << 8,   // the names of their files
+    FUNCTION_READS_COLUMNS = 1 << 9, // Document.columns
 
     // Where the items of a resulting node-set or sequence come from.
-    FUNCTION_SEARCHES_DOCUMENT = 1 << 9, // they may be any elements, as with id()
-    FUNCTION_PASSES_ITEMS = 1 << 10,     // from its first argument; for the comma, from them all
-    FUNCTION_ATOMIZES = 1 << 11,         // likewise, but a node becomes its string-value
-    FUNCTION_GIVES_STRINGS = 1 << 12,
-    FUNCTION_GIVES_NUMBERS = 1 << 13,
-    FUNCTION_GIVES_BOOLEANS = 1 << 14,
-    FUNCTION_GIVES_ONE = 1 << 15, // or none
+    FUNCTION_SEARCHES_DOCUMENT = 1 << 10, // they may be any elements, as with id()
+    FUNCTION_PASSES_ITEMS = 1 << 11,      // from its first argument; for the comma, from them all
+    FUNCTION_ATOMIZES = 1 << 12,          // likewise, but a node becomes its string-value
+    FUNCTION_GIVES_STRINGS = 1 << 13,
+    FUNCTION_GIVES_NUMBERS = 1 << 14,
+    FUNCTION_GIVES_BOOLEANS = 1 << 15,
+    FUNCTION_GIVES_ONE = 1 << 16, // or none
 
     // When it fails.
-    FUNCTION_TAKES_PATTERN = 1 << 16, // if its second argument, or one after that, is malformed
-    FUNCTION_WANTS_ONE = 1 << 17,     // if an argument has several items
-    FUNCTION_CAN_FAIL = 1 << 18,      // for other reasons
+    FUNCTION_TAKES_PATTERN = 1 << 17, // if its second argument, or one after that, is malformed
+    FUNCTION_WANTS_ONE = 1 << 18,     // if an argument has several items
+    FUNCTION_CAN_FAIL = 1 << 19,      // for other reasons
 
     // It is string(), number() or boolean(), whose argument keeps its own type.
-    FUNCTION_CONVERTS = 1 << 19,
+    FUNCTION_CONVERTS = 1 << 20,
     // Its string takes new memory. That of substring() is only a part of an argument.
-    FUNCTION_BUILDS_STRING = 1 << 20,
+    FUNCTION_BUILDS_STRING = 1 << 21,
 } FunctionFlag;
 
 typedef struct {

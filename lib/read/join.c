@@ -21,10 +21,11 @@ static ScanStatus out_of_memory(Reader *reader) {
     return SCAN_FAILED;
 }
 
-static bool deliver(Reader *reader, const Event *events, size_t from, size_t to, uint64_t line) {
+static bool deliver(Reader *reader, const Event *events, size_t from, size_t to, Location base) {
     Consumer *consumer = reader->reading.consumer;
     assert(from <= to);
-    return from == to || consumer->take(consumer, events + from, to - from, line);
+    base.offset += reader->reading.origin;
+    return from == to || consumer->take(consumer, events + from, to - from, base);
 }
 
 // Whether all of the text just scanned lay in one kept subtree. The elements that were open before
@@ -39,14 +40,13 @@ static bool stayed_in_kept_subtree(const Scan *scan) {
 // Runs the real scan over `text`. What is left over begins at the scan's cursor.
 static ScanStatus scan_and_deliver(Reader *reader, Str text, bool final) {
     Scan *scan = &reader->scan;
-    uint64_t line = scan->position.line;
     // A fault is reported only if the consumer wants more than the events before it.
     Error fault;
     fault.failed = false;
     scan->error = &fault;
     ScanStatus status = scan_text(scan, text, final);
     scan->error = NULL;
-    if (!deliver(reader, scan->events.items, 0, scan->events.count, line))
+    if (!deliver(reader, scan->events.items, 0, scan->events.count, FIRST_LOCATION))
         return SCAN_FAILED;
     if (status == SCAN_FAILED) {
         Consumer *consumer = reader->reading.consumer;
@@ -122,11 +122,10 @@ static ScanStatus adopt_part(Scan *scan, const Scan *guess, Position start, cons
 }
 
 // Delivers the guess's events from after its first `skipped` unmatched end tags, which is at *at,
-// and moves *at as far as they prove right. `start` is the position where the guess began.
-static ScanStatus adopt_events(Reader *reader, const Scan *guess, size_t skipped, Position start,
+// and moves *at as far as they prove right. `start` is where the guess began.
+static ScanStatus adopt_events(Reader *reader, const Scan *guess, size_t skipped, Location start,
                                const char **at) {
     Scan *scan = &reader->scan;
-    const Event end_event = event_make(EVENT_END, STR(""));
     const UnmatchedEnd *ends = guess->unmatched_ends.items;
     size_t delivered = skipped > 0 ? ends[skipped - 1].events_before : 0, confirmed = 0;
     if (!scan_confirm_prefixes(scan, guess, skipped, &confirmed))
@@ -134,22 +133,25 @@ static ScanStatus adopt_events(Reader *reader, const Scan *guess, size_t skipped
     for (size_t i = skipped; i < guess->unmatched_ends.count; i++) {
         OpenTag open = ARRAY_LAST(scan->open);
         Str tag = ends[i].tag;
-        if (!deliver(reader, guess->events.items, delivered, ends[i].events_before, start.line))
+        if (!deliver(reader, guess->events.items, delivered, ends[i].events_before, start))
             return SCAN_FAILED;
         delivered = ends[i].events_before;
         if (open.flags & TAG_PLAIN_END || !str_equal(open_tag_name(&open), ends[i].name))
-            return adopt_part(scan, guess, start, at, tag.data);
+            return adopt_part(scan, guess, start.position, at, tag.data);
         scan_pop_element(scan);
-        if (open.flags & TAG_EMITTED && !deliver(reader, &end_event, 0, 1, start.line))
+        uint64_t end =
+            scan->projection->spans ? (uint64_t)(tag.data - guess->start) + tag.length : 0;
+        Event end_event = event_of_end(end);
+        if (open.flags & TAG_EMITTED && !deliver(reader, &end_event, 0, 1, start))
             return SCAN_FAILED;
         if (!scan_confirm_prefixes(scan, guess, i + 1, &confirmed))
-            return adopt_part(scan, guess, start, at, tag.data + tag.length);
+            return adopt_part(scan, guess, start.position, at, tag.data + tag.length);
     }
-    if (!deliver(reader, guess->events.items, delivered, guess->events.count, start.line))
+    if (!deliver(reader, guess->events.items, delivered, guess->events.count, start))
         return SCAN_FAILED;
     if (!adopt_open_tags(scan, guess))
         return out_of_memory(reader);
-    scan->position = position_after_extent(start, guess->position);
+    scan->position = position_after_extent(start.position, guess->position);
     scan_pass_over(scan, guess, *at, guess->cursor);
     *at = guess->cursor;
     return SCAN_OK;
@@ -162,7 +164,7 @@ static ScanStatus adopt_events(Reader *reader, const Scan *guess, size_t skipped
 static ScanStatus use_guess(Reader *reader, const Scan *guess, const char **at) {
     Scan *scan = &reader->scan;
     assert(*at == guess->start);
-    Position start = scan->position;
+    Location start = {scan->offset, scan->position};
     size_t depth = scan_depth(scan), end_count = guess->unmatched_ends.count;
     size_t skipped = depth_in_kept_subtree(scan, end_count);
     atomic_store_explicit(&reader->inside_subtree, skipped > end_count, memory_order_relaxed);

@@ -25,10 +25,10 @@ static bool go_on(Consumer *self, bool waiting) {
     return !recording->is_given_up;
 }
 
-static bool keep_events(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
+static bool keep_events(Consumer *self, const Event *events, size_t count, Location base) {
     Recording *recording = (Recording *)self;
     recording->is_given_up |=
-        !slicer_keep(&recording->slicer, events, count, line_base, recording->most_bytes);
+        !slicer_keep(&recording->slicer, events, count, base, recording->most_bytes);
     return !recording->is_given_up;
 }
 

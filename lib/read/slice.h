@@ -15,14 +15,14 @@
 #include <stdbool.h>
 
 typedef struct {
-    // The start tags of the elements that are open around it, outermost first; their line base is
-    // 0.
+    // The start tags of the elements that are open around it, outermost first. Their base is
+    // FIRST_LOCATION.
     const Event *ancestors;
     size_t ancestor_count;
     // They begin with a start tag. If they end with text, a start tag comes next.
     const Event *events;
     size_t count;
-    uint64_t line_base;
+    Location base;
     Str file; // the name of its input
 } Slice;
 

@@ -21,11 +21,6 @@ enum {
     MOST_ANCESTOR_BYTES = 64 << 10,
 };
 
-// Where the start tag at `start` begins, with its line if it has one. `from` is the first event.
-static size_t with_line(const Event *events, size_t from, size_t start) {
-    return start > from && event_kind(events[start - 1]) == EVENT_LINE ? start - 1 : start;
-}
-
 // Cutting
 
 typedef struct {
@@ -37,7 +32,7 @@ typedef struct {
 static size_t weigh(const Event *events, size_t count) {
     size_t bytes = 0;
     for (size_t i = 0; count < MANY_EVENTS && i < count; i++)
-        bytes += event_kind(events[i]) != EVENT_LINE ? event_text(events[i]).length : 0;
+        bytes += event_has_text(events[i]) ? event_text(events[i]).length : 0;
     return count + bytes / BYTES_PER_EVENT;
 }
 
@@ -75,7 +70,7 @@ static size_t cut_up_to_stray_end(const Cutter *cutter, size_t from, size_t to) 
         size_t after = at + 1, depth = kind == EVENT_END ? find_start_tag(events, from, &at) : 0;
         if (depth > 0 && depth <= MOST_SLICE_DEPTH) {
             end = end > 0 ? end : after;
-            start = with_line(events, from, at);
+            start = events_with_location(events, from, at);
         } else if (kind == EVENT_START || kind == EVENT_END) {
             add_cut(cutter, start, end);
             start = end = 0;
@@ -146,7 +141,7 @@ static bool lies_in(const void *pointer, const void *start, size_t size) {
 
 // The length of an event's text, unless that lies in `lasting`.
 static size_t bytes_to_copy(Event event, Str lasting) {
-    return event_kind(event) == EVENT_LINE || lies_in(event.data, lasting.data, lasting.length)
+    return !event_has_text(event) || lies_in(event.data, lasting.data, lasting.length)
                ? 0
                : event_text(event).length;
 }
@@ -171,7 +166,7 @@ static bool copy_events(Event *copies, const Event *events, size_t count, Str la
             memcpy(text, event.data, length);
         else if (length > 0)
             memcpy(text, event.data, SHORT_TEXT);
-        if (length > 0 || event_text(event).length == 0)
+        if (length > 0 || (event_has_text(event) && event_text(event).length == 0))
             event.data = text;
         copies[i] = event;
         text += length;
@@ -194,31 +189,26 @@ static const Event *copy_into_block(CutBlock *block, const Event *events, size_t
 
 // The open elements
 
-// The line of the start tag at `start`; 0 if there are no lines.
-static uint64_t line_of(const Slicer *slicer, const Event *events, size_t start,
-                        uint64_t line_base) {
-    if (start == 0)
-        return slicer->trailing_line;
-    return with_line(events, 0, start) < start ? line_base + event_text(events[start - 1]).length
-                                               : 0;
+static Event counted_from_start(Event event, Location base) {
+    if (!event_is_location(event))
+        return event;
+    return event_kind(event) == EVENT_SPAN ? event_of_span(event_span(event, base))
+                                           : event_of_position(event_position(event, base));
 }
 
-// Copies the start tag that `events` begins with, unless that is too much. Whether it has.
-static bool add_ancestor(Slicer *slicer, const Event *events, size_t most, uint64_t line) {
-    size_t count = 1;
-    while (count < most && event_is_attribute(events[count]))
-        count += 2;
-    size_t first = slicer->start_tags.count, total = first + (line > 0) + count;
+// Copies the events of a start tag, unless that is too much. Whether it has.
+static bool add_ancestor(Slicer *slicer, const Event *events, const Event *end, Location base) {
+    size_t count = (size_t)(end - events), first = slicer->start_tags.count, total = first + count;
     size_t bytes = slicer->text_bytes + all_bytes_to_copy(events, count, (Str){0});
     Ancestor ancestor = {first, slicer->text_bytes, arena_mark(&slicer->texts)};
     if (total > MOST_ANCESTOR_EVENTS || bytes > MOST_ANCESTOR_BYTES ||
         !ARRAY_RESERVE(slicer->start_tags, total) ||
-        !copy_events(slicer->start_tags.items + total - count, events, count, (Str){0},
+        !copy_events(slicer->start_tags.items + first, events, count, (Str){0},
                      bytes - slicer->text_bytes, &slicer->texts) ||
         !ARRAY_PUSH(slicer->ancestors, ancestor))
         return false;
-    if (line > 0)
-        slicer->start_tags.items[first] = event_make(EVENT_LINE, (Str){NULL, line});
+    for (size_t i = first; i < total; i++)
+        slicer->start_tags.items[i] = counted_from_start(slicer->start_tags.items[i], base);
     slicer->start_tags.count = total;
     slicer->text_bytes = bytes;
     return true;
@@ -238,7 +228,7 @@ static void close_ancestor(Slicer *slicer) {
 }
 
 // Notes which elements these events close, and which they leave open. False when memory runs out.
-static bool follow_nesting(Slicer *slicer, const Event *events, size_t count, uint64_t line_base) {
+static bool follow_nesting(Slicer *slicer, const Event *events, size_t count, Location base) {
     if (!ARRAY_RESERVE(slicer->unclosed, count))
         return false;
     size_t *unclosed = slicer->unclosed.items;
@@ -254,26 +244,25 @@ static bool follow_nesting(Slicer *slicer, const Event *events, size_t count, ui
     for (ptrdiff_t i = 0; i < depth; i++) {
         size_t start = unclosed[i];
         slicer->snapshot = NULL;
-        if (slicer->uncopied > 0 || !add_ancestor(slicer, events + start, count - start,
-                                                  line_of(slicer, events, start, line_base)))
+        if (slicer->uncopied > 0 ||
+            !add_ancestor(slicer, events + events_with_location(events, 0, start),
+                          events_after_start_tag(events + start, events + count), base))
             slicer->uncopied++;
     }
-    if (count > 0 && event_kind(events[count - 1]) == EVENT_LINE)
-        slicer->trailing_line = line_base + event_text(events[count - 1]).length;
     return true;
 }
 
 // Holding events. These give false when memory runs out.
 
-static bool hold_plainly(Slicer *slicer, const Event *events, size_t count, uint64_t line_base) {
+static bool hold_plainly(Slicer *slicer, const Event *events, size_t count, Location base) {
     return count == 0 ||
-           (follow_nesting(slicer, events, count, line_base) &&
-            ARRAY_PUSH(slicer->holding->held, (HeldEvents){events, count, line_base, false}));
+           (follow_nesting(slicer, events, count, base) &&
+            ARRAY_PUSH(slicer->holding->held, (HeldEvents){events, count, base, false}));
 }
 
-static bool hold_cut(Slicer *slicer, Cut cut, uint64_t line_base) {
+static bool hold_cut(Slicer *slicer, Cut cut, Location base) {
     CutBlock *block = slicer->holding;
-    HeldEvents held = {block->events + cut.from, cut.to - cut.from, line_base, false};
+    HeldEvents held = {block->events + cut.from, cut.to - cut.from, base, false};
     // The ancestors are built afresh for each slice, which must not be most of the work.
     held.is_slice =
         slicer->uncopied == 0 &&
@@ -282,9 +271,8 @@ static bool hold_cut(Slicer *slicer, Cut cut, uint64_t line_base) {
         if (slicer->snapshot == NULL)
             slicer->snapshot = copy_into_block(block, slicer->start_tags.items,
                                                slicer->start_tags.count, SIZE_MAX);
-        Slice slice = {slicer->snapshot, slicer->start_tags.count,
-                       held.events,      held.count,
-                       line_base,        slicer->file};
+        Slice slice = {slicer->snapshot, slicer->start_tags.count, held.events, held.count, base,
+                       slicer->file};
         if (slicer->snapshot == NULL || !ARRAY_PUSH(block->slices, slice))
             return false;
     }
@@ -292,38 +280,36 @@ static bool hold_cut(Slicer *slicer, Cut cut, uint64_t line_base) {
 }
 
 // The parser has delivered events `from` up to `to` of those that were cut.
-static bool hold_range(Slicer *slicer, size_t from, size_t to, uint64_t line_base) {
+static bool hold_range(Slicer *slicer, size_t from, size_t to, Location base) {
     CutBlock *block = slicer->holding;
     for (; block->cuts.count > 0 && ARRAY_LAST(block->cuts).to <= to; block->cuts.count--) {
         Cut cut = ARRAY_LAST(block->cuts);
         if (cut.from < from) // the real scan has taken that part of the block
             continue;
-        if (!hold_plainly(slicer, block->events + from, cut.from - from, line_base) ||
-            !hold_cut(slicer, cut, line_base))
+        if (!hold_plainly(slicer, block->events + from, cut.from - from, base) ||
+            !hold_cut(slicer, cut, base))
             return false;
         from = cut.to;
     }
-    return hold_plainly(slicer, block->events + from, to - from, line_base);
+    return hold_plainly(slicer, block->events + from, to - from, base);
 }
 
-static bool hold(Slicer *slicer, const Event *events, size_t count, uint64_t line_base) {
+static bool hold(Slicer *slicer, const Event *events, size_t count, Location base) {
     CutBlock *block = slicer->holding;
     if (lies_in(events, block->events, block->event_count * sizeof *events)) {
         size_t from = (size_t)(events - block->events);
-        return hold_range(slicer, from, from + count, line_base);
+        return hold_range(slicer, from, from + count, base);
     }
     const Event *copies = copy_into_block(block, events, count, SIZE_MAX);
-    return copies != NULL && hold_plainly(slicer, copies, count, line_base);
+    return copies != NULL && hold_plainly(slicer, copies, count, base);
 }
 
 // For events that no guess has made.
 static void cut_delivered(const Slicer *slicer, CutBlock *block, const Event *events,
                           size_t count) {
     Cutter cutter = begin_cutting(block, (Str){0}, events, count, slicer->block_size);
-    // A start tag whose line came with earlier events begins no slice.
-    if (slicer->slices != NULL && count > 0)
-        cut_events(&cutter, slicer->trailing_line > 0 && event_kind(events[0]) == EVENT_START,
-                   count);
+    if (slicer->slices != NULL)
+        cut_events(&cutter, 0, count);
 }
 
 // Whether these events have slices that are to be searched on the spot.
@@ -340,13 +326,13 @@ static bool cut_on_the_spot(Slicer *slicer, const Event *events, size_t count) {
     return slicer->own.cuts.count > 0 && slicer_prepare(slicer, 1);
 }
 
-bool slicer_keep(Slicer *slicer, const Event *events, size_t count, uint64_t line_base,
+bool slicer_keep(Slicer *slicer, const Event *events, size_t count, Location base,
                  size_t most_bytes) {
     const Event *copies = copy_into_block(slicer->holding, events, count, most_bytes);
     if (copies == NULL)
         return false;
     cut_delivered(slicer, slicer->holding, copies, count);
-    return hold_range(slicer, 0, count, line_base);
+    return hold_range(slicer, 0, count, base);
 }
 
 static bool lack_memory(Slicer *slicer) {
@@ -355,17 +341,17 @@ static bool lack_memory(Slicer *slicer) {
 }
 
 // No thread is searching while events are delivered at once, so this one can stand for thread 0.
-static bool take_events(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
+static bool take_events(Consumer *self, const Event *events, size_t count, Location base) {
     Slicer *slicer = (Slicer *)self;
     if (slicer->holding != NULL)
-        return hold(slicer, events, count, line_base) || lack_memory(slicer);
+        return hold(slicer, events, count, base) || lack_memory(slicer);
     if (!cut_on_the_spot(slicer, events, count))
-        return follow_nesting(slicer, events, count, line_base)
-                   ? slicer->target->take(slicer->target, events, count, line_base)
+        return follow_nesting(slicer, events, count, base)
+                   ? slicer->target->take(slicer->target, events, count, base)
                    : lack_memory(slicer);
     CutBlock *block = &slicer->own;
     slicer_hold(slicer, block);
-    bool is_held = hold_range(slicer, 0, count, line_base);
+    bool is_held = hold_range(slicer, 0, count, base);
     slicer_hold(slicer, NULL);
     if (!is_held)
         return lack_memory(slicer);
@@ -384,7 +370,7 @@ void slicer_begin(Slicer *slicer, Consumer *target, size_t block_size) {
     slicer->target = target;
     slicer->block_size = block_size;
     slicer->out_of_memory = false;
-    slicer->trailing_line = slicer->events_met = 0;
+    slicer->events_met = 0;
     slicer->ancestors.count = slicer->start_tags.count = slicer->text_bytes = slicer->uncopied = 0;
     arena_clear(&slicer->texts);
 }
@@ -421,7 +407,7 @@ bool slicer_deliver(const CutBlock *block, Consumer *consumer, SliceConsumer *sl
     for (size_t i = 0; i < block->held.count; i++) {
         const HeldEvents *held = &block->held.items[i];
         if (held->is_slice ? !slices->take(slices, thread, index, &block->slices.items[index])
-                           : !consumer->take(consumer, held->events, held->count, held->line_base))
+                           : !consumer->take(consumer, held->events, held->count, held->base))
             return false;
         index += held->is_slice;
     }

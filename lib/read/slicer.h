@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     const Event *events;
     size_t count;
-    uint64_t line_base;
+    Location base;
     bool is_slice; // the next of CutBlock.slices
 } HeldEvents;
 
@@ -74,7 +74,6 @@ typedef struct {
     size_t text_bytes;
     // Open elements inside those, whose start tags were too much to copy. No slice lies in them.
     size_t uncopied;
-    uint64_t trailing_line; // of a long start tag whose line came with earlier events
     const Event *snapshot;  // a copy of `start_tags` in the block being held, or NULL
     ARRAY(size_t) unclosed; // scratch
 } Slicer;
@@ -89,7 +88,7 @@ void slicer_free(Slicer *slicer);
 void slicer_hold(Slicer *slicer, CutBlock *block);
 // Adds a copy of events to the block being held, and cuts it. False if the block would then hold
 // more than `most_bytes`, or memory runs out.
-bool slicer_keep(Slicer *slicer, const Event *events, size_t count, uint64_t line_base,
+bool slicer_keep(Slicer *slicer, const Event *events, size_t count, Location base,
                  size_t most_bytes);
 // Delivers what the block holds. False if the consumer has had enough.
 bool slicer_deliver(const CutBlock *block, Consumer *consumer, SliceConsumer *slices,

@@ -88,6 +88,12 @@ static Format choose_format(const SearchOptions *options) {
         return options->json ? FORMAT_JSON_ROWS : options->csv ? FORMAT_CSV : FORMAT_TSV;
     case MODE_TEMPLATE:
         return FORMAT_TEMPLATE;
+    case MODE_SOURCE:
+        return FORMAT_SOURCE;
+    case MODE_VIMGREP:
+        return FORMAT_VIMGREP;
+    case MODE_CONTEXT:
+        return FORMAT_CONTEXT;
     case MODE_COUNT:
     case MODE_FILES_WITH:
     case MODE_FILES_WITHOUT:
@@ -105,12 +111,16 @@ static bool set_print_options(Search *search, Arena *arena, Error *error) {
         return error_memory(error);
     for (size_t i = 0; i < options->fields.count; i++)
         names[i] = options->fields.items[i].name;
+    bool columns = options->columns || options->mode == MODE_VIMGREP;
     search->print = (PrintOptions){.format = choose_format(options),
                                    .layout = options->one_line ? LAYOUT_ONE_LINE
                                              : options->pretty ? LAYOUT_PRETTY
                                                                : LAYOUT_AS_IS,
                                    .terminator = options->null_terminated ? '\0' : '\n',
-                                   .line_numbers = options->line_numbers,
+                                   .line_numbers = options->line_numbers || columns,
+                                   .columns = columns,
+                                   .lines_before = options->lines_before,
+                                   .lines_after = options->lines_after,
                                    .html = options->as_html,
                                    .color = options->color,
                                    .terminal = options->terminal,
@@ -215,6 +225,12 @@ static const char *flag_needing_several(SearchMode mode) {
         return "-F";
     case MODE_TEMPLATE:
         return "--format";
+    case MODE_SOURCE:
+        return "--source";
+    case MODE_VIMGREP:
+        return "--vimgrep";
+    case MODE_CONTEXT:
+        return "context (-A, -B, -C)";
     case MODE_DEFAULT:
     case MODE_STRING:
     case MODE_XML:
@@ -230,7 +246,11 @@ static const char *flag_needing_several(SearchMode mode) {
 static bool check_types(const Search *search, Error *error) {
     const SearchOptions *options = search->options;
     const char *flag = flag_needing_several(options->mode);
-    bool needs_nodes = options->mode == MODE_PATH;
+    bool needs_nodes = options->mode == MODE_PATH || mode_shows_source(options->mode);
+    if (!needs_nodes && options->columns && options->mode != MODE_ASSERT) {
+        flag = "--column";
+        needs_nodes = true;
+    }
     for (size_t i = 0; flag != NULL && i < options->queries.count; i++) {
         const Query *query = &search->queries[i];
         const Expr *expr = query->expr;
@@ -241,8 +261,8 @@ static bool check_types(const Search *search, Error *error) {
                                   type_name(expr->type));
         if (needs_nodes && (expr->items & ITEMS_SCALAR) != 0)
             return error_in_query(error, query->text, expr->span,
-                                  "-p needs a query that selects nodes, and this %s other items",
-                                  expr->items & ITEMS_NODE ? "may give" : "gives");
+                                  "%s needs a query that selects nodes, and this %s other items",
+                                  flag, expr->items & ITEMS_NODE ? "may give" : "gives");
     }
     return true;
 }
@@ -292,6 +312,12 @@ static bool compile_job(Search *search, Arena *arena, Error *error) {
     return search->compiled != NULL;
 }
 
+static bool check_parser(const Search *search, Error *error) {
+    return !search->options->libxml2_only || !job_locates(search->compiled) ||
+           error_set(error, "--parser=libxml2 cannot tell a node's column or source, which this "
+                            "search needs; leave that option out");
+}
+
 const Search *search_compile(const SearchOptions *options, Frontend *frontend, Arena *arena,
                              Error *error) {
     assert((options->mode == MODE_OUTLINE) == (options->queries.count == 0));
@@ -305,7 +331,8 @@ const Search *search_compile(const SearchOptions *options, Frontend *frontend, A
     bool compiled = parse_queries(search, frontend, arena, error) && check_types(search, error) &&
                     set_print_options(search, arena, error) && parse_fields(search, arena, error) &&
                     parse_sort_keys(search, arena, error) && make_job(search, arena, error) &&
-                    (search->job_kind == JOB_NONE || compile_job(search, arena, error));
+                    (search->job_kind == JOB_NONE ||
+                     (compile_job(search, arena, error) && check_parser(search, error)));
     return compiled ? search : NULL;
 }
 

@@ -69,7 +69,9 @@ static bool make_results_job(Search *search, Query *queries, Arena *arena, Error
     }
     // Which of several inputs a node comes from is stored with its line.
     bool files = options->slurp && options->file_names == FILE_NAMES_ALWAYS;
-    job->lines = kinds != 0 && (options->line_numbers || format.has_objects || files);
+    job->spans = format.has_source;
+    job->columns = search->print.columns;
+    job->lines = kinds != 0 && (search->print.line_numbers || format.has_objects || files);
     // HTML is written according to the elements around it, which are kept for paths.
     job->paths = kinds != 0 && (format.has_paths || options->as_html);
     job->namespaces = job->markup = format.has_markup && (kinds & KINDS_PARENT) != 0;
@@ -148,6 +150,9 @@ static JobKind choose_job_kind(const SearchOptions *options) {
     case MODE_PATH:
     case MODE_ROWS:
     case MODE_TEMPLATE:
+    case MODE_SOURCE:
+    case MODE_VIMGREP:
+    case MODE_CONTEXT:
         return options->quiet ? JOB_ANY_MATCH : JOB_RESULTS;
     case MODE_COUNT:
         if (options->quiet)

@@ -3,6 +3,7 @@
 #include "value/operations.h"
 
 #include "base/utf8.h"
+#include "markup/output.h"
 #include "markup/path.h"
 #include "value/aggregate.h"
 #include "value/node_sets.h"
@@ -116,13 +117,21 @@ static bool call_filename(const Call *call) {
         has_node(call) ? node_filename(call->environment->document, first_node(call)) : STR("");
     if (utf8_valid_length(name) == name.length)
         return give_string(call, name);
+    buffer_add_as_utf8(environment_begin_text(call->environment), name);
+    return give_built_text(call);
+}
+
+static bool call_location(const Call *call) {
+    if (!has_node(call))
+        return give_string(call, STR(""));
+    const Document *document = call->environment->document;
+    Position position = node_position(document, first_node(call));
     Buffer *out = environment_begin_text(call->environment);
-    for (size_t valid; (valid = utf8_valid_length(name)) < name.length;
-         name = str_after(name, valid + 1)) {
-        buffer_add(out, (Str){name.data, valid});
-        buffer_add(out, STR("\xEF\xBF\xBD"));
-    }
-    buffer_add(out, name);
+    buffer_add_as_utf8(out, node_filename(document, first_node(call)));
+    buffer_add_char(out, ':');
+    put_integer(out, position.line);
+    buffer_add_char(out, ':');
+    put_integer(out, position.column);
     return give_built_text(call);
 }
 
@@ -352,6 +361,8 @@ static bool call_function(const Call *call, Function function) {
         return give_number(
             call, has_node(call) ? (double)node_line_number(environment->document, first_node(call))
                                  : NAN);
+    case FN_LOCATION:
+        return call_location(call);
     case FN_PATH:
         return call_path(call);
     case FN_SERIALIZE:

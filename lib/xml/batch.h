@@ -9,6 +9,7 @@
 typedef struct {
     ARRAY(Event) events; // their texts lie end to end in `texts`; pointers are set on delivery
     Buffer texts;        // its `failed` stands for the whole batch
+    uint64_t origin;     // the offset of the events' base, whose position is 1:1
 } Batch;
 
 // An event whose text the caller has just added to `texts`, from the offset `start` on.
@@ -23,8 +24,8 @@ static inline void batch_add(Batch *batch, EventKind kind, Str text) {
     batch_add_written(batch, kind, start);
 }
 
-static inline void batch_add_line(Batch *batch, uint64_t line) {
-    if (!ARRAY_PUSH(batch->events, event_make(EVENT_LINE, (Str){NULL, (size_t)line})))
+static inline void batch_add_textless(Batch *batch, Event event) {
+    if (!ARRAY_PUSH(batch->events, event))
         batch->texts.failed = true;
 }
 

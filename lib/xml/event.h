@@ -2,7 +2,7 @@
 // UTF-8. <a k="v">x</a> is START a, ATTRIBUTE k, VALUE v, TEXT x, END.
 #pragma once
 
-#include "base/str.h"
+#include "xml/position.h"
 
 #include <stdint.h>
 
@@ -15,27 +15,41 @@ typedef enum {
     EVENT_ATTRIBUTE,    // a name; an EVENT_VALUE follows
     EVENT_ID_ATTRIBUTE, // the same, for one that the DTD declares an ID
     EVENT_VALUE,
-    EVENT_END,  // closes the innermost element; no text
-    EVENT_TEXT, // never empty; neighbours make one text node
+    // Neighbours make one text node. It is empty only for the sake of its location, as for
+    // <![CDATA[]]>, and only if the projection wants columns or spans.
+    EVENT_TEXT,
     EVENT_COMMENT,
     EVENT_INSTRUCTION, // a target; an EVENT_VALUE follows
-    // The line on which the next node begins. It has no text: its length is the line, less the
-    // `line_base` that comes with the array. It never stands between a START and its attributes.
-    // Each node that the projection keeps has its own, so a stretch of events can be taken out.
-    EVENT_LINE,
+
+    // These have numbers in place of a text. The numbers count as if the text began at the `base`
+    // that comes with the array, so a thread can make them before it knows where its block lies.
+    EVENT_END, // closes the innermost element
+    // The *location* of the next node, as far as the projection wants it. Each node has its own, so
+    // a stretch of events can be taken out; an attribute has one only for columns or spans.
+    EVENT_POSITION,
+    // An element's ends where it starts, until its EVENT_END. A further one, which no node follows,
+    // says that no later node begins before it. The last of an input gives the input's end.
+    EVENT_SPAN,
 } EventKind;
 
 typedef struct {
-    const char *data;
+    union {
+        const char *data;
+        uint64_t number; // a column, or the end of a span; 0 if that is not wanted
+    };
     uint64_t length_and_kind; // the kind is in the low byte, so that an event takes two words
 } Event;
 
 static inline Event event_make(EventKind kind, Str text) {
-    return (Event){text.data, (uint64_t)text.length << 8 | kind};
+    return (Event){{text.data}, (uint64_t)text.length << 8 | kind};
 }
 
 static inline EventKind event_kind(Event event) {
     return (EventKind)(event.length_and_kind & 0xFF);
+}
+
+static inline bool event_has_text(Event event) {
+    return event_kind(event) < EVENT_END;
 }
 
 static inline Str event_text(Event event) {
@@ -44,6 +58,59 @@ static inline Str event_text(Event event) {
 
 static inline bool event_is_attribute(Event event) {
     return event_kind(event) == EVENT_ATTRIBUTE || event_kind(event) == EVENT_ID_ATTRIBUTE;
+}
+
+static inline Event event_of_end(uint64_t offset) {
+    return (Event){{.number = offset}, EVENT_END};
+}
+
+static inline Event event_of_position(Position position) {
+    return (Event){{.number = position.column}, position.line << 8 | EVENT_POSITION};
+}
+
+static inline Event event_of_span(SourceSpan span) {
+    return (Event){{.number = (uint64_t)span.end << 1 | span.lacks_source},
+                   span.start << 8 | EVENT_SPAN};
+}
+
+static inline uint64_t event_end(Event event, Location base) {
+    return base.offset + event.number;
+}
+
+static inline Position event_position(Event event, Location base) {
+    return position_after_extent(base.position,
+                                 (Position){event.length_and_kind >> 8, event.number});
+}
+
+static inline SourceSpan event_span(Event event, Location base) {
+    return (SourceSpan){base.offset + (event.length_and_kind >> 8),
+                        base.offset + (event.number >> 1), event.number & 1};
+}
+
+static inline bool event_is_location(Event event) {
+    return event_kind(event) >= EVENT_POSITION;
+}
+
+// Where the node of event `index` begins in the array, with its location. `from` is the first.
+static inline size_t events_with_location(const Event *events, size_t from, size_t index) {
+    while (index > from && event_is_location(events[index - 1]))
+        index--;
+    return index;
+}
+
+// The name of a start tag's next attribute, or NULL. `event` follows a START or a VALUE.
+static inline const Event *events_next_attribute(const Event *event, const Event *end) {
+    while (event < end && event_is_location(*event))
+        event++;
+    return event < end && event_is_attribute(*event) ? event : NULL;
+}
+
+// The event after a start tag and its attributes.
+static inline const Event *events_after_start_tag(const Event *start, const Event *end) {
+    const Event *after = start + 1;
+    for (const Event *name; (name = events_next_attribute(after, end)) != NULL;)
+        after = name + 2;
+    return after;
 }
 
 // +1 for a start tag, -1 for an end tag, else 0.
@@ -61,7 +128,7 @@ enum { EVENT_PADDING = 64 };
 typedef struct Consumer Consumer;
 struct Consumer {
     // The texts last only for the call.
-    bool (*take)(Consumer *self, const Event *events, size_t count, uint64_t line_base);
+    bool (*take)(Consumer *self, const Event *events, size_t count, Location base);
     // Lets the consumer evaluate and print what it has taken. It is called after each block of
     // input, and before a fault is reported. With `waiting`, it is called before a read that would
     // block, so output should be flushed; no other thread is then using the input.

@@ -1,4 +1,4 @@
-// Lines and columns of an input's text. A line ends in LF, CR LF or CR.
+// Lines, columns and offsets in an input's text. A line ends in LF, CR LF or CR.
 #pragma once
 
 #include "base/error.h"
@@ -15,3 +15,20 @@ static inline Position position_after_extent(Position position, Position extent)
     return extent.line > 1 ? (Position){position.line + extent.line - 1, extent.column}
                            : (Position){position.line, position.column + extent.column - 1};
 }
+
+// A place in an input's text, which is UTF-8 without a byte-order mark.
+typedef struct {
+    uint64_t offset; // in bytes
+    Position position;
+} Location;
+
+#define FIRST_LOCATION ((Location){0, {1, 1}})
+
+// Bytes [start, end) of that text.
+typedef struct {
+    uint64_t start;
+    uint64_t end : 63;
+    // The node is not written there, but stands there: it is a namespace node, a default from a
+    // DTD, an implied element of HTML, or comes from an entity that holds markup.
+    uint64_t lacks_source : 1;
+} SourceSpan;

@@ -24,7 +24,11 @@ typedef struct {
     bool everything;   // every node is kept, whatever the rules
     bool ancestors;    // the elements around a kept node are kept too
     bool declarations; // so are xmlns attributes, with their elements
-    bool lines;        // the consumer wants EVENT_LINE
+    bool lines;        // the consumer wants EVENT_POSITION
+    bool columns;      // with its column; this and the next imply `lines`
+    // It wants EVENT_SPAN, and the number of an EVENT_END. An element that lacks a source and is
+    // kept is then kept with all that it holds, so that it can be written afresh.
+    bool spans;
     // Nothing reads the value of an attribute that only a KEEP_ATTRIBUTE rule keeps, as in
     // count(//@href), so a parser may give it as empty.
     bool ignores_values;
@@ -34,6 +38,11 @@ typedef struct {
     const ProjectionRule *rules;
     size_t rule_count;
 } Projection;
+
+// Whether it wants more of a location than its line.
+static inline bool projection_locates(const Projection *projection) {
+    return projection->columns || projection->spans;
+}
 
 // These take names as written, with their prefixes.
 bool projection_keeps_element(const Projection *projection, Str name);

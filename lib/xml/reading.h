@@ -16,4 +16,5 @@ typedef struct {
     ReadReport *report; // the parser adds to it
     Error *error;
     const Projection *projection; // the events that the consumer needs
+    uint64_t origin;              // is added to each offset; see input_text_origin
 } Reading;

@@ -57,7 +57,7 @@ typedef struct {
 } Filter;
 
 static void pass_on(Filter *filter, const Event *events, size_t count) {
-    filter->transcript.consumer.take(&filter->transcript.consumer, events, count, 0);
+    filter->transcript.consumer.take(&filter->transcript.consumer, events, count, FIRST_LOCATION);
 }
 
 static void filter_start(Filter *filter, const Event *event, const Event *end) {
@@ -87,14 +87,14 @@ static void filter_start(Filter *filter, const Event *event, const Event *end) {
         pass_on(filter, filter->tag.items, filter->tag.count);
 }
 
-static bool filter_take(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
-    (void)line_base;
+static bool filter_take(Consumer *self, const Event *events, size_t count, Location base) {
+    (void)base;
     Filter *filter = (Filter *)self;
     for (const Event *event = events; event < events + count; event++) {
         EventKind kind = event_kind(*event);
         if (kind == EVENT_START)
             filter_start(filter, event, events + count);
-        else if (kind == EVENT_LINE ||
+        else if (event_is_location(*event) ||
                  (kind == EVENT_END && filter->open.items[--filter->open.count].passed_on) ||
                  ((kind == EVENT_TEXT || kind == EVENT_COMMENT) &&
                   ARRAY_LAST(filter->open).keeps_content))

@@ -45,12 +45,12 @@ static void write_node(Transcript *transcript, const Event *event, const Event *
     }
 }
 
-static bool take(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
+static bool take(Consumer *self, const Event *events, size_t count, Location base) {
     Transcript *transcript = (Transcript *)self;
     for (const Event *event = events; event < events + count; event++) {
         EventKind kind = event_kind(*event);
-        if (kind == EVENT_LINE) {
-            transcript->line = line_base + event_text(*event).length;
+        if (kind == EVENT_POSITION) {
+            transcript->line = event_position(*event, base).line;
         } else if (kind == EVENT_END) {
             if (transcript->depth-- == 0)
                 abort();

@@ -9,7 +9,7 @@
 typedef struct {
     Consumer consumer;
     Buffer text;
-    uint64_t line;     // 0 until an EVENT_LINE comes
+    uint64_t line;     // 0 until an EVENT_POSITION comes
     size_t depth;      // of open elements
     size_t takes_left; // before it asks the reader to stop
     bool in_text;

@@ -97,9 +97,9 @@ typedef struct {
     Error error;
 } Loader;
 
-static bool take(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
+static bool take(Consumer *self, const Event *events, size_t count, Location base) {
     Loader *loader = (Loader *)self;
-    return builder_take(&loader->builder, events, count, line_base, &loader->error);
+    return builder_take(&loader->builder, events, count, base, &loader->error);
 }
 
 static bool go_on(Consumer *self, bool waiting) {

@@ -19,14 +19,15 @@ static void write_events(const Scan *scan, Buffer *out) {
     size_t line = 0;
     for (size_t i = 0; i < scan->events.count; i++) {
         Event event = scan->events.items[i];
-        if (event_kind(event) == EVENT_LINE) {
-            line = event_text(event).length;
+        if (event_kind(event) == EVENT_POSITION) {
+            line = event_position(event, FIRST_LOCATION).line;
             continue;
         }
         if (!in_text || event_kind(event) != EVENT_TEXT)
             buffer_format(out, "\n%d at %zu:", event_kind(event),
                           event_kind(event) != EVENT_END ? line : 0);
-        buffer_add(out, event_text(event));
+        if (event_has_text(event))
+            buffer_add(out, event_text(event));
         in_text = event_kind(event) == EVENT_TEXT;
     }
 }

@@ -60,7 +60,7 @@ static void feed(Trial *trial, EventKind kind, const char *text, const char *nam
         size_t length = strlen(texts[i]);
         events[i] = event_make(kinds[i], (Str){memcpy(padded[i], texts[i], length), length});
     }
-    CHECK(builder_take(&trial->builder, events, count, 1, &trial->error));
+    CHECK(builder_take(&trial->builder, events, count, FIRST_LOCATION, &trial->error));
     if (random_chance(&trial->random, trial->cut_percent))
         send_part(trial);
 }

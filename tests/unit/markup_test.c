@@ -105,8 +105,9 @@ static void the_quick_way_agrees_with_the_plain(void) {
         const Document *document = &builder.document;
         Error error = {0};
         add_element(&trial, 0);
-        CHECK(builder_begin(&builder, &error) &&
-              builder_take(&builder, trial.events.items, trial.events.count, 1, &error));
+        CHECK(
+            builder_begin(&builder, &error) &&
+            builder_take(&builder, trial.events.items, trial.events.count, FIRST_LOCATION, &error));
         builder_end(&builder);
         Node node = (Node)random_below(random, document->count);
         while (node > 0 && (node_kind(document, node) != NODE_ELEMENT || random_chance(random, 50)))

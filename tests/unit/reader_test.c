@@ -121,9 +121,9 @@ typedef struct {
     size_t scanned, adopted;
 } Tally;
 
-static bool tally_events(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
+static bool tally_events(Consumer *self, const Event *events, size_t count, Location base) {
     Tally *tally = (Tally *)self;
-    (void)line_base;
+    (void)base;
     *(events == tally->reader->scan.events.items ? &tally->scanned : &tally->adopted) += count;
     return true;
 }

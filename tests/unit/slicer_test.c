@@ -28,29 +28,29 @@ static Checker *checker_of(SliceConsumer *slices) {
 }
 
 // `line` is that of the next node, or 0 if it has none.
-static void describe_start_tags(Event event, uint64_t line_base, uint64_t *line, Buffer *out) {
+static void describe_start_tags(Event event, Location base, uint64_t *line, Buffer *out) {
     EventKind kind = event_kind(event);
     if (kind == EVENT_START)
         buffer_format(out, "<%" PRIu64 " ", *line);
     if (kind == EVENT_START || event_is_attribute(event))
         buffer_add(out, event_text(event));
-    *line = kind == EVENT_LINE ? line_base + event_text(event).length : 0;
+    *line = kind == EVENT_POSITION ? event_position(event, base).line : 0;
 }
 
-static bool take_events(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
+static bool take_events(Consumer *self, const Event *events, size_t count, Location base) {
     Checker *checker = (Checker *)self;
     for (size_t i = 0; i < count; i++) {
         EventKind kind = event_kind(events[i]);
-        if (checker->start_tag_is_due && kind != EVENT_LINE)
+        if (checker->start_tag_is_due && kind != EVENT_POSITION)
             checker->start_tag_is_due = !CHECK(kind == EVENT_START);
         if (kind == EVENT_START)
             CHECK(ARRAY_PUSH(checker->lengths, checker->open_tags.length));
         if (kind == EVENT_END)
             checker->open_tags.length = checker->lengths.items[--checker->lengths.count];
-        describe_start_tags(events[i], line_base, &checker->line, &checker->open_tags);
+        describe_start_tags(events[i], base, &checker->line, &checker->open_tags);
     }
     Consumer *transcript = &checker->transcript.consumer;
-    return transcript->take(transcript, events, count, line_base);
+    return transcript->take(transcript, events, count, base);
 }
 
 static bool go_on(Consumer *self, bool waiting) {
@@ -76,7 +76,7 @@ static void check_shape(const Slice *slice) {
         most = depth > most ? depth : most;
     }
     CHECK(depth == 0 && least == 0 && most <= MOST_SLICE_DEPTH);
-    CHECK(event_kind(slice->events[event_kind(slice->events[0]) == EVENT_LINE]) == EVENT_START);
+    CHECK(event_kind(slice->events[event_kind(slice->events[0]) == EVENT_POSITION]) == EVENT_START);
 }
 
 static bool take_slice(SliceConsumer *self, size_t thread, size_t index, const Slice *slice) {
@@ -88,14 +88,14 @@ static bool take_slice(SliceConsumer *self, size_t thread, size_t index, const S
     check_shape(slice);
     CHECK_TEXT(slice->file, "name");
     for (size_t i = 0; i < slice->ancestor_count; i++)
-        describe_start_tags(slice->ancestors[i], 0, &line, &ancestors);
+        describe_start_tags(slice->ancestors[i], FIRST_LOCATION, &line, &ancestors);
     CHECK_THAT(str_equal(buffer_text(&ancestors), buffer_text(&checker->open_tags)),
                "got %.*s, wanted %.*s", STR_SHOWN(buffer_text(&ancestors)),
                STR_SHOWN(buffer_text(&checker->open_tags)));
     buffer_free(&ancestors);
     // No line may pass into a slice, or out of it.
     checker->transcript.line = 0;
-    bool going = take_events(&checker->consumer, slice->events, slice->count, slice->line_base);
+    bool going = take_events(&checker->consumer, slice->events, slice->count, slice->base);
     checker->transcript.line = 0;
     checker->start_tag_is_due = event_kind(slice->events[slice->count - 1]) == EVENT_TEXT;
     return going;

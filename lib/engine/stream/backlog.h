@@ -9,7 +9,7 @@
 typedef struct {
     const Event *events; // NULL for the beginning of an input
     size_t count;
-    uint64_t line_base;
+    Location base;
     Str file; // that input's name
 } EventRun;
 

@@ -10,7 +10,7 @@ bool stream_may_catch_up(const Stream *stream, bool has_measures) {
 }
 
 bool stream_catch_up(Stream *stream, Measures measures) {
-    stream->builder->text_open = false;
+    builder_close_text(stream->builder);
     if (measures.piecemeal && !stream->is_piecemeal) {
         stream->is_piecemeal = true;
         choose_formulas(stream);

@@ -146,7 +146,7 @@ static bool add_run(Stream *stream, const EventRun *run) {
     Error *error = stream->environment->error;
     if (run->events == NULL)
         return builder_begin_file(stream->builder, run->file, error);
-    return builder_take(stream->builder, run->events, run->count, run->line_base, error);
+    return builder_take(stream->builder, run->events, run->count, run->base, error);
 }
 
 static bool end_scout(Stream *scout, bool well_read) {
@@ -305,14 +305,13 @@ bool lookahead_begin_file(Lookahead *lookahead, Str name) {
     return take_run(lookahead, &(EventRun){.file = name});
 }
 
-bool lookahead_take(Lookahead *lookahead, const Event *events, size_t count, uint64_t line_base) {
+bool lookahead_take(Lookahead *lookahead, const Event *events, size_t count, Location base) {
     for (size_t taken; count > 0; events += taken, count -= taken) {
         taken = count > ROUND_EVENTS ? ROUND_EVENTS : count;
         // A start tag or an instruction is not cut in two.
-        while (taken < count &&
-               (event_is_attribute(events[taken]) || event_kind(events[taken]) == EVENT_VALUE))
-            taken++;
-        if (!take_run(lookahead, &(EventRun){events, taken, line_base, {0}}) ||
+        taken += taken < count && event_kind(events[taken]) == EVENT_VALUE;
+        taken = (size_t)(events_after_start_tag(events + taken - 1, events + count) - events);
+        if (!take_run(lookahead, &(EventRun){events, taken, base, {0}}) ||
             (taken < count && !lookahead_advance(lookahead, false)))
             return false;
     }

@@ -29,7 +29,7 @@ void lookahead_begin(Lookahead *lookahead, Sink *sink, bool can_read_again);
 
 // In place of builder_begin_file and builder_take.
 bool lookahead_begin_file(Lookahead *lookahead, Str name);
-bool lookahead_take(Lookahead *lookahead, const Event *events, size_t count, uint64_t line_base);
+bool lookahead_take(Lookahead *lookahead, const Event *events, size_t count, Location base);
 // In place of stream_advance.
 bool lookahead_advance(Lookahead *lookahead, bool urgent);
 // In place of builder_end and stream_decide. The input has ended, or else has had a fault.

@@ -97,7 +97,9 @@ void choose_formulas(Stream *stream) {
     bool referred_to[MAX_FORMULAS];
     memset(referred_to, false, plan->formula_count);
     // The node array, a serial number, a hold and an entry in `kept`.
-    stream->node_size = 33 + (options->lines + options->ordinals) * sizeof(uint64_t);
+    stream->node_size = 33 +
+                        (options->lines + options->columns + options->ordinals) * sizeof(uint64_t) +
+                        options->spans * sizeof(SourceSpan);
     for (size_t id = plan->formula_count; id-- > 0;) {
         const Formula *formula = &plan->formulas[id];
         Column *column = &stream->columns[id];

@@ -15,7 +15,7 @@ uint64_t html_token_line(Tree *tree) {
 
 static inline void send_line(Tree *tree) {
     if (tree->projection->lines)
-        batch_add_line(&tree->batch, html_token_line(tree));
+        batch_add_textless(&tree->batch, event_of_position((Position){html_token_line(tree), 0}));
 }
 
 static inline void send_element(Tree *tree, OpenElement *element) {
@@ -115,7 +115,7 @@ void html_send_start(Tree *tree, const HtmlToken *token) {
 }
 
 void html_send_end(Tree *tree) {
-    batch_add(&tree->batch, EVENT_END, (Str){0});
+    batch_add_textless(&tree->batch, event_of_end(0));
 }
 
 // Gives whether the projection keeps the children of the current element.

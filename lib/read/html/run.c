@@ -28,7 +28,7 @@ INLINE void write_name(Writer *out, EventKind kind, ByteVector name, size_t leng
 }
 
 INLINE void write_line(Writer *out, uint64_t line) {
-    *out->event++ = event_make(EVENT_LINE, (Str){NULL, (size_t)line});
+    *out->event++ = event_of_position((Position){line, 0});
 }
 
 static char *decode_at(Buffer *texts, const char *out, Str text, unsigned decoding) {
@@ -171,7 +171,7 @@ INLINE bool send_start(Pass *pass, const CachedTag *tag, Str text, Facts *facts)
 }
 
 INLINE void pop(Pass *pass) {
-    *pass->out.event = event_make(EVENT_END, (Str){0});
+    *pass->out.event = event_of_end(0);
     pass->out.event += (pass->top->facts & IS_SENT) != 0;
     pass->top--;
 }

@@ -116,8 +116,8 @@ typedef struct {
 } Load;
 
 // A DOCTYPE has no events.
-static bool take_nothing(Consumer *self, const Event *events, size_t count, uint64_t line_base) {
-    (void)self, (void)events, (void)count, (void)line_base;
+static bool take_nothing(Consumer *self, const Event *events, size_t count, Location base) {
+    (void)self, (void)events, (void)count, (void)base;
     return true;
 }
 

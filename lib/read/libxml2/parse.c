@@ -180,7 +180,8 @@ bool parse_fail_unexplained(Parse *parse) {
 void parse_begin_node(Parse *parse, uint64_t offset) {
     feed_keep_from(&parse->feed, offset);
     if (parse->reading->projection->lines)
-        batch_add_line(&parse->batch, feed_position(&parse->feed, offset).line);
+        batch_add_textless(&parse->batch, event_of_position((Position){
+                                              feed_position(&parse->feed, offset).line, 0}));
 }
 
 bool parse_open_element(Parse *parse, uint64_t offset) {
@@ -194,7 +195,7 @@ bool parse_open_element(Parse *parse, uint64_t offset) {
 void parse_close_element(Parse *parse) {
     assert(parse->depth > 0);
     parse->depth--;
-    batch_add(&parse->batch, EVENT_END, (Str){0});
+    batch_add_textless(&parse->batch, event_of_end(0));
 }
 
 void parse_end_markup(Parse *parse) {

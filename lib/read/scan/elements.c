@@ -10,9 +10,15 @@ uint32_t element_flags(const Projection *projection, Str name) {
     return projection_keeps_subtree(projection, name) ? TAG_EMITTED | TAG_SUBTREE : TAG_EMITTED;
 }
 
+// See Projection.spans.
+static bool is_written_afresh(const Scan *scan) {
+    return scan->entities.count > 0 && scan->projection->spans;
+}
+
 bool scan_keeps_whole_element(const Scan *scan, Str element) {
-    return !scan->projection->bare_subtrees &&
-           (scan_keeps_content(scan) || projection_keeps_subtree(scan->projection, element));
+    return is_written_afresh(scan) ||
+           (!scan->projection->bare_subtrees &&
+            (scan_keeps_content(scan) || projection_keeps_subtree(scan->projection, element)));
 }
 
 bool scan_keeps_attribute(const Scan *scan, Str element, Str name) {
@@ -35,16 +41,33 @@ static bool select_attributes(Scan *scan, Str element) {
     return true;
 }
 
+// The location of the element, or with `lacks_source` that of a default of its.
+static Event *locate_tag(Scan *scan, Event *out, const StartTag *tag, bool lacks_source) {
+    const LongToken *token = &scan->long_token;
+    if (!tag->is_long)
+        return emit_location(scan, out, tag->place, lacks_source ? NULL : tag->place);
+    return emit_known_location(scan, out, token->position,
+                               (SourceSpan){token->offset, token->offset, lacks_source});
+}
+
+static Event *locate_attribute(Scan *scan, Event *out, const StartTag *tag,
+                               const Attribute *attribute) {
+    if (attribute->saved != NULL)
+        return emit_known_location(scan, out, attribute->saved->position, attribute->saved->span);
+    return attribute->end != NULL ? emit_location(scan, out, attribute->place, attribute->end)
+                                  : locate_tag(scan, out, tag, true);
+}
+
 static Event *emit_start_tag(Scan *scan, Event *out, const StartTag *tag) {
     out = emit_ancestors(scan, out, &ARRAY_LAST(scan->open));
-    if (!tag->is_long) // else its line went out when it was suspended
-        out = emit_line(scan, out, tag->place);
-    out = emit(out, EVENT_START, tag->name);
+    out = emit(locate_tag(scan, out, tag, false), EVENT_START, tag->name);
     for (size_t i = 0; i < scan->attributes.count; i++) {
         const Attribute *attribute = &scan->attributes.items[i];
+        if (projection_locates(scan->projection))
+            out = locate_attribute(scan, out, tag, attribute);
         out = emit_attribute(out, attribute->name, attribute->value, attribute->is_id);
     }
-    return tag->is_empty ? emit(out, EVENT_END, STR("")) : out;
+    return tag->is_empty ? emit_end(scan, out, scan_end_offset(scan, tag->at)) : out;
 }
 
 ScanStatus scan_open_element(Scan *scan, const StartTag *tag) {
@@ -58,12 +81,13 @@ ScanStatus scan_open_element(Scan *scan, const StartTag *tag) {
         return scan_fault(scan, tag->place, "a name is longer than 4 GiB");
     if (!select_attributes(scan, tag->name) || !ARRAY_RESERVE(scan->open, scan->open.count + 1))
         return scan_out_of_memory(scan);
-    Event *out = scan_reserve(scan, 3 + 2 * scan->attributes.count);
+    Event *out = scan_reserve(scan, (LOCATION_EVENTS + 2) * (1 + scan->attributes.count));
     if (out == NULL)
         return scan_out_of_memory(scan);
 
-    uint32_t flags = scan_keeps_content(scan) ? TAG_EMITTED | TAG_SUBTREE
-                                              : element_flags(scan->projection, tag->name);
+    uint32_t flags = scan_keeps_content(scan) || is_written_afresh(scan)
+                         ? TAG_EMITTED | TAG_SUBTREE
+                         : element_flags(scan->projection, tag->name);
     if (scan->attributes.count > 0)
         flags |= TAG_EMITTED;
     if (flags & TAG_EMITTED)
@@ -80,15 +104,38 @@ ScanStatus scan_open_element(Scan *scan, const StartTag *tag) {
     return scan_advance(scan, out, tag->at);
 }
 
-ScanStatus scan_close_elements(Scan *scan, size_t depth, const char *next) {
+// Where an element ends whose end tag is missing at the cursor: with its last child or its start
+// tag, and so before any end tags that have been ignored since.
+static uint64_t end_of_content(const Scan *scan) {
+    uint64_t offset = scan_end_offset(scan, scan->cursor);
+    return offset == scan->ignored.end ? scan->ignored.start : offset;
+}
+
+// Closes the innermost elements until `depth` are open. The end tag from the cursor to `next`, if
+// there is one, is that of the outermost.
+static ScanStatus close_elements(Scan *scan, size_t depth, const char *next) {
     Event *out = scan_reserve(scan, 0);
     if (out == NULL)
         return scan_out_of_memory(scan);
-    for (; scan_depth(scan) > depth; scan_pop_element(scan))
+    for (; scan_depth(scan) > depth; scan_pop_element(scan)) {
+        bool has_end_tag = scan_depth(scan) == depth + 1 && next > scan->cursor;
         if (ARRAY_LAST(scan->open).flags & TAG_EMITTED)
-            out = emit(out, EVENT_END, STR(""));
+            out = emit_end(scan, out,
+                           has_end_tag ? scan_end_offset(scan, next) : end_of_content(scan));
+    }
     scan->prolog.closed_root |= depth == 0;
     return scan_advance(scan, out, next);
+}
+
+ScanStatus scan_close_unfinished(Scan *scan, size_t depth) {
+    assert(scan->cursor == scan->end);
+    return close_elements(scan, depth, scan->end);
+}
+
+static ScanStatus ignore_end_tag(Scan *scan, const char *next) {
+    if (scan->entities.count == 0)
+        scan->ignored = (SourceSpan){end_of_content(scan), scan_offset_of(scan, next)};
+    return close_elements(scan, scan_depth(scan), next);
 }
 
 // --recover closes the nearest element of that name, with those inside it, or else ignores the tag.
@@ -104,8 +151,8 @@ static ScanStatus close_wrongly(Scan *scan, Str name, const char *next) {
         return SCAN_FAILED;
     for (size_t at = depth; at > floor && depth - at < RECOVERY_DEPTH; at--)
         if (str_equal(open_tag_name(&scan->open.items[at]), name))
-            return scan_close_elements(scan, at - 1, next);
-    return scan_close_elements(scan, depth, next);
+            return close_elements(scan, at - 1, next);
+    return ignore_end_tag(scan, next);
 }
 
 static ScanStatus malformed_end_tag(Scan *scan, Str name, const char *at) {
@@ -127,7 +174,7 @@ ScanStatus scan_end_tag(Scan *scan) {
     size_t depth = scan_depth(scan);
     if (at == scan->end) {
         ScanStatus status = scan_cut_short(scan, "a tag");
-        return status == SCAN_OK ? scan_close_elements(scan, depth, at) : status;
+        return status == SCAN_OK ? ignore_end_tag(scan, at) : status;
     }
     if (name.length == 0 || *at != '>')
         return malformed_end_tag(scan, name, at);
@@ -143,5 +190,5 @@ ScanStatus scan_end_tag(Scan *scan) {
     if (depth == scan->entities.open_outside ||
         !str_equal(name, open_tag_name(&ARRAY_LAST(scan->open))))
         return close_wrongly(scan, name, at);
-    return scan_close_elements(scan, depth - 1, at);
+    return close_elements(scan, depth - 1, at);
 }

@@ -11,9 +11,9 @@ typedef enum {
 } Content;
 
 // How many events a kernel may make from the delimiter `from` on, attribute defaults and ancestors
-// aside. The densest is `x<a/>`: two delimiters, and two lines, a text, a start and an end.
+// aside. The densest is `x<a/>`: two delimiters, and two locations, a text, a start and an end.
 static inline size_t window_most_events(const Window *window, const uint16_t *from) {
-    return 3 * (size_t)(window->delimiters + window->delimiter_count - from + 1);
+    return 4 * (size_t)(window->delimiters + window->delimiter_count - from + 1);
 }
 
 enum {

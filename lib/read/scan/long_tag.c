@@ -48,9 +48,10 @@ static bool save_attributes(Scan *scan) {
         position = position_after_text(position, str_between(place, attribute->place));
         place = attribute->place;
         size_t start = tag->bytes.length, end = start + attribute->name.length;
+        SourceSpan span = {scan_offset_of(scan, place), scan_offset_of(scan, attribute->end)};
         buffer_add(&tag->bytes, attribute->name);
         if (tag->bytes.failed ||
-            !ARRAY_PUSH(tag->attributes, (SavedAttribute){start, end, end, position}) ||
+            !ARRAY_PUSH(tag->attributes, (SavedAttribute){start, end, end, position, span}) ||
             !save_value(scan, *attribute))
             return false;
     }
@@ -62,14 +63,9 @@ ScanStatus long_tag_suspend(Scan *scan, const StartTag *tag, char quote) {
     LongToken *token = &scan->long_token;
     if (!tag->is_long && (size_t)(tag->at - scan->cursor) < long_tag_length(scan))
         return SCAN_INCOMPLETE;
-    Event *out = scan_reserve(scan, 1);
-    if (out == NULL)
-        return scan_out_of_memory(scan);
     if (!tag->is_long) {
-        // An event cannot name a line before those of its own call, so this one cannot wait.
-        out = emit_line(scan, out, scan->cursor);
         token->position = scan_position_of(scan, scan->cursor);
-        token->offset = scan->offset + (uint64_t)(scan->cursor - scan->start);
+        token->offset = scan_offset_of(scan, scan->cursor);
         token->tag.attributes.count = 0;
         token->tag.name_length = tag->name.length;
         assert(token->tag.bytes.length == 0);
@@ -79,7 +75,8 @@ ScanStatus long_tag_suspend(Scan *scan, const StartTag *tag, char quote) {
         return scan_out_of_memory(scan);
     token->inside = INSIDE_VALUE;
     token->tag.quote = quote;
-    return scan_advance(scan, out, tag->at);
+    scan->cursor = tag->at;
+    return SCAN_OK;
 }
 
 ScanStatus long_tag_continue_value(Scan *scan) {
@@ -98,6 +95,7 @@ ScanStatus long_tag_continue_value(Scan *scan) {
     ValueForm form = has_bad_bytes ? VALUE_BAD_BYTES : VALUE_RAW;
     if (!save_value(scan, (Attribute){.value = piece, .form = form}))
         return scan_out_of_memory(scan);
+    ARRAY_LAST(scan->long_token.tag.attributes).span.end = scan_offset_of(scan, end);
     scan->long_token.inside = is_last ? INSIDE_TAG : INSIDE_VALUE;
     scan->cursor = end;
     return SCAN_OK;
@@ -117,7 +115,8 @@ bool long_tag_finish(Scan *scan, StartTag *tag) {
         const SavedAttribute *attribute = &saved->attributes.items[i];
         Str name = saved_name(saved, attribute);
         Str value = {name.data + name.length, attribute->value_end - attribute->value_start};
-        attributes[i] = (Attribute){name, value, VALUE_DECODED, .place = name.data};
+        attributes[i] =
+            (Attribute){name, value, VALUE_DECODED, .place = name.data, .saved = attribute};
     }
     tag->place = tag->name.data = saved->bytes.data;
 

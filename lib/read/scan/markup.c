@@ -55,15 +55,15 @@ static ScanStatus check_comment(Scan *scan, Str body, bool *had_dashes, bool *ha
 }
 
 // A comment has no target.
-static ScanStatus emit_node(Scan *scan, Str target, Str body, bool has_bad_bytes) {
+static ScanStatus emit_node(Scan *scan, Str target, Str body, const char *end, bool has_bad_bytes) {
     if (target.length > 0)
         body =
             str_after(body, (size_t)(skip_spaces(body.data, body.data + body.length) - body.data));
     body = scan_decode(scan, body, IN_MARKUP, has_bad_bytes);
-    Event *out = scan_reserve(scan, 3);
+    Event *out = scan_reserve(scan, LOCATION_EVENTS + 2);
     if (body.data == NULL || out == NULL)
         return scan_out_of_memory(scan);
-    out = emit_line(scan, out, scan->cursor);
+    out = emit_location(scan, out, scan->cursor, end);
     if (target.length > 0)
         out = emit(emit(out, EVENT_INSTRUCTION, target), EVENT_VALUE, body);
     else
@@ -78,7 +78,7 @@ static void enter_long_token(Scan *scan, Inside kind) {
         return;
     token->inside = kind;
     token->position.line = scan->position.line + scan_line_ends_before(scan, scan->cursor);
-    token->offset = scan->offset + (uint64_t)(scan_place(scan, scan->cursor) - scan->start);
+    token->offset = scan_offset_of(scan, scan->cursor);
 }
 
 static ScanStatus take_comment_or_instruction(Scan *scan, Inside kind, Str target, Str body,
@@ -90,8 +90,9 @@ static ScanStatus take_comment_or_instruction(Scan *scan, Inside kind, Str targe
     scan->long_token.had_dashes = had_dashes;
     if (status == SCAN_OK && !is_closed && (scan->final || scan_keeps_content(scan)))
         status = scan_cut_short(scan, syntax_of(kind).what);
+    const char *end = body.data + body.length + (is_closed ? markup_closer(kind).length : 0);
     if (status == SCAN_OK && scan_keeps_content(scan))
-        status = emit_node(scan, target, body, has_bad_bytes);
+        status = emit_node(scan, target, body, end, has_bad_bytes);
     if (status == SCAN_OK && !is_closed)
         enter_long_token(scan, kind);
     return status;
@@ -100,7 +101,8 @@ static ScanStatus take_comment_or_instruction(Scan *scan, Inside kind, Str targe
 static ScanStatus take_cdata(Scan *scan, Str body, bool is_closed) {
     if (!is_closed)
         enter_long_token(scan, INSIDE_CDATA);
-    ScanStatus status = scan_take_text(scan, body, IN_MARKUP);
+    ScanStatus status =
+        scan_take_text(scan, body, IN_MARKUP, is_closed ? markup_closer(INSIDE_CDATA).length : 0);
     if (status == SCAN_OK && !is_closed && scan->final)
         status = scan_cut_short(scan, syntax_of(INSIDE_CDATA).what);
     return status;

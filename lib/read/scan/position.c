@@ -1,5 +1,5 @@
-// Lines and columns. Nothing is counted token by token: a kernel's index counts the lines of its
-// window, and the rest is counted when a place is asked for.
+// Lines, columns and spans. Nothing is counted token by token: a kernel's index counts the lines of
+// its window, and the rest is counted when a place is asked for.
 #include "read/scan/tokens.h"
 
 static uint64_t line_ends_between(const Scan *scan, const char *from, const char *to) {
@@ -61,4 +61,59 @@ Position scan_position_of(Scan *scan, const char *at) {
         return position_in_long_tag(&scan->long_token, at);
     return moved_over(scan->kernel, scan->position, str_between(scan->start, at),
                       scan_line_ends_before(scan, at));
+}
+
+// Whether any byte of the word is an LF or a CR.
+static bool has_line_end(uint64_t word) {
+    const uint64_t ones = UINT64_MAX / 0xFF;
+    uint64_t feeds = word ^ ones * '\n', returns = word ^ ones * '\r';
+    return ((((feeds - ones) & ~feeds) | ((returns - ones) & ~returns)) & ones * 0x80) != 0;
+}
+
+static const char *start_of_line(const Scan *scan, const char *at) {
+    while (at - scan->start >= 8 && !has_line_end(load_word(at - 8)))
+        at -= 8;
+    while (at > scan->start && at[-1] != '\n' && at[-1] != '\r')
+        at--;
+    return at;
+}
+
+// It goes back to the start of a line once, and from then on counts from the last node, so a long
+// line with many nodes takes linear time.
+static uint64_t column_of(Scan *scan, const char *at, uint64_t line_ends) {
+    ColumnCount *count = &scan->columns;
+    if (line_ends != count->line_ends)
+        *count = (ColumnCount){start_of_line(scan, at), line_ends,
+                               line_ends > 0 ? 1 : scan->position.column};
+    if (at > count->counted_to)
+        count->column += scan->kernel->count_characters(str_between(count->counted_to, at));
+    else if (at < count->counted_to)
+        count->column -= scan->kernel->count_characters(str_between(at, count->counted_to));
+    count->counted_to = at;
+    return count->column;
+}
+
+uint64_t scan_end_offset(const Scan *scan, const char *end) {
+    return scan_offset_of(scan, end) + scan->entities.reference.length;
+}
+
+Event *emit_known_location(const Scan *scan, Event *out, Position position, SourceSpan span) {
+    const Projection *projection = scan->projection;
+    if (projection->lines)
+        *out++ =
+            event_of_position((Position){position.line, projection->columns ? position.column : 0});
+    if (projection->spans)
+        *out++ = event_of_span(span);
+    return out;
+}
+
+Event *scan_emit_location(Scan *scan, Event *out, uint64_t line_ends, const char *start,
+                          const char *end) {
+    Position position = {scan->position.line + line_ends, 0};
+    if (scan->projection->columns)
+        position.column = column_of(scan, scan_place(scan, start), line_ends);
+    SourceSpan span = {scan_offset_of(scan, start),
+                       scan_end_offset(scan, end != NULL ? end : start),
+                       end == NULL || scan->entities.count > 0};
+    return emit_known_location(scan, out, position, span);
 }

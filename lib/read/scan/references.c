@@ -152,7 +152,7 @@ static ScanStatus scan_replacement(Scan *scan, Str text) {
     if (!scan_tolerate(scan, scan->end, REPAIR_END_TAG, "its text ends before </%.*s>",
                        STR_SHOWN(open_tag_name(&ARRAY_LAST(scan->open)))))
         return SCAN_FAILED;
-    return scan_close_elements(scan, depth, scan->end);
+    return scan_close_unfinished(scan, depth);
 }
 
 // The whole cost is checked first, so that a bomb is refused before it goes off. But only the
@@ -174,7 +174,8 @@ ScanStatus scan_markup_entity(Scan *scan) {
     const Kernel *kernel = scan->kernel;
     bool final = scan->final;
     scan->entities =
-        (EntityNesting){outer.count + 1, entity, scan_depth(scan), scan_place(scan, at)};
+        (EntityNesting){outer.count + 1, entity, scan_depth(scan),
+                        outer.count > 0 ? outer.reference : (Str){at, reference.length}};
     ScanStatus status = scan_replacement(scan, entity->replacement);
     assert(status == SCAN_OK || status == SCAN_FAILED);
     scan->entities = outer;

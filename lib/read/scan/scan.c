@@ -23,6 +23,7 @@ bool scan_reset(Scan *scan, bool keep_everything) {
     scan->unmatched_ends.count = 0;
     scan->position = (Position){1, 1};
     scan->offset = scan->expanded = 0;
+    scan->ignored = (SourceSpan){0};
     scan->prolog = (Prolog){.encoding_settled = true};
     scan->long_token.inside = BETWEEN_TOKENS;
     buffer_free(&scan->long_token.tag.bytes);
@@ -247,7 +248,7 @@ static ScanStatus finish_input(Scan *scan) {
         scan_suspect_html(scan, name);
         if (!scan_tolerate_end(scan, "the input ends before </%.*s>", STR_SHOWN(name)))
             return SCAN_FAILED;
-        return scan_close_elements(scan, 0, scan->end);
+        return scan_close_unfinished(scan, 0);
     }
     bool awaits_root = scan->prolog.phase == PHASE_PROLOG || scan->prolog.phase == PHASE_DOCTYPE;
     if (awaits_root && !scan_tolerate_end(scan, "the document has no root element"))
@@ -261,6 +262,7 @@ static void begin_text(Scan *scan, Str text, bool final) {
     scan->end = text.data + (final ? text.length : utf8_whole_length(text));
     scan->final = final;
     scan->lines = (LineCount){text.data, 0};
+    scan->columns = (ColumnCount){text.data, 0, scan->position.column};
     scan->window.start = NULL;
     scan->window.last_tag = NULL;
     scan->events.count = 0;
@@ -270,6 +272,17 @@ static void begin_text(Scan *scan, Str text, bool final) {
     release_earlier_dtds(scan);
 }
 
+// Says how far the input has been scanned, even where no node of it is kept.
+static Event *emit_progress(const Scan *scan, Event *out) {
+    if (!scan->projection->spans || scan->guessing)
+        return out;
+    bool is_in_tag =
+        scan->long_token.inside == INSIDE_VALUE || scan->long_token.inside == INSIDE_TAG;
+    uint64_t offset = is_in_tag ? scan->long_token.offset : scan_offset_of(scan, scan->cursor);
+    *out = event_of_span((SourceSpan){offset, offset});
+    return out + 1;
+}
+
 ScanStatus scan_text(Scan *scan, Str text, bool final) {
     assert(!(final && scan->guessing));
     begin_text(scan, text, final);
@@ -277,12 +290,13 @@ ScanStatus scan_text(Scan *scan, Str text, bool final) {
     if (status == SCAN_OK && final)
         status = finish_input(scan);
     // What follows may come from a guess, which could not emit these ancestors.
-    Event *out = scan_reserve(scan, 0);
+    Event *out = scan_reserve(scan, 1);
     if (out == NULL) {
         scan->cursor = scan->start;
         return scan_out_of_memory(scan);
     }
-    scan_advance(scan, emit_ancestors(scan, out, &ARRAY_LAST(scan->open)), scan->cursor);
+    out = emit_ancestors(scan, out, &ARRAY_LAST(scan->open));
+    scan_advance(scan, emit_progress(scan, out), scan->cursor);
     scan->position = scan_position_of(scan, scan->cursor);
     scan->offset += (uint64_t)(scan->cursor - scan->start);
     return status;

@@ -82,6 +82,8 @@ typedef struct Scan {
     LastCharge last_charge;
     EntityNesting entities;
     LineCount lines;
+    ColumnCount columns;
+    SourceSpan ignored; // the last run of end tags that --recover has passed over
     LongToken long_token;
     Briefing briefing; // of a guess
     Window window;
@@ -100,8 +102,8 @@ void scan_free(Scan *scan);
 
 // Scans as far as it can, which the cursor then shows; the next call's text must begin there. Text,
 // CDATA sections, and comments, instructions and attribute values that are not kept pass in pieces,
-// so what is left over is short however long they are. The events count lines from the position
-// before the call, and last until the next.
+// so what is left over is short however long they are. The events' base is where the input, or the
+// guess, began. They last until the next call.
 ScanStatus scan_text(Scan *scan, Str text, bool final);
 // Copies the open elements' names, so that the text may go. It must come between two calls of
 // scan_text. False when memory runs out.

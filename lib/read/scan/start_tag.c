@@ -115,7 +115,7 @@ static ScanStatus add_attribute(Scan *scan, Str name, Str value) {
     bool has_bad_bytes;
     ScanStatus status = scan_check(scan, &value, IN_VALUE, &has_bad_bytes);
     Attribute attribute = {name, value, has_bad_bytes ? VALUE_BAD_BYTES : VALUE_RAW,
-                           .place = name.data};
+                           .place = name.data, .end = value.data + value.length};
     if (status == SCAN_OK && !ARRAY_PUSH(scan->attributes, attribute))
         return scan_out_of_memory(scan);
     return status;
@@ -194,8 +194,11 @@ static ScanStatus read_quoted_value(Scan *scan, TagReader *reader, Str name) {
     if (status != SCAN_OK)
         return status;
     reader->is_over = !is_whole;
-    return is_whole ? scan_close_value(scan, quote, value, &tag->at)
-                    : long_tag_suspend(scan, tag, quote);
+    if (!is_whole)
+        return long_tag_suspend(scan, tag, quote);
+    status = scan_close_value(scan, quote, value, &tag->at);
+    ARRAY_LAST(scan->attributes).end = tag->at;
+    return status;
 }
 
 // In <a b= c="1">, b is empty.

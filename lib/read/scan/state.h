@@ -41,6 +41,13 @@ typedef struct {
     uint64_t line_ends; // between Scan.start and there
 } LineCount;
 
+// Likewise for columns.
+typedef struct {
+    const char *counted_to;
+    uint64_t line_ends; // between Scan.start and there
+    uint64_t column;    // of that place
+} ColumnCount;
+
 // What it takes to refund a token that was charged for its entities and then not consumed.
 typedef struct {
     const char *token;        // its start, or NULL
@@ -52,7 +59,7 @@ typedef struct {
     size_t count;           // of entities being scanned, one inside another
     const DtdEntity *inner; // the innermost of them
     size_t open_outside;    // how many elements were open at the reference to it
-    const char *reference;  // the outermost one, which stands in the input
+    Str reference;          // the outermost one, which stands in the input
 } EntityNesting;
 
 // Memory for decoded texts, which lasts until the next call of scan_text.
@@ -67,12 +74,21 @@ typedef enum {
     VALUE_DECODED,
 } ValueForm;
 
+// An attribute that was copied out of the input, as offsets in LongTag.bytes.
+typedef struct {
+    size_t name_start, value_start, value_end;
+    Position position;
+    SourceSpan span;
+} SavedAttribute;
+
 typedef struct {
     Str name; // empty for one that --recover drops
     Str value;
     ValueForm form;
     bool is_id;
-    const char *place; // for messages
+    const char *place;           // its start; for a default, that of its tag
+    const char *end;             // NULL for a default, and for one that is saved:
+    const SavedAttribute *saved; // or NULL
 } Attribute;
 
 // An attribute's name, under --strict.
@@ -106,12 +122,6 @@ typedef struct {
     PrefixedName attributes[MOST_PREFIXED_ATTRIBUTES];
     size_t attribute_count;
 } Prefixes;
-
-// An attribute that was copied out of the input, as offsets in LongTag.bytes.
-typedef struct {
-    size_t name_start, value_start, value_end;
-    Position position;
-} SavedAttribute;
 
 // What has been read of a start tag that is too long to wait for; see long_tag.c.
 typedef struct {

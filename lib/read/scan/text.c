@@ -78,20 +78,21 @@ ScanStatus scan_check(Scan *scan, Str *text, Content content, bool *has_bad_byte
 }
 
 // The text before a fault counts, as it would had the input been cut there.
-ScanStatus scan_take_text(Scan *scan, Str text, Content content) {
+ScanStatus scan_take_text(Scan *scan, Str text, Content content, size_t closer_length) {
     bool has_bad_bytes;
     ScanStatus status = scan_check(scan, &text, content, &has_bad_bytes);
     if (status != SCAN_OK && scan->guessing)
         return status;
-    Event *out = scan_reserve(scan, 2);
+    Event *out = scan_reserve(scan, LOCATION_EVENTS + 1);
     if (out == NULL)
         return scan_out_of_memory(scan);
     if (scan_keeps_content(scan)) {
         Str decoded = scan_decode(scan, text, content, has_bad_bytes);
         if (decoded.data == NULL)
             return scan_out_of_memory(scan);
-        if (decoded.length > 0)
-            out = emit(emit_line(scan, out, text.data), EVENT_TEXT, decoded);
+        const char *end = text.data + text.length + (status == SCAN_OK ? closer_length : 0);
+        if (decoded.length > 0 || (end > scan->cursor && projection_locates(scan->projection)))
+            out = emit(emit_location(scan, out, scan->cursor, end), EVENT_TEXT, decoded);
     }
     scan_advance(scan, out, text.data + text.length);
     return status;
@@ -99,7 +100,7 @@ ScanStatus scan_take_text(Scan *scan, Str text, Content content) {
 
 ScanStatus scan_bare_less_than(Scan *scan) {
     assert(*scan->cursor == '<');
-    return scan_take_text(scan, (Str){scan->cursor, 1}, IN_MARKUP);
+    return scan_take_text(scan, (Str){scan->cursor, 1}, IN_MARKUP, 0);
 }
 
 ScanStatus scan_characters(Scan *scan) {
@@ -112,7 +113,7 @@ ScanStatus scan_characters(Scan *scan) {
         return SCAN_INCOMPLETE;
     ScanStatus status = SCAN_OK;
     while (status == SCAN_OK && scan->cursor < end) {
-        status = scan_take_text(scan, str_between(scan->cursor, end), IN_TEXT);
+        status = scan_take_text(scan, str_between(scan->cursor, end), IN_TEXT, 0);
         if (status == SCAN_OK && scan->cursor < end)
             status = scan_markup_entity(scan);
     }

@@ -23,6 +23,14 @@ uint64_t scan_line_ends_before(Scan *scan, const char *at);
 Position scan_position_of(Scan *scan, const char *at);
 // Where a text would end if it began at 1:1.
 Position scan_extent_of(const Scan *scan, Str text);
+// The offset in the input of a token's end.
+uint64_t scan_end_offset(const Scan *scan, const char *end);
+// Writes a location, as far as it is wanted, and gives the next place for an event.
+Event *emit_known_location(const Scan *scan, Event *out, Position position, SourceSpan span);
+// The same for the node that is written from `start` to `end`, after so many line ends. `end` is
+// NULL for one that only stands at `start`.
+Event *scan_emit_location(Scan *scan, Event *out, uint64_t line_ends, const char *start,
+                          const char *end);
 
 // checked_run.c
 
@@ -58,8 +66,9 @@ PRINTF_LIKE(2) bool scan_tolerate_end(Scan *scan, const char *format, ...);
 ScanStatus scan_characters(Scan *scan);
 // Takes the "<" at the cursor as text.
 ScanStatus scan_bare_less_than(Scan *scan);
-// Checks `text` and, if it is kept, makes it an event; then moves the cursor to its end.
-ScanStatus scan_take_text(Scan *scan, Str text, Content content);
+// Checks `text` and, if it is kept, makes it an event; then moves the cursor to its end. Its source
+// runs from the cursor to `closer_length` bytes after it.
+ScanStatus scan_take_text(Scan *scan, Str text, Content content, size_t closer_length);
 // Checks characters and references, and charges for entities. *text is cut to what precedes a
 // fault, or a reference to an entity with markup, which is no fault IN_TEXT.
 ScanStatus scan_check(Scan *scan, Str *text, Content content, bool *has_bad_bytes);
@@ -127,8 +136,8 @@ bool scan_keeps_attribute(const Scan *scan, Str element, Str name);
 // For a tag that has been read, with its attributes.
 ScanStatus scan_open_element(Scan *scan, const StartTag *tag);
 ScanStatus scan_end_tag(Scan *scan);
-// Closes the innermost elements until `depth` are open, and moves the cursor to `next`.
-ScanStatus scan_close_elements(Scan *scan, size_t depth, const char *next);
+// Closes the innermost elements until `depth` are open, at the end of the text. They lack end tags.
+ScanStatus scan_close_unfinished(Scan *scan, size_t depth);
 
 // markup.c
 
@@ -178,13 +187,17 @@ static inline bool scan_may_repair(const Scan *scan) {
 
 // The place in the input that stands for `at`.
 static inline const char *scan_place(const Scan *scan, const char *at) {
-    return scan->entities.count > 0 ? scan->entities.reference : at;
+    return scan->entities.count > 0 ? scan->entities.reference.data : at;
+}
+
+static inline uint64_t scan_offset_of(const Scan *scan, const char *at) {
+    return scan->offset + (uint64_t)(scan_place(scan, at) - scan->start);
 }
 
 // What may still be added to the input at `at`. The limit goes by that place, not by how much has
 // been read, so that it does not depend on the size of blocks.
 static inline uint64_t scan_allowance(const Scan *scan, const char *at) {
-    uint64_t offset = scan->offset + (uint64_t)(scan_place(scan, at) - scan->start);
+    uint64_t offset = scan_offset_of(scan, at);
     uint64_t limit = expansion_limit(offset > scan->input_size ? offset : scan->input_size);
     return limit > scan->expanded ? limit - scan->expanded : 0;
 }
@@ -225,10 +238,17 @@ static inline Event *emit_attribute(Event *out, Str name, Str value, bool is_id)
     return emit(emit(out, is_id ? EVENT_ID_ATTRIBUTE : EVENT_ATTRIBUTE, name), EVENT_VALUE, value);
 }
 
-static inline Event *emit_line(Scan *scan, Event *out, const char *at) {
+enum { LOCATION_EVENTS = 2 }; // the most for one node
+
+static inline Event *emit_location(Scan *scan, Event *out, const char *start, const char *end) {
     if (!scan->projection->lines)
         return out;
-    return emit(out, EVENT_LINE, (Str){NULL, scan_line_ends_before(scan, at)});
+    return scan_emit_location(scan, out, scan_line_ends_before(scan, start), start, end);
+}
+
+static inline Event *emit_end(const Scan *scan, Event *out, uint64_t offset) {
+    *out = event_of_end(scan->projection->spans ? offset : 0);
+    return out + 1;
 }
 
 // An element that is wanted only as an ancestor is not emitted until something inside it is. This

@@ -55,21 +55,41 @@ KERNEL_INLINE Str decoded(Run *run, Str text, Content content, bool has_delimite
     return needs_decoding(text, content) ? scan_decode_copy(run->scan, text, content, false) : text;
 }
 
-KERNEL_INLINE void emit_node(Run *run, const char *place, EventKind kind, Str text) {
-    if (UNLIKELY(run->has_lines)) {
-        size_t offset = (size_t)(place - run->base);
-        LineMarks marks = run->scan->window.line_marks[offset / BLOCK];
-        uint64_t in_block = (uint64_t)__builtin_popcountll(marks.ends & first_bits(offset % BLOCK));
-        run->out = emit(run->out, EVENT_LINE, (Str){NULL, marks.before + in_block});
-    }
+// As emit_location, for a place in the window.
+KERNEL_INLINE void locate(Run *run, const char *start, const char *end) {
+    Scan *scan = run->scan;
+    size_t offset = (size_t)(start - run->base);
+    LineMarks marks = scan->window.line_marks[offset / BLOCK];
+    uint64_t line_ends =
+        marks.before + (uint64_t)__builtin_popcountll(marks.ends & first_bits(offset % BLOCK));
+    if (projection_locates(scan->projection))
+        run->out = scan_emit_location(scan, run->out, line_ends, start, end);
+    else
+        *run->out++ = event_of_position((Position){scan->position.line + line_ends, 0});
+}
+
+// For a node that is written from `start` to `end`.
+KERNEL_INLINE void emit_node(Run *run, const char *start, const char *end, EventKind kind,
+                             Str text) {
+    if (UNLIKELY(run->has_lines))
+        locate(run, start, end);
     run->out = emit(run->out, kind, text);
 }
 
-// False when memory runs out.
-KERNEL_INLINE bool emit_text(Run *run, Str written, Content content, bool has_delimiters) {
+// It is written and not counted.
+KERNEL_INLINE void write_end(const Run *run, const char *end) {
+    *run->out = event_of_end(0);
+    if (UNLIKELY(run->has_lines))
+        emit_end(run->scan, run->out, scan_offset_of(run->scan, end));
+}
+
+// `written` is `source`, or the inside of that if it is a CDATA section. False when memory runs
+// out.
+KERNEL_INLINE bool emit_text(Run *run, Str source, Str written, Content content,
+                             bool has_delimiters) {
     Str text = decoded(run, written, content, has_delimiters);
-    if (LIKELY(text.length > 0))
-        emit_node(run, written.data, EVENT_TEXT, text);
+    if (LIKELY(text.length > 0) || (text.data != NULL && projection_locates(run->scan->projection)))
+        emit_node(run, source.data, source.data + source.length, EVENT_TEXT, text);
     return text.data != NULL;
 }
 
@@ -78,7 +98,7 @@ KERNEL_INLINE bool run_text(Run *run, Str text, bool has_delimiters) {
     const char *end = text.data + text.length;
     if (UNLIKELY(run->top->flags & TAG_TOP_LEVEL))
         return skip_spaces(text.data, end) == end;
-    return emit_text(run, text, IN_TEXT, has_delimiters);
+    return emit_text(run, text, text, IN_TEXT, has_delimiters);
 }
 
 // Start tags
@@ -140,8 +160,16 @@ KERNEL_INLINE bool note_attribute(Cache *cache, uint32_t name_hash) {
 
 KERNEL_INLINE void emit_start(Run *run, Tag *tag) {
     run->out = emit_ancestors(run->scan, run->out, run->top);
-    emit_node(run, tag->name.data, EVENT_START, tag->name);
+    emit_node(run, tag->name.data - 1, tag->name.data - 1, EVENT_START, tag->name);
     tag->flags |= TAG_EMITTED;
+}
+
+// Emits what comes before an attribute's name.
+KERNEL_INLINE void begin_attribute(Run *run, Tag *tag, const char *start, const char *end) {
+    if (!(tag->flags & TAG_EMITTED))
+        emit_start(run, tag);
+    if (UNLIKELY(run->has_lines) && projection_locates(run->scan->projection))
+        locate(run, start, end);
 }
 
 // The depth of an element that opens next.
@@ -178,6 +206,7 @@ KERNEL_INLINE bool take_attribute(Run *run, Tag *tag, const Segment *segment, co
     unsigned flags =
         segment->attribute_flags | (tag->flags & run->keeps_attributes ? ATTRIBUTE_KEPT : 0);
     Str name = {from + segment->attribute_start, segment->attribute_length}, prefix;
+    const char *end = value.data + value.length + 1;
     if (UNLIKELY(flags != ATTRIBUTE_KEPT)) {
         if (flags & ATTRIBUTE_HAS_DEFAULT)
             tag->written_defaults |= UINT32_C(1) << segment->default_index;
@@ -204,8 +233,7 @@ KERNEL_INLINE bool take_attribute(Run *run, Tag *tag, const Segment *segment, co
         if (!(flags & ATTRIBUTE_KEPT))
             return true;
     }
-    if (!(tag->flags & TAG_EMITTED))
-        emit_start(run, tag);
+    begin_attribute(run, tag, name.data, end);
     run->out = emit_attribute(run->out, name, value, flags & ATTRIBUTE_ID);
     return true;
 }
@@ -214,7 +242,8 @@ KERNEL_INLINE bool take_attribute(Run *run, Tag *tag, const Segment *segment, co
 KERNEL_INLINE bool supply_defaults(Run *run, Tag *tag, const char *end) {
     Scan *scan = run->scan;
     const DtdElement *element = tag->element_class;
-    size_t most_events = (size_t)(run->top - scan->open.items) + 2 * element->default_count +
+    size_t most_events = (size_t)(run->top - scan->open.items) +
+                         (LOCATION_EVENTS + 2) * element->default_count +
                          window_most_events(&scan->window, run->delimiter);
     if (most_events > scan->events.capacity - (size_t)(run->out - scan->events.items))
         return false;
@@ -227,8 +256,7 @@ KERNEL_INLINE bool supply_defaults(Run *run, Tag *tag, const char *end) {
             return false;
         if (!(tag->kept_defaults >> i & 1) && !(tag->flags & run->keeps_attributes))
             continue;
-        if (!(tag->flags & TAG_EMITTED))
-            emit_start(run, tag);
+        begin_attribute(run, tag, tag->name.data - 1, NULL);
         run->out = emit_attribute(run->out, name, value, attribute->is_id);
     }
     return true;
@@ -306,7 +334,7 @@ KERNEL_INLINE const char *run_start_tag(Run *run, const char *start) {
     bool is_empty = end[-2] == '/';
     run->top[1] = (OpenTag){tag.name.data, (uint32_t)tag.name.length, tag.flags};
     run->top += !is_empty;
-    *run->out = event_make(EVENT_END, STR(""));
+    write_end(run, end);
     run->out += is_empty && tag.flags & TAG_EMITTED;
     return end;
 }
@@ -326,7 +354,7 @@ KERNEL_INLINE const char *run_end_tag(Run *run, const char *start) {
             return NULL;
         scope_leave(&run->scan->prefixes.scope, next_depth(run) - 1);
     }
-    *run->out = event_make(EVENT_END, STR(""));
+    write_end(run, close + 1);
     run->out += (open->flags & TAG_EMITTED) != 0;
     run->top--;
     return close + 1;
@@ -349,10 +377,13 @@ KERNEL_INLINE const char *skip_delimiters(Run *run, const char *end) {
 KERNEL_INLINE const char *run_cdata(Run *run, const char *start, bool *is_used_up) {
     Str body = find_body(run, start + strlen("<![CDATA["), STR("]]>"));
     *is_used_up = body.data == NULL;
-    if (body.data == NULL ||
-        (run->top->flags & TAG_SUBTREE && !emit_text(run, body, IN_MARKUP, false)))
+    if (body.data == NULL)
         return NULL;
-    return skip_delimiters(run, body.data + body.length + strlen("]]>"));
+    const char *end = body.data + body.length + strlen("]]>");
+    if (run->top->flags & TAG_SUBTREE &&
+        !emit_text(run, str_between(start, end), body, IN_MARKUP, false))
+        return NULL;
+    return skip_delimiters(run, end);
 }
 
 KERNEL_INLINE const char *run_comment(Run *run, const char *start, bool *is_used_up) {
@@ -360,13 +391,14 @@ KERNEL_INLINE const char *run_comment(Run *run, const char *start, bool *is_used
     *is_used_up = body.data == NULL;
     if (body.data == NULL || body.data[body.length + 2] != '>')
         return NULL;
+    const char *end = body.data + body.length + strlen("-->");
     if (run->top->flags & TAG_SUBTREE) {
         Str text = decoded(run, body, IN_MARKUP, false);
         if (text.data == NULL)
             return NULL;
-        emit_node(run, start, EVENT_COMMENT, text);
+        emit_node(run, start, end, EVENT_COMMENT, text);
     }
-    return skip_delimiters(run, body.data + body.length + strlen("-->"));
+    return skip_delimiters(run, end);
 }
 
 KERNEL_INLINE const char *run_instruction(Run *run, const char *start, bool *is_used_up) {
@@ -382,7 +414,7 @@ KERNEL_INLINE const char *run_instruction(Run *run, const char *start, bool *is_
         Str text = decoded(run, str_between(skip_spaces(after, end), end), IN_MARKUP, false);
         if (text.data == NULL)
             return NULL;
-        emit_node(run, start, EVENT_INSTRUCTION, target);
+        emit_node(run, start, end + strlen("?>"), EVENT_INSTRUCTION, target);
         run->out = emit(run->out, EVENT_VALUE, text);
     }
     return skip_delimiters(run, end + strlen("?>"));
