@@ -130,6 +130,28 @@ void spool_truncate(Spool *spool, uint64_t size) {
     spool->rest.failed = false;
 }
 
+bool spool_drop_first(Spool *spool, uint64_t count, Error *error) {
+    assert(count > 0 && count <= spool_size(spool));
+    if (spool->place != SPOOL_IN_FILE) {
+        spool->rest.length -= (size_t)count;
+        memmove(spool->rest.data, spool->rest.data + count, spool->rest.length);
+        return true;
+    }
+    Spool kept = {.budget = spool->budget};
+    char bytes[16 << 10];
+    for (uint64_t at = count, end = spool_size(spool); at < end; at += sizeof bytes) {
+        Str piece = {bytes, end - at < sizeof bytes ? (size_t)(end - at) : sizeof bytes};
+        if (!spool_read(spool, at, bytes, piece.length, error) ||
+            !spool_append(&kept, piece, error)) {
+            spool_free(&kept);
+            return false;
+        }
+    }
+    spool_free(spool);
+    *spool = kept;
+    return true;
+}
+
 void spool_free(Spool *spool) {
     spool_truncate(spool, 0);
     buffer_free(&spool->rest);

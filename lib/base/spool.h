@@ -30,6 +30,8 @@ bool spool_append(Spool *spool, Str bytes, Error *error);
 bool spool_read(const Spool *spool, uint64_t offset, char *bytes, size_t count, Error *error);
 // Forgets all but the first `size` bytes. With 0 it gives the disk space back as well.
 void spool_truncate(Spool *spool, uint64_t size);
+// Forgets the first `count` bytes, and moves the others. After a failure it is unchanged.
+bool spool_drop_first(Spool *spool, uint64_t count, Error *error);
 // Leaves it empty, with its budget.
 void spool_free(Spool *spool);
 

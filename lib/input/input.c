@@ -9,7 +9,10 @@ ptrdiff_t input_read(Input *input, char *bytes, size_t capacity, Error *error) {
         return -1;
     Source *source = input_source(input);
     size_t count = source_read(source, bytes, capacity, true);
-    return count > 0 || source_is_sound(source, error) ? (ptrdiff_t)count : -1;
+    if ((count == 0 && !source_is_sound(source, error)) ||
+        (input->text != NULL && !input_text_add(input->text, (Str){bytes, count}, error)))
+        return -1;
+    return (ptrdiff_t)count;
 }
 
 bool input_would_block(Input *input) {
@@ -22,6 +25,8 @@ bool input_would_block(Input *input) {
 }
 
 bool input_unread(Input *input, Str bytes, Error *error) {
+    if (input->text != NULL)
+        input->text->position -= bytes.length;
     return input_decode(input, error) && source_unread(input_source(input), bytes, error);
 }
 
@@ -29,6 +34,8 @@ bool input_file_range(Input *input, FileRange *range) {
     const File *file = input_decode(input, &(Error){0}) ? input_bare_file(input) : NULL;
     if (file == NULL || !file->is_regular || file->offset > file->size ||
         file->source.fault.failed || (file->source.ended && file->offset < file->size))
+        return false;
+    if (input->text != NULL && input_text_is_copied(input->text)) // all must pass input_read
         return false;
     *range = (FileRange){.descriptor = file->descriptor,
                          .offset = file->offset - source_ahead(&file->source).length,
@@ -39,6 +46,8 @@ bool input_file_range(Input *input, FileRange *range) {
 bool input_skip_to(Input *input, uint64_t offset, Error *error) {
     File *file = input_bare_file(input);
     assert(file != NULL);
+    if (input->text != NULL)
+        input->text->position = offset - input->text->file_start;
     if (offset > file->offset)
         file_add_progress(file, offset - file->offset);
     return (!file->must_not_change || file_check_unchanged(file, error)) &&
@@ -49,6 +58,8 @@ bool input_next_document(Input *input, Error *error) {
     Recorder *recorder = input->recorder;
     if (!input_decode(input, error))
         return false;
+    if (input->text != NULL)
+        input_text_note_new_encoding(input->text);
     if (recorder != NULL) {
         // Up to the last change, the recorder's copy has been converted rightly already.
         if (recorder_position(recorder) <= input->last_encoding_change)
@@ -67,6 +78,10 @@ bool input_encoding_differs(const Input *input, Str encoding) {
     if (str_equal(encoding, STR(ENCODING_UNREADABLE)))
         return input->options->encoding == NULL;
     return encoding_differs(&input->encoding, encoding);
+}
+
+uint64_t input_text_origin(const Input *input) {
+    return input->text != NULL ? ARRAY_LAST(input->text->parts).start : 0;
 }
 
 bool input_is_html(const Input *input) {

@@ -41,6 +41,9 @@ bool input_encoding_differs(const Input *input, Str encoding);
 // In place of a name, for a document whose first bytes make no sense in the present encoding.
 #define ENCODING_UNREADABLE "?"
 
+// Where its text begins in the InputText (text.h) that it is attached to; 0 if there is none.
+uint64_t input_text_origin(const Input *input);
+
 // Reading again.
 
 // Whether input_rewind needs no input_keep, as for a regular file, compressed or not.

@@ -6,6 +6,7 @@
 #include "input/open.h"
 #include "input/source/memory.h"
 #include "input/source/recorder.h"
+#include "input/text.h"
 
 // The stack of sources is built only as far as it is needed.
 typedef enum {
@@ -34,6 +35,7 @@ struct Input {
     atomic_uint keepers;   // calls of input_keep that input_stop_keeping has yet to match
     Recorder *recorder;    // above the top, if it was kept and can be read only once; or NULL
     uint64_t last_encoding_change; // the recorder's position at the last input_next_document
+    InputText *text;               // or NULL
 
     bool may_stall; // it comes from a pipe or a terminal, or its archive does
     bool may_be_empty;

@@ -6,6 +6,7 @@ lib_sources += files(
   'members.c',
   'open.c',
   'replay.c',
+  'text.c',
 )
 subdir('source')
 subdir('unpack')

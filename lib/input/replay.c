@@ -40,6 +40,8 @@ void input_stop_keeping(Input *input) {
 
 bool input_rewind(Input *input, Error *error) {
     assert(input_can_rewind(input) || input->keepers > 0);
+    if (input->text != NULL)
+        input->text->position = input_text_origin(input);
     if (input->recorder != NULL) {
         recorder_rewind(input->recorder);
         return true;

@@ -77,8 +77,12 @@ typedef struct {
 
 typedef enum {
     NOTICE_WAITING, // the input is about to block: a moment to flush
-    // The query will have no more results. It comes once for each, unless the run ends early.
+    // The query `subject` will have no more results. It comes once for each, unless the run ends
+    // early.
     NOTICE_FINISHED,
+    // For a job with spans, now and then from a stream: no later result, and no element of one that
+    // is an attribute, begins before the offset `subject`.
+    NOTICE_SETTLED,
 } Notice;
 
 // Arguments last only for the call. Calls come one at a time, though not always from one thread.
@@ -87,7 +91,7 @@ typedef struct Sink Sink;
 typedef struct RecordWriter RecordWriter;
 struct Sink {
     bool (*result)(Sink *self, const Result *result);
-    bool (*notice)(Sink *self, Notice notice, size_t query);
+    bool (*notice)(Sink *self, Notice notice, uint64_t subject);
 
     // With takes_parts: one result in several calls. `fields` is read only with the first. Results
     // of the same query that lie inside it may be sent meanwhile, whole or in parts, in the order
@@ -116,8 +120,8 @@ struct RecordWriter {
     void (*free)(RecordWriter *self);
 };
 
-static inline bool sink_ignore_notice(Sink *self, Notice notice, size_t query) {
-    (void)self, (void)notice, (void)query;
+static inline bool sink_ignore_notice(Sink *self, Notice notice, uint64_t subject) {
+    (void)self, (void)notice, (void)subject;
     return true;
 }
 

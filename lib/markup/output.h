@@ -43,10 +43,11 @@ static inline void output_text(Output *out, const Escaper *escaper, Str text) {
 
 void put_integer(Buffer *out, uint64_t number);
 
-// Select Graphic Rendition sequences. Those for names, lines and separators are grep's.
+// Select Graphic Rendition sequences. Those for names, lines, separators and matches are grep's.
 #define COLOR_FILE STR("\033[35m")
 #define COLOR_NUMBER STR("\033[32m")
 #define COLOR_SEPARATOR STR("\033[36m")
+#define COLOR_MATCH STR("\033[1;31m")
 #define COLOR_ELEMENT STR("\033[1;34m")
 #define COLOR_ATTRIBUTE STR("\033[36m")
 #define COLOR_VALUE STR("\033[33m")

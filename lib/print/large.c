@@ -1,6 +1,6 @@
 // Most formats can write each part as it comes. Two must wait for the last, and keep their text in
 // a temporary file: a CSV cell is quoted only if it needs to be, and with --json -x the markup
-// follows the whole value.
+// follows the whole value. An excerpt is written with the last part, when the node's end is known.
 #include "print/large.h"
 
 #include "base/invariant.h"
@@ -13,7 +13,7 @@ struct LargeResult {
     bool has_value;      // the string-value is printed
     bool has_word;       // for LAYOUT_ONE_LINE: more than whitespace has come,
     bool owes_space;     // and whitespace since
-    SpooledOutput held;  // the CSV cell, or the markup for JSON
+    SpooledOutput held;  // the CSV cell, or the markup for JSON or after an excerpt
     CsvCell cell;
     Output row_end; // what follows the large field in its row
 };
@@ -29,6 +29,10 @@ static void begin_row(LargeResult *large, Printer *printer, const Document *docu
     out->buffer.failed |= large->row_end.buffer.failed;
 }
 
+static bool prints_value(FormatInfo format, bool has_markup) {
+    return format.has_objects || !(has_markup || format.has_source);
+}
+
 LargeResult *large_result_begin(Printer *printer, size_t query, const Document *document,
                                 const ResultPart *part, const Value *fields, bool preserved,
                                 Error *error) {
@@ -42,7 +46,10 @@ LargeResult *large_result_begin(Printer *printer, size_t query, const Document *
     large->error = error;
     spooled_init(&large->held, LARGE_RESULT_BUDGET, error);
     bool has_markup = printer_writes_markup(printer, document, part->node);
-    large->has_value = !has_markup || format.has_objects;
+    // A text may yet run into an entity, and so lose its source.
+    has_markup |=
+        printer->options->format == FORMAT_SOURCE && node_kind(document, part->node) == NODE_TEXT;
+    large->has_value = prints_value(format, has_markup);
     if (has_markup) {
         MarkupStyle style = printer->markup.style;
         if (preserved && style.layout == LAYOUT_PRETTY)
@@ -57,7 +64,7 @@ LargeResult *large_result_begin(Printer *printer, size_t query, const Document *
         begin_row(large, printer, document, part, fields);
     else if (format.has_objects)
         printer_begin_object(printer, query, document, part->node);
-    else
+    else if (!format.has_source)
         printer_put_prefix(printer, document, part->node);
     if (format.syntax == SYNTAX_JSON)
         buffer_add_char(&printer->out->buffer, '"');
@@ -143,7 +150,7 @@ bool large_result_put_record(Printer *printer, const Document *document, const R
     RecordHead head = {0};
     size_t start = bytes->length;
     buffer_add(bytes, (Str){(const char *)&head, sizeof head});
-    if (!has_markup || printer->format.has_objects) {
+    if (prints_value(printer->format, has_markup)) {
         head.value = node_value(document, part->open).length;
         buffer_add(bytes, node_value(document, part->open));
     }
@@ -180,11 +187,18 @@ static bool put_nodes(LargeResult *large, Printer *printer, Output *markup_out,
 
 bool large_result_print(LargeResult *large, Printer *printer, const Document *document,
                         const ResultPart *part) {
-    Output *out = printer->out, *markup_out = large->has_value ? &large->held.output : out;
+    Output *out = printer->out,
+           *markup_out = large->has_value || printer->format.has_source ? &large->held.output : out;
     if (part->record.data != NULL ? !put_record(large, printer, markup_out, part->record)
                                   : !put_nodes(large, printer, markup_out, document, part))
         return false;
     if (large->held.output.buffer.failed)
         return error_memory(large->error);
-    return part->last ? finish(large, printer) : output_commit(out, large->error);
+    if (!part->last)
+        return output_commit(out, large->error);
+    if (!printer->format.has_source)
+        return finish(large, printer);
+    return (!printer_begin_excerpt(printer, document, part->node) ||
+            spooled_move(&large->held, NULL, out)) &&
+           printer_end_excerpt(printer, document, part->node, large->error);
 }

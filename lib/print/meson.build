@@ -1,4 +1,6 @@
 lib_sources += files(
+  'context.c',
+  'excerpt_output.c',
   'html_check.c',
   'large.c',
   'large_markup.c',
@@ -7,5 +9,6 @@ lib_sources += files(
   'queue.c',
   'rows.c',
   'sorter.c',
+  'source_text.c',
   'template.c',
 )

@@ -2,6 +2,7 @@
 
 #include "base/invariant.h"
 #include "base/number.h"
+#include "print/excerpt.h"
 #include "print/html_check.h"
 
 #include <math.h>
@@ -262,7 +263,27 @@ void printer_begin_object(Printer *printer, size_t query, const Document *docume
 bool printer_writes_markup(const Printer *printer, const Document *document, Node node) {
     if (printer->options->format == FORMAT_NODE)
         return node_kind(document, node) != NODE_TEXT && !node_is_attached(document, node);
+    if (printer->options->format == FORMAT_SOURCE)
+        return document->spans[node].lacks_source;
     return printer->format.has_markup;
+}
+
+bool printer_begin_excerpt(Printer *printer, const Document *document, Node node) {
+    // Context needs the line that an attribute itself is on.
+    put_excerpt(&printer->out->buffer, document, node,
+                printer->options->format == FORMAT_CONTEXT
+                    ? node_position(document, node)
+                    : printer_position_of(printer, document, node));
+    return printer_writes_markup(printer, document, node);
+}
+
+// Lines of context end themselves, and so does a whole document.
+bool printer_end_excerpt(Printer *printer, const Document *document, Node node, Error *error) {
+    const PrintOptions *options = printer->options;
+    bool is_document = options->format == FORMAT_SOURCE && node_kind(document, node) == NODE_ROOT;
+    return options->format == FORMAT_CONTEXT || (is_document && options->terminator == '\n')
+               ? output_commit(printer->out, error)
+               : end_result(printer, error);
 }
 
 static void put_object(Printer *printer, size_t query, const Document *document, Node node,
@@ -295,6 +316,11 @@ bool print_node(Printer *printer, size_t query, const Document *document, Node n
     if (printer->format.has_objects) {
         put_object(printer, query, document, node, preserved);
         return end_result(printer, error);
+    }
+    if (printer->format.has_source) {
+        if (printer_begin_excerpt(printer, document, node))
+            markup_write(&printer->markup, printer->out, document, node, preserved);
+        return printer_end_excerpt(printer, document, node, error);
     }
     printer_put_prefix(printer, document, node);
     if (printer->options->format == FORMAT_PATH)

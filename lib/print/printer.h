@@ -12,7 +12,7 @@ typedef enum {
     FORMAT_PATH,
     FORMAT_JSON,
     FORMAT_JSON_XML,
-    // These leave a hole for each node, which excerpts.h fills from the input's text.
+    // These write an excerpt for each node; see excerpt.h.
     FORMAT_SOURCE,
     FORMAT_VIMGREP,
     FORMAT_CONTEXT,
@@ -110,6 +110,10 @@ void printer_put_place(Printer *printer, Position position, char separator);
 // FILE:, LINE: and COLUMN:, as far as they are wanted. `node` is NO_NODE for a scalar, which has no
 // line.
 void printer_put_prefix(Printer *printer, const Document *document, Node node);
+// For a format with source: writes the node's excerpt. If the result is true, the node lacks a
+// source, and its markup must follow. printer_end_excerpt comes last.
+bool printer_begin_excerpt(Printer *printer, const Document *document, Node node);
+bool printer_end_excerpt(Printer *printer, const Document *document, Node node, Error *error);
 // A node's JSON object up to its value.
 void printer_begin_object(Printer *printer, size_t query, const Document *document, Node node);
 // Whether the format gives this node's markup.

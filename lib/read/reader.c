@@ -216,7 +216,8 @@ bool reader_read(Reader *reader, Input *input, unsigned threads, Consumer *consu
                                 .consumer = consumer,
                                 .report = report,
                                 .error = error,
-                                .projection = reader->scan.projection};
+                                .projection = reader->scan.projection,
+                                .origin = input_text_origin(input)};
     reader_renew_offer(reader);
     SliceConsumer *slices = reader->slicer.slices;
     slicer_begin(&reader->slicer, consumer, reader->block_size);

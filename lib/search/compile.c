@@ -275,15 +275,14 @@ static EngineKind engine_named(const char *name) {
     return ENGINE_AUTO;
 }
 
-// The disjunction of several queries has no text for a caret to point into. So after a fault in it,
-// each query is compiled alone, and the first with a fault of its own gives the error.
+// The disjunction or union of several queries has no text for a caret to point into. So after a
+// fault in it, each query is compiled alone, and the first with a fault of its own gives the error.
 static void locate_fault(const Search *search, const EngineOptions *engine, Arena *arena,
                          Error *error) {
-    const Query *disjunction = search->job.queries;
-    for (size_t i = 0; disjunction->text == NULL && i < disjunction->expr->operand_count; i++) {
-        Query alone = {.expr = disjunction->expr->operands[i],
-                       .text = search->queries[i].text,
-                       .limit = NO_LIMIT};
+    const Query *joined = search->job.queries;
+    for (size_t i = 0; joined->text == NULL && i < joined->expr->operand_count; i++) {
+        Query alone = {
+            .expr = joined->expr->operands[i], .text = search->queries[i].text, .limit = NO_LIMIT};
         Job job = search->job;
         Error located = {0};
         job.queries = &alone;

@@ -64,7 +64,12 @@ static bool take_unless_blank(DocumentInput *source, const FoundDocument *docume
         return false;
     if (is_blank && refuses)
         return error_set(error, "the input is empty, so there is nothing to check");
-    source->inputs.input = is_blank ? NULL : input;
+    if (is_blank)
+        return true;
+    if (source->keeps_text && !source->replay.is_rereading &&
+        !input_text_attach(&source->text, input, document->name, source->slurp == NULL, error))
+        return false;
+    source->inputs.input = input;
     return true;
 }
 
@@ -99,6 +104,7 @@ static void account(DocumentInput *source, ReadReport report, bool is_whole) {
 
 bool document_input_advance(DocumentInput *source, const ReadReport *report, Error *error) {
     account(source, *report, !error->failed);
+    input_text_detach(&source->text);
     source->inputs.input = NULL;
     return !error->failed && (source->slurp == NULL || take_slurped(source, error));
 }
@@ -123,7 +129,8 @@ void document_input_of_document(DocumentInput *source, const FoundDocument *docu
                               .name = document->name,
                               .options = options,
                               .channel = channel,
-                              .only = document};
+                              .only = document,
+                              .text = EMPTY_INPUT_TEXT};
 }
 
 bool document_input_of_all_files(DocumentInput *source, const SearchOptions *options,
@@ -141,11 +148,14 @@ bool document_input_of_all_files(DocumentInput *source, const SearchOptions *opt
         .name = name,
         .options = options,
         .channel = channel,
+        .text = EMPTY_INPUT_TEXT,
         .slurp = slurp_new(options, read, prints_as_it_reads, channel, counts, &source->replay)};
     return source->slurp != NULL || error_memory(error);
 }
 
 void document_input_close(DocumentInput *source) {
+    input_text_detach(&source->text);
+    input_text_free(&source->text);
     slurp_free(source->slurp);
     replay_free(&source->replay);
 }
@@ -172,6 +182,7 @@ bool document_input_search(DocumentInput *source, Engine *engine, unsigned threa
 }
 
 bool document_input_rewind(DocumentInput *source, Error *error) {
+    input_text_detach(&source->text);
     if (source->slurp != NULL)
         slurp_restart(source->slurp);
     replay_restart(&source->replay);

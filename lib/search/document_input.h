@@ -3,6 +3,7 @@
 #pragma once
 
 #include "engine/engine.h"
+#include "input/text.h"
 #include "search/slurp.h"
 
 typedef struct {
@@ -13,6 +14,8 @@ typedef struct {
     Slurp *slurp;              // or NULL
     const FoundDocument *only; // if there is no slurp
     Replay replay;
+    bool keeps_text; // of the first reading. The owner sets it before document_input_begin
+    InputText text;
     EngineReport total; // of the first reading
 } DocumentInput;
 

@@ -189,6 +189,7 @@ static bool find_results(DocumentSearch *self, bool *succeeded, Error *error) {
     const Search *search = self->search;
     DocumentInput *source = self->source;
     ResultSink *results = &self->results;
+    source->keeps_text = search->job.spans;
     if (!document_input_begin(source, self->options.why != WHY_NEVER || search->ranks_first, error))
         return false;
     bool has_document = source->inputs.input != NULL;

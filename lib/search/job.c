@@ -53,6 +53,48 @@ static bool add_fields(Search *search, Arena *arena, Error *error) {
     return !search->sorts || plan_positions(search, fields, arena, error);
 }
 
+// The first `limit` items of a query that gives only nodes, as a node-set. NULL when memory runs
+// out.
+static const Expr *first_nodes(const Expr *items, uint64_t limit, Arena *arena) {
+    if (limit == NO_LIMIT)
+        return expr_convert(arena, items, TYPE_NODES);
+    Expr number = {.kind = EXPR_NUMBER, .type = TYPE_NUMBER, .number = (double)limit};
+    const Expr *most = expr_make(arena, number);
+    if (items->type == TYPE_SEQUENCE) {
+        number.number = 1;
+        const Expr *arguments[] = {items, expr_make(arena, number), most};
+        return expr_convert(arena, expr_call(arena, FN_SUBSEQUENCE, arguments, 3), TYPE_NODES);
+    }
+    const Expr *sides[] = {expr_call(arena, FN_POSITION, NULL, 0), most};
+    Expr test = {.kind = EXPR_COMPARE,
+                 .type = TYPE_BOOLEAN,
+                 .op = OP_LESS_EQUAL,
+                 .operands = sides,
+                 .operand_count = 2};
+    return expr_filter(arena, items, expr_make(arena, test));
+}
+
+// Lines of context need the nodes of all the queries in document order, which is their union.
+static bool unite_queries(Job *job, Query *queries, Arena *arena, Error *error) {
+    size_t count = job->query_count;
+    uint64_t limit = queries[0].limit;
+    if (count == 1 && queries[0].expr->type == TYPE_NODES)
+        return true;
+    const Expr **parts = ARENA_NEW(arena, const Expr *, count);
+    if (parts == NULL)
+        return error_memory(error);
+    for (size_t i = 0; i < count; i++)
+        parts[i] = first_nodes(queries[i].expr, limit, arena);
+    Expr all = {.kind = EXPR_UNION, .type = TYPE_NODES, .operands = parts, .operand_count = count};
+    // The spans of several queries refer to different texts, so their union has no text.
+    queries[0] = (Query){.expr = count == 1 ? parts[0] : expr_make(arena, all),
+                         .text = count == 1 ? queries[0].text : NULL,
+                         .content = true,
+                         .limit = limit < NO_LIMIT / count ? limit * count : NO_LIMIT};
+    job->query_count = 1;
+    return queries[0].expr != NULL || error_memory(error);
+}
+
 static bool make_results_job(Search *search, Query *queries, Arena *arena, Error *error) {
     const SearchOptions *options = search->options;
     FormatInfo format = format_info(search->print.format);
@@ -74,13 +116,16 @@ static bool make_results_job(Search *search, Query *queries, Arena *arena, Error
     job->lines = kinds != 0 && (search->print.line_numbers || format.has_objects || files);
     // HTML is written according to the elements around it, which are kept for paths.
     job->paths = kinds != 0 && (format.has_paths || options->as_html);
-    job->namespaces = job->markup = format.has_markup && (kinds & KINDS_PARENT) != 0;
+    job->markup = format.has_markup && (kinds & KINDS_PARENT) != 0;
+    // An element that lacks a source is written afresh.
+    job->namespaces = job->markup || (options->mode == MODE_SOURCE && (kinds & KINDS_ELEMENT) != 0);
     job->stop_early = limit != NO_LIMIT;
     job->sink.takes_parts = !search->sorts && search->print.format != FORMAT_PATH;
     // A sorted record gives the length of its text, which holes would change.
     job->sink.takes_records = !(search->sorts && format.has_paths);
     search->has_space_field = options->pretty && format.has_markup && (kinds & KINDS_ELEMENT) != 0;
-    return add_fields(search, arena, error);
+    return (options->mode != MODE_CONTEXT || unite_queries(job, queries, arena, error)) &&
+           add_fields(search, arena, error);
 }
 
 static bool make_counts_job(Search *search, Query *queries, Arena *arena, Error *error) {

@@ -133,14 +133,17 @@ static bool take_part(Sink *self, size_t query, const Document *document, const 
                             part->first && is_preserved(results->search, fields));
 }
 
-static bool take_notice(Sink *self, Notice notice, size_t query) {
+static bool take_notice(Sink *self, Notice notice, uint64_t subject) {
     ResultSink *results = (ResultSink *)self;
     switch (notice) {
     case NOTICE_WAITING:
         output_drain(results->queue.out, true);
         return true;
     case NOTICE_FINISHED: // no sorted result is printed before the whole input is read
-        return results->search->sorts || queue_finish(&results->queue, query);
+        return results->search->sorts || queue_finish(&results->queue, (size_t)subject);
+    case NOTICE_SETTLED: // but sorted results, and those of later queries, may be waiting
+        return results->search->sorts || results->queue.query_count > 1 ||
+               excerpt_output_settle(&results->excerpts, subject);
     }
     UNREACHABLE();
 }
@@ -215,6 +218,7 @@ static RecordWriter *new_writer(Sink *self) {
 bool results_init(ResultSink *results, const Search *search) {
     *results = (ResultSink){.search = search};
     printer_init(&results->printer, &search->print);
+    excerpt_output_init(&results->excerpts, &search->print);
     results->counts = calloc(search->options->queries.count, sizeof *results->counts);
     return results->counts != NULL && queue_init(&results->queue, search->job.query_count) &&
            (!search->sorts || (results->sorting = sorting_new(search, &results->printer)) != NULL);
@@ -222,6 +226,7 @@ bool results_init(ResultSink *results, const Search *search) {
 
 void results_free(ResultSink *results) {
     printer_free(&results->printer);
+    excerpt_output_free(&results->excerpts);
     queue_free(&results->queue);
     free(results->counts);
     sorting_free(results->sorting);
@@ -239,6 +244,8 @@ Sink *results_begin(ResultSink *results, DocumentInput *source, Output *out, boo
     results->names_file = names_file;
     results->error = error;
     memset(results->counts, 0, results->search->options->queries.count * sizeof *results->counts);
+    if (results->search->job.spans)
+        out = excerpt_output_begin(&results->excerpts, &source->text, out, names_file, error);
     printer_begin(&results->printer, out, source->name, names_file);
     queue_begin(&results->queue, out, error);
     if (results->sorting != NULL)
@@ -274,5 +281,7 @@ bool results_end(ResultSink *results) {
     queue_clear(queue);
     if (search->sorts)
         sorting_clear(results->sorting);
+    if (search->job.spans)
+        return excerpt_output_end(&results->excerpts) && fine;
     return fine && (search->options->quiet || print_summary(results));
 }

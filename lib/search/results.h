@@ -1,6 +1,7 @@
 // The sink for every mode but --assert: it prints the results of a job, or counts them.
 #pragma once
 
+#include "print/excerpt_output.h"
 #include "print/queue.h"
 #include "search/document_input.h"
 #include "search/sorting.h"
@@ -10,8 +11,9 @@ typedef struct {
     const Search *search;
     Printer printer;
     ResultQueue queue;
-    uint64_t *counts; // for each of the user's queries
-    bool matched;     // in the current document
+    ExcerptOutput excerpts; // for a job with spans, it stands between the queue and the output
+    uint64_t *counts;       // for each of the user's queries
+    bool matched;           // in the current document
 
     Sorting *sorting; // or NULL
 

@@ -111,7 +111,9 @@ bool slurp_read(Slurp *slurp, Input *input, Reader *reader, unsigned threads, Co
                 ReadReport *report, Error *error) {
     // Files that may be read twice are opened in turn, where they are checked for changes.
     bool is_only_reading = !slurp->replay->keeps && !slurp->replay->is_rereading;
-    if (!slurp->has_tried_ahead && threads > 1 && is_only_reading && !slurp->file.may_block)
+    // So are those whose text is kept, since that lies in the order of the files.
+    if (!slurp->has_tried_ahead && threads > 1 && is_only_reading &&
+        !mode_shows_source(slurp->options->mode) && !slurp->file.may_block)
         start_reading_ahead(slurp, reader);
     if (slurp->early == NULL)
         return reader_read(reader, input, threads, consumer, report, error);

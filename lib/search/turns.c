@@ -13,6 +13,9 @@ enum {
 
 // In turn.
 static void print(Turns *turns, Str text, bool timed) {
+    size_t skipped = text.length < turns->unwanted ? text.length : turns->unwanted;
+    turns->unwanted -= skipped;
+    text = str_after(text, skipped);
     if (text.length == 0)
         return;
     double start = timed ? thread_cpu_seconds() : 0;

@@ -21,7 +21,8 @@ typedef struct {
 typedef struct {
     Frontend *frontend;
     bool timed;
-    // These two change only in turn.
+    // These three change only in turn.
+    size_t unwanted; // so many bytes are left out at the start of the output
     bool delivered_error;
     double serial_seconds; // if `timed`: the CPU time of handing over, where no engine counts it
 

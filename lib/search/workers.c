@@ -3,6 +3,7 @@
 #include "base/invariant.h"
 #include "base/spool.h"
 #include "base/thread.h"
+#include "print/context.h"
 #include "print/rows.h"
 #include "read/libxml2/dtd_load.h"
 #include "read/reader.h"
@@ -46,7 +47,7 @@ typedef struct {
 static bool names_files(const SearchOptions *options, bool several_documents) {
     switch (options->file_names) {
     case FILE_NAMES_IF_SEVERAL:
-        return several_documents;
+        return several_documents || options->mode == MODE_VIMGREP;
     case FILE_NAMES_ALWAYS:
         return true;
     case FILE_NAMES_NEVER:
@@ -338,6 +339,8 @@ static void search_files_as_one(Run *run, Worker *worker) {
 static void search_files(Run *run) {
     Worker worker;
     worker_init(&worker, run);
+    if (run->search->options->mode == MODE_CONTEXT)
+        run->turns.unwanted = group_separator(&run->search->print).length;
     if (run->search->options->slurp)
         search_files_as_one(run, &worker);
     else

@@ -10,7 +10,11 @@ uint64_t count_line_ends(Str text);
 // Where the byte after `text` stands, if its first stands at `position`.
 Position position_after_text(Position position, Str text);
 
-// The same for a text that would end at `extent` if it began at 1:1.
+// The length of the text before its first CR or LF, and after its last.
+size_t first_line_length(Str text);
+size_t last_line_length(Str text);
+
+// As position_after_text, for a text that would end at `extent` if it began at 1:1.
 static inline Position position_after_extent(Position position, Position extent) {
     return extent.line > 1 ? (Position){position.line + extent.line - 1, extent.column}
                            : (Position){position.line, position.column + extent.column - 1};

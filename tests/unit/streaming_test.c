@@ -110,7 +110,7 @@ static bool record_part(Sink *self, size_t query, const Document *document, cons
     return true;
 }
 
-static bool record_notice(Sink *self, Notice notice, size_t query) {
+static bool record_notice(Sink *self, Notice notice, uint64_t query) {
     if (notice == NOTICE_FINISHED)
         buffer_add(new_line((Recorder *)self, query), STR("end"));
     return true;

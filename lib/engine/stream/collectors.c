@@ -146,6 +146,7 @@ static bool take_nodes(Stream *stream, size_t index, bool has_turn, bool *expect
             return false;
         if (!taken) {
             hold_for_collector(stream, collector, node);
+            state->first_held = node < state->first_held ? node : state->first_held;
             *expects_more |= failed && !waiting && node > 0 && !node_is_complete(stream, node);
             waiting = needs_order(collector->kind);
         }
@@ -226,12 +227,33 @@ static bool send_queries(Stream *stream, bool reading_ends, bool *all_sent, bool
     return true;
 }
 
+// The items of a map, or of a sequence, may be any nodes that are still held.
+static bool tell_what_is_settled(Stream *stream) {
+    const StreamPlan *plan = stream->plan;
+    const Document *document = stream->document;
+    Node first = NO_NODE;
+    for (size_t i = 0; i < plan->job->query_count; i++) {
+        const StreamQuery *query = &plan->queries[i];
+        if (query->scalar != NULL || plan->collectors[query->collector].map != NULL)
+            return true;
+        const CollectorState *state = &stream->collectors[query->collector];
+        Node held = state->large_count > 0 ? state->large[0].node : state->first_held;
+        first = held < first ? held : first;
+    }
+    if (first != NO_NODE && node_is_attached(document, first))
+        first = node_parent(document, first);
+    uint64_t offset =
+        first != NO_NODE ? document->spans[first].start : builder_next_offset(stream->builder);
+    return stream->sink->notice(stream->sink, NOTICE_SETTLED, offset);
+}
+
 bool run_collectors(Stream *stream, bool last) {
     const StreamPlan *plan = stream->plan;
     bool all_sent, expects_more = false, failed = stream->failure.node != NO_NODE;
     for (size_t i = 0; i < plan->collector_count; i++) {
         if (!ARRAY_EXTEND(stream->collectors[i].taken, stream->document->count))
             return stream_out_of_memory(stream);
+        stream->collectors[i].first_held = NO_NODE;
         if (plan->collectors[i].kind != COLLECT_RESULTS &&
             !take_nodes(stream, i, true, &expects_more))
             return false;
@@ -242,6 +264,8 @@ bool run_collectors(Stream *stream, bool last) {
         (!all_sent && may_stop(stream) && !send_queries(stream, true, &all_sent, &expects_more)))
         return false;
     if (all_sent && plan->job->stop_early)
+        return false;
+    if (plan->job->spans && !failed && !tell_what_is_settled(stream))
         return false;
     // The error waits for the results that began before it, so that what is printed does not depend
     // on where the rounds fall.

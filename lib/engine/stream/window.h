@@ -69,6 +69,7 @@ typedef struct {
     uint64_t mapped;       // of the nodes, for a map
     uint64_t already_sent; // how many results an earlier reading of the input has sent
     bool waiting;          // for its turn, or for a node that must be taken before any later one
+    Node first_held;       // in the last round, by its number there; or NO_NODE
     bool complete;         // no later node can change it
     Reduction reduction;
     Aggregate aggregate;

@@ -16,7 +16,7 @@ typedef struct {
 
 bool file_stamps_equal(FileStamp a, FileStamp b);
 
-typedef struct {
+typedef struct File {
     Source source;
     int descriptor;
     bool owns_descriptor, is_directory, is_regular;

@@ -63,27 +63,12 @@ Position scan_position_of(Scan *scan, const char *at) {
                       scan_line_ends_before(scan, at));
 }
 
-// Whether any byte of the word is an LF or a CR.
-static bool has_line_end(uint64_t word) {
-    const uint64_t ones = UINT64_MAX / 0xFF;
-    uint64_t feeds = word ^ ones * '\n', returns = word ^ ones * '\r';
-    return ((((feeds - ones) & ~feeds) | ((returns - ones) & ~returns)) & ones * 0x80) != 0;
-}
-
-static const char *start_of_line(const Scan *scan, const char *at) {
-    while (at - scan->start >= 8 && !has_line_end(load_word(at - 8)))
-        at -= 8;
-    while (at > scan->start && at[-1] != '\n' && at[-1] != '\r')
-        at--;
-    return at;
-}
-
 // It goes back to the start of a line once, and from then on counts from the last node, so a long
 // line with many nodes takes linear time.
 static uint64_t column_of(Scan *scan, const char *at, uint64_t line_ends) {
     ColumnCount *count = &scan->columns;
     if (line_ends != count->line_ends)
-        *count = (ColumnCount){start_of_line(scan, at), line_ends,
+        *count = (ColumnCount){at - last_line_length(str_between(scan->start, at)), line_ends,
                                line_ends > 0 ? 1 : scan->position.column};
     if (at > count->counted_to)
         count->column += scan->kernel->count_characters(str_between(count->counted_to, at));

@@ -276,9 +276,9 @@ static void begin_text(Scan *scan, Str text, bool final) {
 static Event *emit_progress(const Scan *scan, Event *out) {
     if (!scan->projection->spans || scan->guessing)
         return out;
-    bool is_in_tag =
-        scan->long_token.inside == INSIDE_VALUE || scan->long_token.inside == INSIDE_TAG;
-    uint64_t offset = is_in_tag ? scan->long_token.offset : scan_offset_of(scan, scan->cursor);
+    // Each piece of a CDATA section has had its own event.
+    bool is_in_node = scan_is_inside_token(scan) && scan->long_token.inside != INSIDE_CDATA;
+    uint64_t offset = is_in_node ? scan->long_token.offset : scan_offset_of(scan, scan->cursor);
     *out = event_of_span((SourceSpan){offset, offset});
     return out + 1;
 }
