@@ -77,8 +77,10 @@ static bool move_window(SourceText *source, uint64_t offset, size_t before, size
 bool source_text_ahead(SourceText *source, uint64_t offset, size_t least, Ahead *ahead) {
     if (!window_reaches(source, offset) ||
         (window_end(source) - offset < least && !source->window_ends_part)) {
-        size_t size = next_read_size(source, offset);
-        if (!move_window(source, offset, LEAD_IN, size > least ? size : least))
+        // Results in reverse order want what lies before.
+        bool goes_back = offset < source->window_start;
+        size_t size = next_read_size(source, offset), after = goes_back ? LEAST_READ : size;
+        if (!move_window(source, offset, LEAD_IN + size - after, after > least ? after : least))
             return false;
     }
     *ahead =
