@@ -20,13 +20,17 @@ static void close_optional_ends(Tree *tree, NameId spared) {
 
 // What is left of the adoption agency algorithm when nothing may be moved or copied. A block that
 // is open inside the element stays open, and what is open inside that block is closed.
-static void end_formatting(Tree *tree, NameId name) {
+static void end_formatting(Tree *tree, NameId name, bool is_end_tag) {
     StackIndex element = in_scope(tree, name), block = current_element(tree)->innermost.special;
     if (element == 0)
         return;
     if (tree->stack.items[element].end_tags_owed > 0) {
         tree->stack.items[element].end_tags_owed--;
-    } else if (block < element) {
+        return;
+    }
+    if (is_end_tag)
+        html_note_end_tag(tree, element);
+    if (block < element) {
         html_pop_through(tree, element);
     } else {
         html_remove(tree, element);
@@ -50,7 +54,7 @@ static void prepare_for_formatting(Tree *tree, NameId name) {
     if (open == 0 || (name != HTML_A && name != HTML_NOBR))
         return;
     if (in_scope(tree, name) != 0)
-        end_formatting(tree, name);
+        end_formatting(tree, name, false);
     else if (name == HTML_A && open > innermost_marker(tree))
         html_remove(tree, open);
 }
@@ -76,13 +80,14 @@ static void start_form(Tree *tree, const HtmlToken *token) {
 static void end_form(Tree *tree) {
     StackIndex form = open_element(tree, HTML_FORM);
     if (open_element(tree, HTML_TEMPLATE) != 0) {
-        html_pop_through(tree, in_scope(tree, HTML_FORM));
+        html_end_element(tree, in_scope(tree, HTML_FORM));
         return;
     }
     bool is_the_form = tree->stack.items[form].is_the_form;
     tree->has_form = tree->stack.items[form].is_the_form = false;
     if (is_the_form && in_scope(tree, HTML_FORM) != 0) {
         close_optional_ends(tree, NO_NAME);
+        html_note_end_tag(tree, form);
         html_remove(tree, form);
     }
 }
@@ -199,7 +204,7 @@ static StackIndex heading_in_scope(const Tree *tree) {
 static void end_paragraph(Tree *tree) {
     if (open_paragraph(tree) == 0 && tree->implied_tags)
         html_insert_implied(tree, HTML_P, PRESENT);
-    html_pop_through(tree, open_paragraph(tree));
+    html_end_element(tree, open_paragraph(tree));
 }
 
 // The standard's "any other end tag".
@@ -241,7 +246,7 @@ static StackIndex element_ended_by(const Tree *tree, NameId name) {
 void html_end_in_body(Tree *tree, HtmlToken *token) {
     NameId name = token->name;
     if (html_group(name) == GROUP_FORMATTING) {
-        end_formatting(tree, name);
+        end_formatting(tree, name, true);
     } else if (name == HTML_FORM) {
         end_form(tree);
     } else if (name == HTML_P) {
@@ -250,6 +255,6 @@ void html_end_in_body(Tree *tree, HtmlToken *token) {
         token->attribute_count = 0;
         html_insert(tree, token);
     } else {
-        html_pop_through(tree, element_ended_by(tree, name));
+        html_end_element(tree, element_ended_by(tree, name));
     }
 }

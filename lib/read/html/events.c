@@ -1,21 +1,36 @@
 // Turns the nodes that the projection keeps into events. No other text is decoded.
 #include "read/html/tree.h"
 
-#include "xml/position.h"
 #include "xml/scope.h"
 
 enum { FEW_ATTRIBUTES = 8 };
 
-uint64_t html_token_line(Tree *tree) {
-    if (tree->projection->lines)
-        tree->line += count_line_ends(str_between(tree->counted, tree->token_start));
-    tree->counted = tree->token_start;
-    return tree->line;
+Location html_token_location(Tree *tree) {
+    Bookmark *counted = &tree->counted;
+    if (projection_locates(tree->projection))
+        bookmark_move(counted, tree->token_start);
+    else if (tree->projection->lines)
+        counted->location.position.line +=
+            count_line_ends(str_between(counted->at, tree->token_start));
+    counted->at = tree->token_start;
+    return counted->location;
 }
 
-static inline void send_line(Tree *tree) {
-    if (tree->projection->lines)
-        batch_add_textless(&tree->batch, event_of_position((Position){html_token_line(tree), 0}));
+static inline void send_location(Tree *tree, const Bookmark *mark, size_t written,
+                                 bool lacks_source) {
+    batch_add_textless(&tree->batch, bookmark_position_event(mark, tree->projection->columns));
+    if (!tree->projection->spans)
+        return;
+    SourceSpan span = bookmark_span(mark, written);
+    span.lacks_source = lacks_source;
+    batch_add_textless(&tree->batch, event_of_span(span));
+}
+
+static inline void send_token_location(Tree *tree, size_t written, bool lacks_source) {
+    if (!tree->projection->lines)
+        return;
+    html_token_location(tree);
+    send_location(tree, &tree->counted, written, lacks_source);
 }
 
 static inline void send_element(Tree *tree, OpenElement *element) {
@@ -72,7 +87,7 @@ static void choose_attributes(Tree *tree, const HtmlToken *token, Str element, b
     if (tree->attribute_names.keys.count > 0)
         intern_clear(&tree->attribute_names);
     for (size_t i = 0; i < token->attribute_count && !tree->out_of_memory; i++) {
-        KeptAttribute kept = {.name_start = names->length, .value = token->attributes[i].value};
+        KeptAttribute kept = {.name_start = names->length, .written = &token->attributes[i]};
         html_decode_name(token->attributes[i].name, names);
         if (names->failed) {
             tree->out_of_memory = true;
@@ -81,15 +96,23 @@ static void choose_attributes(Tree *tree, const HtmlToken *token, Str element, b
         kept.name_length = names->length - kept.name_start;
         Str name = name_of(tree, &kept);
         if ((all || projection_keeps_attribute(tree->projection, element, name)) &&
-            !is_repeated(tree, name) && !is_forbidden_declaration(tree, name, kept.value))
+            !is_repeated(tree, name) && !is_forbidden_declaration(tree, name, kept.written->value))
             tree->out_of_memory |= !ARRAY_PUSH(tree->kept_attributes, kept);
     }
 }
 
-static void send_attribute(Batch *batch, Str name, Str value) {
+// `mark` is not after the attribute.
+static void send_attribute(Tree *tree, const KeptAttribute *attribute, Bookmark *mark) {
+    const HtmlAttribute *written = attribute->written;
+    if (projection_locates(tree->projection)) {
+        bookmark_move(mark, written->name.data);
+        send_location(tree, mark, html_attribute_length(written->name, written->value), false);
+    }
+    Batch *batch = &tree->batch;
+    Str name = name_of(tree, attribute);
     batch_add(batch, attribute_kind(name), name);
     size_t start = batch->texts.length;
-    html_decode(value, DECODE_AS_VALUE, &batch->texts);
+    html_decode(written->value, DECODE_AS_VALUE, &batch->texts);
     batch_add_written(batch, EVENT_VALUE, start);
 }
 
@@ -97,8 +120,10 @@ void html_send_start(Tree *tree, const HtmlToken *token) {
     OpenElement *element = current_element(tree);
     const ElementName *name = &tree->names.by_id.items[element->name];
     element->keeps_content |= name->keeps_subtree;
+    html_note_content(tree, token != NULL ? html_token_length(tree) : 0);
     tree->kept_attributes.count = 0;
-    bool all = element->keeps_content && !tree->projection->bare_subtrees;
+    bool all =
+        element->keeps_content && (!tree->projection->bare_subtrees || element->keeps_markup);
     if (token != NULL && token->attribute_count > 0 && (all || name->keeps_some_attribute))
         choose_attributes(tree, token, name->text, all);
     if (!(element->keeps_content || name->keeps_element || tree->kept_attributes.count > 0) ||
@@ -106,39 +131,41 @@ void html_send_start(Tree *tree, const HtmlToken *token) {
         return;
     if (tree->projection->ancestors)
         send_ancestors(tree);
-    send_line(tree);
+    if (token == NULL && tree->projection->spans)
+        element->keeps_content = element->keeps_markup = true;
+    send_token_location(tree, 0, token == NULL);
     send_element(tree, element);
-    for (size_t i = 0; i < tree->kept_attributes.count; i++) {
-        const KeptAttribute *attribute = &tree->kept_attributes.items[i];
-        send_attribute(&tree->batch, name_of(tree, attribute), attribute->value);
-    }
+    Bookmark mark = tree->counted;
+    for (size_t i = 0; i < tree->kept_attributes.count; i++)
+        send_attribute(tree, &tree->kept_attributes.items[i], &mark);
 }
 
 void html_send_end(Tree *tree) {
-    batch_add_textless(&tree->batch, event_of_end(0));
+    batch_add_textless(&tree->batch, event_of_end(tree->content_end));
 }
 
 // Gives whether the projection keeps the children of the current element.
-static inline bool begin_child(Tree *tree) {
+static inline bool begin_child(Tree *tree, size_t written) {
     if (current_element(tree)->presence == PRESENT_IF_USED)
         html_use_current(tree);
+    html_note_content(tree, written);
     return current_element(tree)->keeps_content;
 }
 
-void html_send_text(Tree *tree, Str text, unsigned decoding) {
-    if (text.length == 0 || !begin_child(tree))
+void html_send_text(Tree *tree, Str text, unsigned decoding, size_t written) {
+    if (written == 0 || !begin_child(tree, written))
         return;
-    send_line(tree);
+    send_token_location(tree, written, false);
     size_t start = tree->batch.texts.length;
     html_decode(text, decoding, &tree->batch.texts);
-    if (tree->batch.texts.length > start)
+    if (tree->batch.texts.length > start || projection_locates(tree->projection))
         batch_add_written(&tree->batch, EVENT_TEXT, start);
 }
 
-void html_send_comment(Tree *tree, Str text) {
-    if (!begin_child(tree))
+void html_send_comment(Tree *tree, Str text, size_t written) {
+    if (!begin_child(tree, written))
         return;
-    send_line(tree);
+    send_token_location(tree, written, false);
     size_t start = tree->batch.texts.length;
     html_decode(text, DECODE_PLAIN, &tree->batch.texts);
     batch_add_written(&tree->batch, EVENT_COMMENT, start);

@@ -55,7 +55,7 @@ static bool take_end_tag(Tree *tree, NameId name) {
     }
     StackIndex element =
         within(tree->names.by_id.items[name].open_foreign, current_element(tree)->innermost.html);
-    html_pop_through(tree, element);
+    html_end_element(tree, element);
     return element != 0;
 }
 
@@ -69,7 +69,8 @@ bool html_take_in_foreign(Tree *tree, const HtmlToken *token) {
     case TOKEN_TEXT:
         if (current_element(tree)->integration != NO_HTML_INSIDE)
             return false;
-        html_send_text(tree, token->text, token->decoding & ~(unsigned)DECODE_DROP_NUL);
+        html_send_text(tree, token->text, token->decoding & ~(unsigned)DECODE_DROP_NUL,
+                       html_token_length(tree));
         return true;
     case TOKEN_COMMENT:
     case TOKEN_DOCTYPE:

@@ -19,7 +19,7 @@ struct HtmlReader {
     Buffer bytes; // read, but not yet taken as tokens
 
     const Reading *reading;
-    Position position; // of the first of the bytes
+    Location location; // of the first of the bytes
     bool declares_xml;
 };
 
@@ -36,8 +36,8 @@ static bool deliver_and_pause(HtmlReader *reader, bool waiting) {
 static bool fail_at(HtmlReader *reader, size_t offset, const char *message) {
     Str before = {buffer_text(&reader->bytes).data, offset};
     return deliver_and_pause(reader, false) &&
-           error_at(reader->reading->error, position_after_text(reader->position, before), "%s",
-                    message);
+           error_at(reader->reading->error, position_after_text(reader->location.position, before),
+                    "%s", message);
 }
 
 // XHTML may close any element with "/>". As HTML, a <title/> swallows the page, and checks of what
@@ -54,7 +54,8 @@ static void watch_for_xhtml(HtmlReader *reader, const HtmlToken *token, const ch
     Repair *repair = &reader->reading->report->repairs[REPAIR_SELF_CLOSED];
     if (repair->count++ == 0)
         repair->first_line =
-            position_after_text(reader->position, str_between(reader->bytes.data, start)).line;
+            position_after_text(reader->location.position, str_between(reader->bytes.data, start))
+                .line;
 }
 
 // False if the reading is over early.
@@ -70,14 +71,14 @@ static bool take_plain_tags(HtmlReader *reader) {
 static bool take_tokens(HtmlReader *reader) {
     Tree *tree = &reader->tree;
     Tokenizer *tokenizer = &tree->tokenizer;
-    tree->counted = tokenizer->cursor;
-    tree->line = reader->position.line;
+    tree->counted = (Bookmark){tokenizer->cursor, reader->location};
     bool is_fast = reader->run.kernel->index_html != NULL;
     html_run_begin(&reader->run, tree);
     for (HtmlToken token = {.kind = TOKEN_TEXT}; token.kind != TOKEN_END_OF_PAGE;) {
         if (is_fast && html_run_is_due(&reader->run, tree) && !take_plain_tags(reader))
             return false;
         const char *start = tokenizer->cursor;
+        bool is_in_comment = tokenizer->state == READ_UNWANTED_COMMENT;
         TokenizerStatus status = html_next_token(tokenizer, &token);
         if (status == NEEDS_INPUT)
             break;
@@ -85,6 +86,8 @@ static bool take_tokens(HtmlReader *reader) {
         if (status == TOKENIZED) {
             html_tree_take(tree, &token);
             watch_for_xhtml(reader, &token, start);
+        } else if (is_in_comment) {
+            html_note_content(tree, html_token_length(tree));
         }
         if (status == NEEDS_MEMORY || tree->out_of_memory)
             return error_memory(reader->reading->error);
@@ -108,7 +111,12 @@ static bool take_bytes(HtmlReader *reader, bool final) {
         return false;
     Position extent =
         kernel_extent_of(reader->run.kernel, str_between(bytes->data, tokenizer->cursor));
-    reader->position = position_after_extent(reader->position, extent);
+    reader->location.position = position_after_extent(reader->location.position, extent);
+    reader->location.offset += (uint64_t)(tokenizer->cursor - bytes->data);
+    if (reader->tree.projection->spans) {
+        uint64_t passed = final ? reader->location.offset : reader->tree.content_end;
+        batch_add_textless(&reader->tree.batch, event_of_span((SourceSpan){passed, passed}));
+    }
     bytes->length = (size_t)(tokenizer->end - tokenizer->cursor);
     memmove(bytes->data, tokenizer->cursor, bytes->length);
     return true;
@@ -182,7 +190,8 @@ bool html_read(HtmlReader **kept, const Kernel *kernel, const Reading *reading) 
     html_tree_restart(&reader->tree);
     reader->reading = reading;
     reader->bytes.length = 0;
-    reader->position = (Position){1, 1};
+    reader->tree.batch.origin = reading->origin;
+    reader->location = FIRST_LOCATION;
     reader->declares_xml = false;
     bool finished = read_page(reader);
     // A lack of memory may have left it half changed.

@@ -57,7 +57,7 @@ static bool ends_noscript(HtmlProbe *probe, PieceKind kind, Str piece) {
 // `meant` is where a token other than text may begin, or NULL.
 static ProbeResult take_tokens(Tree *tree, const char *meant) {
     for (HtmlToken token;;) {
-        tree->counted = tree->token_start = tree->tokenizer.cursor;
+        tree->counted.at = tree->token_start = tree->tokenizer.cursor;
         TokenizerStatus status = html_next_token(&tree->tokenizer, &token);
         if (status == NEEDS_INPUT)
             return READ_AS_MEANT;

@@ -11,6 +11,8 @@ enum {
     // the next `<p>` comes. Besides, elements that began in earlier windows may be sent as
     // ancestors, and may end.
     WINDOW_EVENTS = HTML_WINDOW / 4 * 5 + 2 * MOST_RUN_DEPTH,
+    // With columns or spans, the two bytes of ` k` make four.
+    LOCATED_WINDOW_EVENTS = HTML_WINDOW * 2 + 2 * MOST_RUN_DEPTH,
     // A NUL may become three bytes. html_decode asks for the padding, and so never moves the texts.
     WINDOW_TEXT = 3 * HTML_WINDOW + MOST_RUN_DEPTH * sizeof(ByteVector) + 2 * HTML_PADDING,
 };
@@ -37,13 +39,14 @@ static char *decode_at(Buffer *texts, const char *out, Str text, unsigned decodi
     return texts->data + texts->length;
 }
 
-INLINE void write_decoded(Writer *out, Tree *tree, EventKind kind, Str text, unsigned decoding) {
+INLINE void write_decoded(Writer *out, Tree *tree, EventKind kind, Str text, unsigned decoding,
+                          bool even_if_empty) {
     size_t plain = html_copy_plain_run(out->text, text);
     char *end = out->text + plain;
     if (UNLIKELY(plain < text.length))
         end = decode_at(&tree->batch.texts, end, str_after(text, plain), decoding);
     *out->event = event_make(kind, (Str){NULL, (size_t)(end - out->text)});
-    out->event += kind != EVENT_TEXT || end > out->text;
+    out->event += even_if_empty || end > out->text;
     out->text = end;
 }
 
@@ -51,6 +54,7 @@ INLINE void write_decoded(Writer *out, Tree *tree, EventKind kind, Str text, uns
 
 typedef struct {
     const CachedAttribute *name;
+    const char *start;
     Str value;
 } ChosenAttribute;
 
@@ -95,6 +99,7 @@ INLINE ChosenAttribute *choose_attributes(HtmlRun *run, const Tree *tree, NameId
             &run->cache, tree, first_bytes(lower_case(bytes), length), element);
         if (UNLIKELY(name == NULL))
             return NULL;
+        const char *start = at;
         at += length;
         Str value = {at, 0};
         if (*at == '=')
@@ -104,7 +109,7 @@ INLINE ChosenAttribute *choose_attributes(HtmlRun *run, const Tree *tree, NameId
         if (UNLIKELY(name->is_declaration || name->last_tag == tag_number || kept == limit))
             return NULL;
         name->last_tag = tag_number;
-        *kept++ = (ChosenAttribute){name, value};
+        *kept++ = (ChosenAttribute){name, start, value};
     }
     return kept;
 }
@@ -119,12 +124,24 @@ typedef struct {
     RunElement *top;
     const uint16_t *place; // that of the "<" at hand
     bool wants_lines, bare_subtrees;
+    bool locates; // a constant in each copy of the loop
 } Pass;
 
+// For columns and spans.
+INLINE void send_full_location(Pass *pass, Str source) {
+    Tree *tree = pass->tree;
+    bookmark_move(&tree->counted, source.data);
+    *pass->out.event++ = bookmark_position_event(&tree->counted, tree->projection->columns);
+    if (tree->projection->spans)
+        *pass->out.event++ = event_of_span(bookmark_span(&tree->counted, source.length));
+}
+
 // `edge` is 0 for a tag, and 1 for the text after it.
-INLINE void send_line(Pass *pass, size_t edge) {
+INLINE void send_location(Pass *pass, size_t edge, Str source) {
     const HtmlRun *run = pass->run;
-    if (pass->wants_lines)
+    if (pass->locates)
+        send_full_location(pass, source);
+    else if (pass->wants_lines)
         write_line(&pass->out, run->first_line + run->lines[pass->place - run->places + edge]);
 }
 
@@ -145,6 +162,10 @@ INLINE bool send_ancestors(Pass *pass) {
 // In the functions below, `text` is what lies between a "<" and a ">". They give false to leave it
 // to the tokenizer.
 
+INLINE Str with_brackets(Str text) {
+    return (Str){text.data - 1, text.length + 2};
+}
+
 // Sends the start, and notes that in *facts, if the projection keeps the element.
 INLINE bool send_start(Pass *pass, const CachedTag *tag, Str text, Facts *facts) {
     ChosenAttribute kept[MOST_KEPT_ATTRIBUTES], *end = kept;
@@ -159,19 +180,31 @@ INLINE bool send_start(Pass *pass, const CachedTag *tag, Str text, Facts *facts)
         return true;
     if (pass->tree->projection->ancestors && !send_ancestors(pass))
         return false;
-    send_line(pass, 0);
+    send_location(pass, 0, (Str){with_brackets(text).data, 0});
     write_name(&pass->out, EVENT_START, tag->name, tag->length);
     for (const ChosenAttribute *attribute = kept; attribute < end; attribute++) {
         const CachedAttribute *name = attribute->name;
+        if (pass->locates) {
+            Str written = {attribute->start, name->length};
+            written.length = html_attribute_length(written, attribute->value);
+            send_full_location(pass, written);
+        }
         write_name(&pass->out, (EventKind)name->kind, name->name, name->length);
-        write_decoded(&pass->out, pass->tree, EVENT_VALUE, attribute->value, DECODE_AS_VALUE);
+        write_decoded(&pass->out, pass->tree, EVENT_VALUE, attribute->value, DECODE_AS_VALUE, true);
     }
     *facts |= IS_SENT;
     return true;
 }
 
-INLINE void pop(Pass *pass) {
-    *pass->out.event = event_of_end(0);
+// The element ends with the tag if that is its own. Else it ends where the tag begins, since the
+// fast path takes no token that is ignored.
+INLINE void pop(Pass *pass, Str text, bool is_own_tag) {
+    const Tree *tree = pass->tree;
+    Str tag = with_brackets(text);
+    uint64_t end = 0;
+    if (pass->locates && tree->projection->spans)
+        end = bookmark_offset_of(&tree->counted, tag.data) + (is_own_tag ? tag.length : 0);
+    *pass->out.event = event_of_end(end);
     pass->out.event += (pass->top->facts & IS_SENT) != 0;
     pass->top--;
 }
@@ -182,8 +215,8 @@ INLINE bool take_comment(Pass *pass, Str text) {
         return false;
     if (pass->top->facts & IN_KEPT_SUBTREE) {
         Str content = {text.data + strlen("!--"), text.length - strlen("!----")};
-        send_line(pass, 0);
-        write_decoded(&pass->out, pass->tree, EVENT_COMMENT, content, DECODE_PLAIN);
+        send_location(pass, 0, with_brackets(text));
+        write_decoded(&pass->out, pass->tree, EVENT_COMMENT, content, DECODE_PLAIN, true);
     }
     return true;
 }
@@ -201,14 +234,14 @@ INLINE bool take_start_tag(Pass *pass, Str text) {
             pass->run->closes_current = true;
             return false;
         }
-        pop(pass);
+        pop(pass, text, false);
     }
     Facts facts = (pass->top->facts & tag->inherited) | tag->added;
     if ((facts & IN_KEPT_SUBTREE || tag->may_be_sent) && !send_start(pass, tag, text, &facts))
         return false;
     *++pass->top = (RunElement){tag, facts};
     if (tag->is_void)
-        pop(pass);
+        pop(pass, text, true);
     return true;
 }
 
@@ -217,14 +250,15 @@ INLINE bool take_end_tag(Pass *pass, Str text) {
     size_t same = first_set_byte((ByteVector)(load_vector(text.data + 1) != tag->key));
     if (UNLIKELY(text.length - 1 != tag->length || same < tag->length))
         return false;
-    pop(pass);
+    pop(pass, text, true);
     return true;
 }
 
 // Takes each tag with the text after it. True if it got to the window's last "<".
-static bool take_window(HtmlRun *run, Tree *tree) {
+INLINE bool take_window(HtmlRun *run, Tree *tree, bool locates) {
     Batch *batch = &tree->batch;
-    if (!ARRAY_RESERVE(batch->events, batch->events.count + WINDOW_EVENTS) ||
+    size_t most_events = locates ? LOCATED_WINDOW_EVENTS : WINDOW_EVENTS;
+    if (!ARRAY_RESERVE(batch->events, batch->events.count + most_events) ||
         !buffer_reserve(&batch->texts, WINDOW_TEXT)) {
         tree->out_of_memory = true;
         return false;
@@ -236,7 +270,9 @@ static bool take_window(HtmlRun *run, Tree *tree) {
         .top = run->stack + run->depth,
         .place = run->places + run->next,
         .wants_lines = tree->projection->lines,
-        .bare_subtrees = tree->projection->bare_subtrees};
+        .bare_subtrees =
+            tree->projection->bare_subtrees && !(locates && current_element(tree)->keeps_markup),
+        .locates = locates};
     const char *bytes = run->window.data + 1; // so that a place leads to the byte after it
     const uint16_t *last = run->places + run->count - 2;
     for (; pass.place < last; pass.place += 2) {
@@ -245,9 +281,9 @@ static bool take_window(HtmlRun *run, Tree *tree) {
         if (UNLIKELY(tag.data[0] == '/' ? !take_end_tag(&pass, tag) : !take_start_tag(&pass, tag)))
             break;
         if (pass.top->facts & IN_KEPT_SUBTREE && pass.place[2] > close + 1) {
-            send_line(&pass, 1);
-            write_decoded(&pass.out, tree, EVENT_TEXT,
-                          (Str){bytes + close, pass.place[2] - close - 1}, DECODE_AS_TEXT);
+            Str text = {bytes + close, pass.place[2] - close - 1};
+            send_location(&pass, 1, text);
+            write_decoded(&pass.out, tree, EVENT_TEXT, text, DECODE_AS_TEXT, locates);
         }
     }
     batch->events.count = (size_t)(pass.out.event - batch->events.items);
@@ -256,11 +292,20 @@ static bool take_window(HtmlRun *run, Tree *tree) {
     run->depth = (size_t)(pass.top - run->stack);
     size_t next = (size_t)(pass.place - run->places);
     run->credit += (ptrdiff_t)(next - run->next) / 2;
+    tree->token_start = tree->tokenizer.cursor = run->window.data + *pass.place;
+    if (locates && next > run->next)
+        html_note_content(tree, 0);
+    if (!locates && pass.wants_lines) {
+        tree->counted.at = tree->token_start;
+        tree->counted.location.position.line = run->first_line + run->lines[next];
+    }
     run->next = next;
-    tree->counted = tree->token_start = tree->tokenizer.cursor = run->window.data + *pass.place;
-    if (pass.wants_lines)
-        tree->line = run->first_line + run->lines[run->next];
     return pass.place >= last;
+}
+
+// Out of line, so that it takes no registers from the usual loop.
+__attribute__((noinline)) static bool take_located_window(HtmlRun *run, Tree *tree) {
+    return take_window(run, tree, true);
 }
 
 // Starting and stopping
@@ -274,10 +319,10 @@ static void index_window(HtmlRun *run, Tree *tree) {
     Str rest = str_between(tree->tokenizer.cursor, tree->tokenizer.end);
     run->window = (Str){rest.data, rest.length < HTML_WINDOW ? rest.length : HTML_WINDOW};
     tree->token_start = rest.data;
-    run->first_line = html_token_line(tree);
+    run->first_line = html_token_location(tree).position.line;
     run->next = 0;
-    run->count = run->kernel->index_html(run->window, run->places,
-                                         tree->projection->lines ? run->lines : NULL);
+    bool wants_lines = tree->projection->lines && !projection_locates(tree->projection);
+    run->count = run->kernel->index_html(run->window, run->places, wants_lines ? run->lines : NULL);
 }
 
 // Whether the index has a tag at the cursor, and a "<" after it. It has none in the like of
@@ -310,7 +355,9 @@ bool html_run(HtmlRun *run, Tree *tree) {
         tag_cache_refresh(&run->cache, &tree->names);
         run->stack[0] = (RunElement){&unmatched, html_current_facts(tree)};
     }
-    if (run->next + 2 < run->count && take_window(run, tree)) {
+    if (run->next + 2 < run->count &&
+        (projection_locates(tree->projection) ? take_located_window(run, tree)
+                                              : take_window(run, tree, false))) {
         index_window(run, tree);
         return true;
     }

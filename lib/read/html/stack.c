@@ -68,7 +68,8 @@ static inline OpenElement *push(Tree *tree, NameId name, ElementNamespace space,
                              .mode = parent->mode,
                              .space = space,
                              .presence = presence,
-                             .keeps_content = parent->keeps_content};
+                             .keeps_content = parent->keeps_content,
+                             .keeps_markup = parent->keeps_markup};
     StackIndex *innermost = innermost_of_name(tree, element);
     element->outer = *innermost;
     *innermost = index;
@@ -131,6 +132,8 @@ static inline void pop_one(Tree *tree) {
     if (element->presence == PRESENT_IF_USED && tree->implied_tags &&
         !(element->name == HTML_BODY && tree->has_frameset))
         html_use_current(tree);
+    if (element->end_tag_end > tree->content_end && element->presence == PRESENT)
+        tree->content_end = element->end_tag_end;
     if (element->sent)
         html_send_end(tree);
     if (!element->removed) {

@@ -80,6 +80,13 @@ static inline TokenizerStatus take_text(Tokenizer *tokenizer, const char *stop, 
     return TOKENIZED;
 }
 
+// The delimiters of a CDATA section belong to the source of its text.
+static TokenizerStatus take_delimiter(Tokenizer *tokenizer, const char *end, HtmlToken *token) {
+    *token = (HtmlToken){.kind = TOKEN_TEXT, .text = {end, 0}};
+    tokenizer->cursor = end;
+    return TOKENIZED;
+}
+
 void html_begin_raw_text(Tokenizer *tokenizer, NameId element) {
     assert(html_properties(element) & RAW_TEXT);
     tokenizer->raw_element = element;
@@ -145,7 +152,7 @@ static TokenizerStatus read_cdata(Tokenizer *tokenizer, HtmlToken *token) {
     if (match != YES || at > tokenizer->cursor)
         return take_text(tokenizer, at, DECODE_DROP_NUL, token);
     tokenizer->state = READ_MARKUP;
-    return skip(tokenizer, at + strlen("]]>"));
+    return take_delimiter(tokenizer, at + strlen("]]>"), token);
 }
 
 // Tags
@@ -260,7 +267,7 @@ static TokenizerStatus read_declaration(Tokenizer *tokenizer, const char *at, Ht
     if (tokenizer->in_foreign_element &&
         str_starts_with(str_between(at, tokenizer->end), STR("[CDATA["))) {
         tokenizer->state = READ_CDATA;
-        return skip(tokenizer, at + strlen("[CDATA["));
+        return take_delimiter(tokenizer, at + strlen("[CDATA["), token);
     }
     // A keyword that is cut short has no '>' after it, so this waits for more.
     return read_to_first_close(tokenizer, at, TOKEN_COMMENT, token);

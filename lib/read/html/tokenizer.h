@@ -10,7 +10,7 @@
 #include "read/html/elements.h"
 
 typedef enum {
-    TOKEN_TEXT, // never empty
+    TOKEN_TEXT, // empty only for "<![CDATA[" and "]]>", and then it lies just after them
     TOKEN_START_TAG,
     TOKEN_END_TAG,
     TOKEN_COMMENT,

@@ -24,7 +24,7 @@ bool html_tree_begin(Tree *tree) {
 }
 
 void html_tree_restart(Tree *tree) {
-    tree->counted = tree->token_start = "";
+    tree->counted.at = tree->token_start = "";
     html_pop_inside(tree, 0);
     batch_roll_back(&tree->batch, (BatchMark){0});
     tree->tokenizer.state = READ_MARKUP;
@@ -32,6 +32,7 @@ void html_tree_restart(Tree *tree) {
     tree->tokenizer.in_foreign_element = tree->out_of_memory = tree->too_deep = false;
     tree->has_begun = tree->standards_mode = tree->has_form = tree->has_frameset = false;
     tree->skips_newline = false;
+    tree->content_end = 0;
     tree->ended = ENDED_NOTHING;
     tree->held.count = tree->held_text.length = tree->held_size = 0;
 }
@@ -68,8 +69,13 @@ static bool is_ignored_end_tag(const HtmlToken *token) {
 
 // Moves the start of a text token on.
 static void advance_text(Tree *tree, HtmlToken *token, size_t length) {
-    tree->token_start += length;
     token->text = str_after(token->text, length);
+    tree->token_start = token->text.data;
+}
+
+// The length, as written, of a text token's first `length` bytes.
+static size_t written_length(const Tree *tree, const HtmlToken *token, size_t length) {
+    return (size_t)(token->text.data + length - tree->token_start);
 }
 
 // Drops the whitespace that begins a text, or sends it. Gives whether that was all of the token.
@@ -78,38 +84,47 @@ static bool take_spaces(Tree *tree, HtmlToken *token, bool send) {
         return false;
     size_t length = html_leading_spaces(token->text, token->decoding);
     if (send)
-        html_send_text(tree, (Str){token->text.data, length}, token->decoding);
+        html_send_text(tree, (Str){token->text.data, length}, token->decoding,
+                       written_length(tree, token, length));
     advance_text(tree, token, length);
     return token->text.length == 0;
 }
 
 // Tokens that are held back after </head>, </body> or </html>
 
-static void hold(Tree *tree, HtmlTokenKind kind, Str text) {
+static void begin_holding(Tree *tree, Ended ended) {
+    tree->ended = ended;
+    tree->ended_at = html_token_location(tree);
+}
+
+static void hold(Tree *tree, HtmlTokenKind kind, Str text, size_t written) {
     buffer_add(&tree->held_text, text);
     // The decoder reads past the end of a text.
     tree->out_of_memory |=
         !buffer_reserve(&tree->held_text, HTML_PADDING) || tree->held_text.failed ||
-        !ARRAY_PUSH(tree->held, (HeldToken){kind, text.length, html_token_line(tree)});
-    tree->held_size += kind == TOKEN_TEXT ? text.length : text.length + strlen("<!>");
+        !ARRAY_PUSH(tree->held, (HeldToken){kind, text.length, written, html_token_location(tree)});
+    tree->held_size += kind == TOKEN_TEXT ? written : text.length + strlen("<!>");
 }
 
 // Sends them as children of the current element. If `page_is_over`, a </html> among them counts.
+// `counted` is at the token at hand, and is left with the location of another.
 static void release_held(Tree *tree, bool page_is_over) {
-    uint64_t line = html_token_line(tree);
     Str text = buffer_text(&tree->held_text);
     for (size_t i = 0; i < tree->held.count; i++) {
         const HeldToken *held = &tree->held.items[i];
-        tree->line = held->line;
-        if (held->kind == TOKEN_COMMENT)
-            html_send_comment(tree, (Str){text.data, held->length});
-        else if (held->kind == TOKEN_TEXT && current_index(tree) > 0)
-            html_send_text(tree, (Str){text.data, held->length}, DECODE_REFERENCES);
-        else if (held->kind == TOKEN_END_TAG && page_is_over)
-            html_pop_inside(tree, 0);
+        tree->counted.location = held->location;
+        if (held->kind == TOKEN_COMMENT) {
+            html_send_comment(tree, (Str){text.data, held->length}, held->written);
+        } else if (held->kind == TOKEN_TEXT && current_index(tree) > 0) {
+            html_send_text(tree, (Str){text.data, held->length}, DECODE_REFERENCES, held->written);
+        } else if (current_index(tree) > 0) {
+            if (tree->projection->spans)
+                tree->stack.items[HTML_ELEMENT].end_tag_end = held->location.offset + held->written;
+            if (page_is_over)
+                html_pop_inside(tree, 0);
+        }
         text = str_after(text, held->length);
     }
-    tree->line = line;
     tree->held.count = tree->held_text.length = tree->held_size = 0;
     tree->ended = ENDED_NOTHING;
 }
@@ -125,12 +140,13 @@ static bool hold_or_ignore(Tree *tree, HtmlToken *token) {
     switch (token->kind) {
     case TOKEN_TEXT: {
         size_t length = html_leading_spaces(token->text, token->decoding);
-        hold(tree, TOKEN_TEXT, (Str){token->text.data, length});
+        hold(tree, TOKEN_TEXT, (Str){token->text.data, length},
+             written_length(tree, token, length));
         advance_text(tree, token, length);
         return token->text.length == 0;
     }
     case TOKEN_COMMENT:
-        hold(tree, TOKEN_COMMENT, token->text);
+        hold(tree, TOKEN_COMMENT, token->text, html_token_length(tree));
         return true;
     case TOKEN_START_TAG:
         return token->name == HTML_HTML || (after_head && token->name == HTML_HEAD);
@@ -138,7 +154,7 @@ static bool hold_or_ignore(Tree *tree, HtmlToken *token) {
         if (after_head)
             return is_ignored_end_tag(token) || token->name == HTML_HEAD;
         if (token->name == HTML_HTML)
-            hold(tree, TOKEN_END_TAG, STR(""));
+            hold(tree, TOKEN_END_TAG, STR(""), html_token_length(tree));
         return token->name == HTML_HTML;
     case TOKEN_DOCTYPE:
         return true;
@@ -153,11 +169,17 @@ static Outcome after_end_tag(Tree *tree, HtmlToken *token) {
     if (is_taken && !is_full)
         return DONE;
     bool page_is_over = token->kind == TOKEN_END_OF_PAGE && tree->ended == ENDED_BODY;
+    // An implied head or body that ends empty stands at the end tag, and so before what is held.
+    // Where only lines are wanted, it has that of the token at hand.
+    Location here = html_token_location(tree);
+    if (projection_locates(tree->projection))
+        tree->counted.location = tree->ended_at;
     if (page_is_over)
         html_pop_inside(tree, HTML_ELEMENT);
     else if (tree->ended == ENDED_HEAD && !is_head_content(token) && !is_full)
         close_head(tree);
     release_held(tree, page_is_over);
+    tree->counted.location = here;
     if (!page_is_over)
         return is_taken ? DONE : AGAIN;
     html_pop_inside(tree, 0);
@@ -203,7 +225,8 @@ static Outcome in_head(Tree *tree, HtmlToken *token) {
     if (is_head_content(token) || is_start_tag(token, HTML_NOSCRIPT)) {
         html_insert(tree, token);
     } else if (is_end_tag(token, HTML_HEAD)) {
-        tree->ended = ENDED_HEAD;
+        html_note_end_tag(tree, open_element(tree, HTML_HEAD));
+        begin_holding(tree, ENDED_HEAD);
     } else {
         close_head(tree);
         return AGAIN;
@@ -227,15 +250,18 @@ static Outcome after_head(Tree *tree, HtmlToken *token) {
 static inline Outcome in_body(Tree *tree, HtmlToken *token) {
     switch (token->kind) {
     case TOKEN_TEXT:
-        html_send_text(tree, token->text, token->decoding);
+        html_send_text(tree, token->text, token->decoding, html_token_length(tree));
         return DONE;
     case TOKEN_START_TAG:
         return html_start_in_body(tree, token);
     case TOKEN_END_TAG:
         if ((token->name == HTML_BODY || token->name == HTML_HTML) &&
             in_scope(tree, HTML_BODY) != 0) {
-            tree->ended = ENDED_BODY;
-            return token->name == HTML_HTML ? AGAIN : DONE;
+            begin_holding(tree, ENDED_BODY);
+            if (token->name == HTML_HTML)
+                return AGAIN;
+            html_note_end_tag(tree, open_element(tree, HTML_BODY));
+            return DONE;
         }
         html_end_in_body(tree, token);
         return DONE;
@@ -276,7 +302,7 @@ static Outcome in_noscript_as_browsers_do(Tree *tree, HtmlToken *token) {
 // count their visitors with one, and a browser that runs scripts does not end the head there.
 static Outcome in_head_noscript(Tree *tree, HtmlToken *token) {
     if (is_end_tag(token, HTML_NOSCRIPT)) {
-        html_pop_through(tree, open_element(tree, HTML_NOSCRIPT));
+        html_end_element(tree, open_element(tree, HTML_NOSCRIPT));
         return DONE;
     }
     if (tree->implied_tags && !is_start_tag(token, HTML_IMG))
@@ -290,7 +316,7 @@ static Outcome in_head_noscript(Tree *tree, HtmlToken *token) {
 static Outcome in_raw_text(Tree *tree, HtmlToken *token) {
     if (token->kind != TOKEN_END_TAG)
         return in_body(tree, token);
-    html_pop(tree);
+    html_end_element(tree, current_index(tree));
     return DONE;
 }
 
@@ -348,7 +374,7 @@ static inline Outcome dispatch(Tree *tree, HtmlToken *token) {
     if (tree->ended != ENDED_NOTHING)
         return after_end_tag(tree, token);
     if (token->kind == TOKEN_COMMENT) {
-        html_send_comment(tree, token->text);
+        html_send_comment(tree, token->text, html_token_length(tree));
         return DONE;
     }
     if (token->kind == TOKEN_DOCTYPE) {

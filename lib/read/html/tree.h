@@ -11,10 +11,14 @@
 // - Whitespace and comments after </head> or </body> stay where they are written, unless more
 //   content for that element follows them.
 //
+// An element's span ends with its end tag or with its content, whichever is later. So spans nest,
+// even where content follows the end tag.
+//
 // Where the standard walks the stack of open elements, this compares places that it has noted, so a
 // token takes constant time, amortised, however deep the stack is.
 #pragma once
 
+#include "read/html/location.h"
 #include "read/html/names.h"
 #include "read/html/tokenizer.h"
 #include "xml/batch.h"
@@ -55,6 +59,7 @@ typedef struct {
 
 typedef struct {
     Innermost innermost;
+    uint64_t end_tag_end; // with spans, the offset after its end tag; 0 until that has come
     NameId name;
     StackIndex outer; // the next element out that has the same name and is as foreign; or 0
     // Formatting elements of its name that were closed inside it without their end tags. Those
@@ -68,6 +73,7 @@ typedef struct {
     bool is_the_form;   // the standard's form element pointer points to it
     bool sent;          // its start is among the events, so its end will be
     bool keeps_content; // the projection keeps everything inside it
+    bool keeps_markup;  // with the attributes, even in a bare subtree: see Projection.spans
 } OpenElement;
 
 // After </head>, </body> or </html> the element is left open, since more content for it may come.
@@ -77,13 +83,14 @@ typedef enum { ENDED_NOTHING, ENDED_HEAD, ENDED_BODY } Ended;
 typedef struct {
     HtmlTokenKind kind; // text, a comment, or the end tag </html>
     size_t length;      // of its part of Tree.held_text
-    uint64_t line;
+    size_t written;     // its length in the page
+    Location location;
 } HeldToken;
 
 // An attribute that is to be sent.
 typedef struct {
     size_t name_start, name_length; // in Tree.attribute_text
-    Str value;                      // as written
+    const HtmlAttribute *written;
 } KeptAttribute;
 
 typedef struct {
@@ -102,15 +109,18 @@ typedef struct {
     bool has_frameset;
     bool skips_newline; // the last token was a start tag that SKIPS_NEWLINE
     Ended ended;
+    Location ended_at; // of that end tag
     ARRAY(HeldToken) held;
     Buffer held_text;
     size_t held_size; // of those tokens as written, roughly
 
     Batch batch;
     // Lines are counted only as far as a node that is sent. The reader sets these for its bytes.
-    const char *token_start;  // or the start of what is left of a text token
-    const char *counted;      // not after it
-    uint64_t line;            // of `counted`
+    const char *token_start; // or the start of what is left of a text token
+    Bookmark counted;        // not after it
+    // With spans, the offset after the last token that is part of a node, whether or not that is
+    // sent. No later node begins before it, and no open one ends before it. Else 0.
+    uint64_t content_end;
     size_t ancestors_settled; // every element below this place is sent, or ABSENT
     ARRAY(KeptAttribute) kept_attributes;
     Buffer attribute_text;
@@ -190,6 +200,24 @@ static inline StackIndex table_context(const Tree *tree) {
     return inner_of(open_element(tree, HTML_TABLE), open_element(tree, HTML_TEMPLATE));
 }
 
+// The length, as written, of what is left of the token at hand.
+static inline size_t html_token_length(const Tree *tree) {
+    return (size_t)(tree->tokenizer.cursor - tree->token_start);
+}
+
+// The token at hand is the end tag of this element, which may be 0.
+static inline void html_note_end_tag(Tree *tree, StackIndex element) {
+    if (tree->projection->spans)
+        tree->stack.items[element].end_tag_end =
+            bookmark_offset_of(&tree->counted, tree->tokenizer.cursor);
+}
+
+// So many bytes from `token_start` on are part of a node.
+static inline void html_note_content(Tree *tree, size_t written) {
+    if (tree->projection->spans)
+        tree->content_end = bookmark_offset_of(&tree->counted, tree->token_start) + written;
+}
+
 // After the current element has changed.
 static inline void html_tell_tokenizer(Tree *tree) {
     const OpenElement *current = current_element(tree);
@@ -213,6 +241,11 @@ void html_insert_begun(Tree *tree, NameId name, bool sent, bool keeps_content);
 void html_pop(Tree *tree);
 void html_pop_inside(Tree *tree, StackIndex element);
 void html_pop_through(Tree *tree, StackIndex element);
+// The same, where the token at hand is that element's end tag.
+static inline void html_end_element(Tree *tree, StackIndex element) {
+    html_note_end_tag(tree, element);
+    html_pop_through(tree, element);
+}
 // Takes the innermost open element of its name off the stack, and leaves those inside it open.
 void html_remove(Tree *tree, StackIndex index);
 // The current element, if it is PRESENT_IF_USED, is about to get a child.
@@ -226,11 +259,11 @@ static inline EventKind attribute_kind(Str name) {
     return str_equal(name, STR("id")) ? EVENT_ID_ATTRIBUTE : EVENT_ATTRIBUTE;
 }
 
-// The line of the token at hand, if the projection wants lines.
-uint64_t html_token_line(Tree *tree);
+// Moves `counted` to the token at hand, and gives its location.
+Location html_token_location(Tree *tree);
 // For the current element. `token` is NULL if it has no tag.
 void html_send_start(Tree *tree, const HtmlToken *token);
 void html_send_end(Tree *tree);
-// Each becomes a child of the current element.
-void html_send_text(Tree *tree, Str text, unsigned decoding);
-void html_send_comment(Tree *tree, Str text);
+// Each becomes a child of the current element. Its source is `written` bytes from `token_start` on.
+void html_send_text(Tree *tree, Str text, unsigned decoding, size_t written);
+void html_send_comment(Tree *tree, Str text, size_t written);
