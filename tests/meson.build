@@ -25,6 +25,7 @@ unit_tests = [
   'escape',
   'excerpts',
   'html',
+  'html_source',
   'input',
   'kernel',
   'large',
