@@ -155,11 +155,12 @@ static inline bool begin_child(Tree *tree, size_t written) {
 void html_send_text(Tree *tree, Str text, unsigned decoding, size_t written) {
     if (written == 0 || !begin_child(tree, written))
         return;
-    send_token_location(tree, written, false);
     size_t start = tree->batch.texts.length;
     html_decode(text, decoding, &tree->batch.texts);
-    if (tree->batch.texts.length > start || projection_locates(tree->projection))
-        batch_add_written(&tree->batch, EVENT_TEXT, start);
+    if (tree->batch.texts.length == start && !projection_locates(tree->projection))
+        return;
+    send_token_location(tree, written, false);
+    batch_add_written(&tree->batch, EVENT_TEXT, start);
 }
 
 void html_send_comment(Tree *tree, Str text, size_t written) {

@@ -39,14 +39,12 @@ static char *decode_at(Buffer *texts, const char *out, Str text, unsigned decodi
     return texts->data + texts->length;
 }
 
-INLINE void write_decoded(Writer *out, Tree *tree, EventKind kind, Str text, unsigned decoding,
-                          bool even_if_empty) {
+INLINE void write_decoded(Writer *out, Tree *tree, EventKind kind, Str text, unsigned decoding) {
     size_t plain = html_copy_plain_run(out->text, text);
     char *end = out->text + plain;
     if (UNLIKELY(plain < text.length))
         end = decode_at(&tree->batch.texts, end, str_after(text, plain), decoding);
-    *out->event = event_make(kind, (Str){NULL, (size_t)(end - out->text)});
-    out->event += even_if_empty || end > out->text;
+    *out->event++ = event_make(kind, (Str){NULL, (size_t)(end - out->text)});
     out->text = end;
 }
 
@@ -190,7 +188,7 @@ INLINE bool send_start(Pass *pass, const CachedTag *tag, Str text, Facts *facts)
             send_full_location(pass, written);
         }
         write_name(&pass->out, (EventKind)name->kind, name->name, name->length);
-        write_decoded(&pass->out, pass->tree, EVENT_VALUE, attribute->value, DECODE_AS_VALUE, true);
+        write_decoded(&pass->out, pass->tree, EVENT_VALUE, attribute->value, DECODE_AS_VALUE);
     }
     *facts |= IS_SENT;
     return true;
@@ -216,7 +214,7 @@ INLINE bool take_comment(Pass *pass, Str text) {
     if (pass->top->facts & IN_KEPT_SUBTREE) {
         Str content = {text.data + strlen("!--"), text.length - strlen("!----")};
         send_location(pass, 0, with_brackets(text));
-        write_decoded(&pass->out, pass->tree, EVENT_COMMENT, content, DECODE_PLAIN, true);
+        write_decoded(&pass->out, pass->tree, EVENT_COMMENT, content, DECODE_PLAIN);
     }
     return true;
 }
@@ -282,8 +280,11 @@ INLINE bool take_window(HtmlRun *run, Tree *tree, bool locates) {
             break;
         if (pass.top->facts & IN_KEPT_SUBTREE && pass.place[2] > close + 1) {
             Str text = {bytes + close, pass.place[2] - close - 1};
+            Writer before = pass.out;
             send_location(&pass, 1, text);
-            write_decoded(&pass.out, tree, EVENT_TEXT, text, DECODE_AS_TEXT, locates);
+            write_decoded(&pass.out, tree, EVENT_TEXT, text, DECODE_AS_TEXT);
+            if (UNLIKELY(!locates && pass.out.text == before.text)) // it had only NULs
+                pass.out = before;
         }
     }
     batch->events.count = (size_t)(pass.out.event - batch->events.items);
