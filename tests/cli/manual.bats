@@ -22,7 +22,7 @@ load common
 
 @test "the manual describes the options of --help, and no others" {
     helped=$(xpq --help | sed -nE 's/^  (-., |    )(--[a-z-]+).*/\1\2/p' | grep -oE -e '-[^, ]+' | sort)
-    described=$(sed -n '/^\.SH OPTIONS/,/^\.SH INPUT/p' "$ROOT/man/xpq.1" | grep -A 1 '^\.TP' |
+    described=$(sed -n '/^\.SH OPTIONS/,/^\.SH INPUT/p' "$ROOT/man/xpq.1" | grep -A 1 '^\.T[PQ]' |
         sed 's/\\-/-/g' | grep -oE '\\fB-[^\]+' | cut -c 4- | sort)
     like "$helped" --files-without-match
     same "$described" "$helped"

@@ -3,7 +3,9 @@
 // - The plain tokeniser and libxml2 give the same verdict, nodes and lines.
 // - Every kernel, in tiny blocks and on several threads, gives just what the plain tokeniser does,
 //   faults and repairs included.
+// - So it does for columns and spans, which lie within the text and within their parents'.
 // - An error names --recover exactly if that gets past it.
+#include "doc/builder.h"
 #include "fuzz/fuzz.h"
 #include "input/open.h"
 #include "read/reader.h"
@@ -35,15 +37,19 @@ typedef struct {
     ReadReport report;
 } Outcome;
 
+static Libraries *shared_libraries(void) {
+    static Libraries *libraries;
+    return libraries = libraries != NULL ? libraries : libraries_new();
+}
+
 // The plain tokeniser learns nothing from an input, so its reader is kept: making one is most of
 // the cost of a run.
 static Outcome read_with(ReadOptions wanted, const Projection *projection, Str bytes,
                          unsigned threads) {
-    static Libraries *libraries;
     static ReadOptions options;
     static Reader *plain;
     options = wanted;
-    options.libraries = libraries = libraries != NULL ? libraries : libraries_new();
+    options.libraries = shared_libraries();
     Outcome outcome = {0};
     Transcript transcript = transcript_new();
     bool is_plain = strcmp(options.kernel, "plain") == 0 && options.block_size == LARGE_BLOCK &&
@@ -127,6 +133,63 @@ static void compare_with_kernel(ReadOptions options, Str bytes, uint64_t hash, O
     buffer_free(&fast.nodes);
 }
 
+typedef struct {
+    Consumer consumer;
+    Builder builder;
+    Error error;
+} Loader;
+
+static bool build(Consumer *self, const Event *events, size_t count, Location base) {
+    Loader *loader = (Loader *)self;
+    return builder_take(&loader->builder, events, count, base, &loader->error);
+}
+
+static bool go_on(Consumer *self, bool waiting) {
+    (void)self, (void)waiting;
+    return true;
+}
+
+// Nothing after a fault.
+static Buffer list_locations(ReadOptions options, Str bytes, unsigned threads) {
+    static const Projection located = {true, true, true, true, .columns = true, .spans = true};
+    Loader loader = {{build, go_on},
+                     .builder.options = {.lines = true, .columns = true, .spans = true}};
+    const Document *document = &loader.builder.document;
+    Buffer list = {0};
+    ReadReport report;
+    options.libraries = shared_libraries();
+    Reader *reader = reader_new(&options, &located, &loader.error);
+    Input *input = input_from_memory(bytes, options.block_size, &options, &loader.error);
+    bool is_read = builder_begin(&loader.builder, &loader.error) &&
+                   reader_read(reader, input, threads, &loader.consumer, &report, &loader.error);
+    builder_end(&loader.builder);
+    for (Node node = 1; is_read && node < document->count; node++) {
+        SourceSpan span = document->spans[node],
+                   outer = document->spans[node_parent(document, node)];
+        Position position = node_position(document, node);
+        if (outer.start > span.start || span.start > span.end || span.end > outer.end ||
+            outer.end > report.bytes)
+            abort();
+        buffer_format(&list, "%" PRIu64 ":%" PRIu64 " %" PRIu64 "-%" PRIu64 " %d\n", position.line,
+                      position.column, span.start, (uint64_t)span.end, (int)span.lacks_source);
+    }
+    input_close(input);
+    reader_free(reader);
+    builder_free(&loader.builder);
+    return list;
+}
+
+static void compare_locations(ReadOptions options, Str bytes, uint64_t hash) {
+    Buffer plain = list_locations(options, bytes, 1);
+    options.block_size = 1 + draw(&hash, 100);
+    options.kernel = kernel_at(0)->name;
+    Buffer fast = list_locations(options, bytes, draw(&hash, 16) == 0 ? 3 : 1);
+    require_same("the locations of the plain tokeniser and a kernel", buffer_text(&plain),
+                 buffer_text(&fast));
+    buffer_free(&plain);
+    buffer_free(&fast);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Str bytes = {(const char *)data, size};
     uint64_t hash = hash_of(bytes);
@@ -146,6 +209,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     // A message may quote the document.
     if (mode == 2 && str_find(bytes, STR("--recover")) == NULL)
         check_advice(options, bytes, &plain);
+    if (!plain.error.failed)
+        compare_locations(options, bytes, hash);
     compare_with_kernel(options, bytes, hash, &plain);
     buffer_free(&plain.nodes);
     buffer_free(&wrapped);
