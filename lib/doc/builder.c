@@ -384,22 +384,19 @@ static void extend_span(SourceSpan *span, SourceSpan piece) {
     span->lacks_source |= piece.lacks_source;
 }
 
-// For columns and spans. A text node begins with the first piece of its run and ends with the last,
-// even if those are empty. Gives false for a piece that begins no node and adds to none.
-static bool locate_text(Builder *builder, bool text_open, bool is_empty) {
+// What the last event that was no location has left.
+typedef enum { NO_TEXT, OPEN_TEXT, EMPTY_TEXT } TextState;
+
+// A text node begins with the first piece of its run and ends with the last,
+// even if those are empty.
+static void locate_text(Builder *builder, TextState state) {
     Document *document = &builder->document;
-    if (text_open) {
-        if (builder->options.spans)
-            extend_span(&document->spans[document->count - 1], builder->location.span);
-        return true;
-    }
-    if (builder->has_empty_text) {
+    if (state == OPEN_TEXT && builder->options.spans)
+        extend_span(&document->spans[document->count - 1], builder->location.span);
+    if (state == EMPTY_TEXT) {
         extend_span(&builder->empty_text.span, builder->location.span);
         builder->location = builder->empty_text;
     }
-    builder->empty_text = builder->location;
-    builder->has_empty_text = is_empty;
-    return !is_empty;
 }
 
 // Takes any event but text and tags. Gives the last event that it has used, or NULL.
@@ -431,15 +428,22 @@ bool builder_take(Builder *builder, const Event *events, size_t count, Location 
     bool fine = size_name_cache(builder) && reserve_nodes(builder, count, error);
     if (fine && document->labels.count > MANY_LABELS)
         prefetch_names(builder, events, events + count);
-    bool text_open = builder->text_open;
-    const bool locates = builder->options.columns || builder->options.spans;
+    TextState text = builder->text_open        ? OPEN_TEXT
+                     : builder->has_empty_text ? EMPTY_TEXT
+                                               : NO_TEXT;
     for (const Event *event = events, *end = events + count; fine && event < end; event++) {
         // The commonest kinds come first: these tests are predicted better than a switch's jump.
         EventKind kind = event_kind(*event);
         if (kind == EVENT_TEXT) {
-            if (locates && !locate_text(builder, text_open, event_text(*event).length == 0))
+            if (text != NO_TEXT)
+                locate_text(builder, text);
+            if (text != OPEN_TEXT && event_text(*event).length == 0) {
+                builder->empty_text = builder->location;
+                text = EMPTY_TEXT;
                 continue;
-            fine = (text_open || add_child(builder, builder->text_tag, document->text.length)) &&
+            }
+            fine = (text == OPEN_TEXT ||
+                    add_child(builder, builder->text_tag, document->text.length)) &&
                    append(&document->text, event_text(*event));
         } else if (kind == EVENT_END) {
             close_element(builder, event_end(*event, base));
@@ -451,11 +455,10 @@ bool builder_take(Builder *builder, const Event *events, size_t count, Location 
         } else if ((event = add_other(builder, event)) == NULL) {
             return error_memory(error);
         }
-        text_open = kind == EVENT_TEXT;
-        if (locates)
-            builder->has_empty_text = false;
+        text = kind == EVENT_TEXT ? OPEN_TEXT : NO_TEXT;
     }
-    builder->text_open = text_open;
+    builder->text_open = text == OPEN_TEXT;
+    builder->has_empty_text = text == EMPTY_TEXT;
     return fine || error_memory(error);
 }
 

@@ -19,7 +19,8 @@ typedef struct {
     Event *out;
     OpenTag *top;              // the innermost open element
     uint32_t keeps_attributes; // TAG_SUBTREE, unless kept subtrees are bare
-    bool has_lines, may_need_decoding, tries_successors;
+    bool has_lines, locates;   // as in the projection
+    bool may_need_decoding, tries_successors;
 } Run;
 
 KERNEL_INLINE const char *next_delimiter(Run *run) {
@@ -62,7 +63,7 @@ KERNEL_INLINE void locate(Run *run, const char *start, const char *end) {
     LineMarks marks = scan->window.line_marks[offset / BLOCK];
     uint64_t line_ends =
         marks.before + (uint64_t)__builtin_popcountll(marks.ends & first_bits(offset % BLOCK));
-    if (projection_locates(scan->projection))
+    if (run->locates)
         run->out = scan_emit_location(scan, run->out, line_ends, start, end);
     else
         *run->out++ = event_of_position((Position){scan->position.line + line_ends, 0});
@@ -79,7 +80,7 @@ KERNEL_INLINE void emit_node(Run *run, const char *start, const char *end, Event
 // It is written and not counted.
 KERNEL_INLINE void write_end(const Run *run, const char *end) {
     *run->out = event_of_end(0);
-    if (UNLIKELY(run->has_lines))
+    if (UNLIKELY(run->locates))
         emit_end(run->scan, run->out, scan_offset_of(run->scan, end));
 }
 
@@ -88,7 +89,7 @@ KERNEL_INLINE void write_end(const Run *run, const char *end) {
 KERNEL_INLINE bool emit_text(Run *run, Str source, Str written, Content content,
                              bool has_delimiters) {
     Str text = decoded(run, written, content, has_delimiters);
-    if (LIKELY(text.length > 0) || (text.data != NULL && projection_locates(run->scan->projection)))
+    if (LIKELY(text.length > 0) || (text.data != NULL && run->locates))
         emit_node(run, source.data, source.data + source.length, EVENT_TEXT, text);
     return text.data != NULL;
 }
@@ -168,7 +169,7 @@ KERNEL_INLINE void emit_start(Run *run, Tag *tag) {
 KERNEL_INLINE void begin_attribute(Run *run, Tag *tag, const char *start, const char *end) {
     if (!(tag->flags & TAG_EMITTED))
         emit_start(run, tag);
-    if (UNLIKELY(run->has_lines) && projection_locates(run->scan->projection))
+    if (UNLIKELY(run->locates))
         locate(run, start, end);
 }
 
@@ -442,6 +443,7 @@ KERNEL_TARGET static bool kernel_run(Scan *scan) {
                .top = &ARRAY_LAST(scan->open),
                .keeps_attributes = scan->projection->bare_subtrees ? 0 : TAG_SUBTREE,
                .has_lines = scan->projection->lines,
+               .locates = projection_locates(scan->projection),
                .may_need_decoding = window->may_need_decoding,
                .tries_successors = window->tactics.irregular_for == 0};
     const uint16_t *last_tag = window->last_tag, *resume;
