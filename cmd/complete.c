@@ -95,7 +95,7 @@ static bool read_word(LineState *state, const char *word) {
         const char *value = NULL;
         OptionId id = option_in(word, &value);
         state->has_query |= id == OPT_EXPRESSION || id == OPT_FILE || id == OPT_CSS ||
-                            id == OPT_ASSERT || id == OPT_OUTLINE;
+                            id == OPT_ASSERT || id == OPT_WELL_FORMED || id == OPT_OUTLINE;
         if (id != OPT_NONE && value == NULL && option_table[id].takes != TAKES_NOTHING &&
             option_table[id].takes != TAKES_OPTIONAL_CHOICE)
             state->awaiting = id;

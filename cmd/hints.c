@@ -10,7 +10,7 @@ static const struct {
     const char *option, *advice;
 } foreign_options[] = {
     {"--xpath", "the query needs no option, as in xpq XPATH FILE, or goes after -e"},
-    {"--noout", "to check that a document is well-formed, use xpq --strict --assert / FILE"},
+    {"--noout", "to check that a document is well-formed, use xpq --well-formed FILE"},
     {"--nonet", "xpq never uses the network"},
     {"--noent", "xpq always expands internal entities"},
     {"--huge", "xpq sets no limit on size"},

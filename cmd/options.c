@@ -45,6 +45,7 @@ const Option option_table[OPT_NONE] = {
     [OPT_COLOR]         = {"color",               0,   TAKES_OPTIONAL_CHOICE, "WHEN",  "use colour", "auto always never"},
 
     [OPT_ASSERT]        = {"assert",              0,   TAKES_XPATH,   "XPATH",         "must hold in every file; repeatable", NULL, "Checking and exploring"},
+    [OPT_WELL_FORMED]   = {"well-formed",         0,   TAKES_NOTHING, NULL,            "only check that each file is well-formed XML"},
     [OPT_OUTLINE]       = {"outline",             0,   TAKES_NOTHING, NULL,            "count each distinct element and attribute path"},
     [OPT_WHY]           = {"why",                 0,   TAKES_NOTHING, NULL,            "after no match, say which step came up empty"},
     [OPT_EXPLAIN]       = {"explain",             0,   TAKES_NOTHING, NULL,            "print the plan and the engine; read no input"},
@@ -127,6 +128,7 @@ void put_usage(Buffer *out) {
         out, STR("Usage: xpq [OPTION]... XPATH [FILE]...\n"
                  "       xpq [OPTION]... {-e XPATH | -f QUERYFILE | --css SELECTOR}... [FILE]...\n"
                  "       xpq [OPTION]... {--assert XPATH}... [FILE]...\n"
+                 "       xpq [OPTION]... --well-formed [FILE]...\n"
                  "       xpq [OPTION]... --outline [FILE]...\n"));
 }
 

@@ -45,6 +45,7 @@ typedef enum {
     OPT_PRETTY,
     OPT_COLOR,
     OPT_ASSERT,
+    OPT_WELL_FORMED,
     OPT_OUTLINE,
     OPT_WHY,
     OPT_EXPLAIN,

@@ -256,6 +256,7 @@ static bool take_option(Parse *parse, OptionId id, const char *value) {
     case OPT_ONE_LINE:
     case OPT_PRETTY:
     case OPT_COLOR:
+    case OPT_WELL_FORMED:
     case OPT_OUTLINE:
     case OPT_WHY:
     case OPT_EXPLAIN:
@@ -328,6 +329,7 @@ static const struct {
     {OPT_FILES_WITHOUT, MODE_FILES_WITHOUT},
     {OPT_FIELD, MODE_ROWS, .takes_json = true},
     {OPT_ASSERT, MODE_ASSERT},
+    {OPT_WELL_FORMED, MODE_WELL_FORMED},
     {OPT_OUTLINE, MODE_OUTLINE},
 };
 
@@ -343,18 +345,27 @@ static bool check_source_mode(const Parse *parse, OptionId option, SearchMode mo
             (check_apart(parse, option, OPT_SORT) && check_apart(parse, option, OPT_SORT_DESC)));
 }
 
+static bool check_without_query(const Parse *parse, OptionId option) {
+    static const OptionId for_queries[] = {OPT_EXPRESSION, OPT_FILE, OPT_CSS,      OPT_EXPLAIN,
+                                           OPT_REWRITE,    OPT_SORT, OPT_SORT_DESC};
+    for (size_t i = 0; i < COUNT_OF(for_queries); i++)
+        if (!check_apart(parse, option, for_queries[i]))
+            return false;
+    return true;
+}
+
+static bool value_is(const Parse *parse, OptionId id, const char *value) {
+    return parse->values[id] != NULL && strcmp(parse->values[id], value) == 0;
+}
+
 static bool check_combination(const Parse *parse) {
     static const OptionId clashes[][2] = {
-        {OPT_JSON, OPT_CSV},           {OPT_JSON, OPT_HEADER},
-        {OPT_ONE_LINE, OPT_PRETTY},    {OPT_EXPLAIN, OPT_REWRITE},
-        {OPT_ASSERT, OPT_FILE},        {OPT_ASSERT, OPT_EXPRESSION},
-        {OPT_OUTLINE, OPT_EXPRESSION}, {OPT_OUTLINE, OPT_FILE},
-        {OPT_OUTLINE, OPT_EXPLAIN},    {OPT_OUTLINE, OPT_REWRITE},
-        {OPT_STRICT, OPT_RECOVER},     {OPT_HTML, OPT_NO_HTML},
-        {OPT_ASSERT, OPT_CSS},         {OPT_OUTLINE, OPT_CSS},
-        {OPT_SLURP, OPT_FILES_WITH},   {OPT_SLURP, OPT_FILES_WITHOUT},
-        {OPT_SORT, OPT_ASSERT},        {OPT_SORT, OPT_OUTLINE},
-        {OPT_SORT_DESC, OPT_ASSERT},   {OPT_SORT_DESC, OPT_OUTLINE},
+        {OPT_JSON, OPT_CSV},          {OPT_JSON, OPT_HEADER},         {OPT_ONE_LINE, OPT_PRETTY},
+        {OPT_EXPLAIN, OPT_REWRITE},   {OPT_ASSERT, OPT_FILE},         {OPT_ASSERT, OPT_EXPRESSION},
+        {OPT_STRICT, OPT_RECOVER},    {OPT_HTML, OPT_NO_HTML},        {OPT_ASSERT, OPT_CSS},
+        {OPT_SLURP, OPT_FILES_WITH},  {OPT_SLURP, OPT_FILES_WITHOUT}, {OPT_SORT, OPT_ASSERT},
+        {OPT_SORT_DESC, OPT_ASSERT},  {OPT_WELL_FORMED, OPT_RECOVER}, {OPT_WELL_FORMED, OPT_HTML},
+        {OPT_WELL_FORMED, OPT_SLURP},
     };
     static const OptionId needs[][2] = {
         {OPT_CSV, OPT_FIELD}, {OPT_HEADER, OPT_FIELD}, {OPT_RAW_CELLS, OPT_FIELD}};
@@ -368,6 +379,8 @@ static bool check_combination(const Parse *parse) {
         if (mode_shows_source(modes[i].mode) &&
             !check_source_mode(parse, modes[i].option, modes[i].mode))
             return false;
+        if (!mode_takes_queries(modes[i].mode) && !check_without_query(parse, modes[i].option))
+            return false;
     }
     for (size_t i = 0; i < COUNT_OF(clashes); i++)
         if (!check_apart(parse, clashes[i][0], clashes[i][1]))
@@ -376,6 +389,9 @@ static bool check_combination(const Parse *parse) {
         if (parse->given[needs[i][0]] && !parse->given[needs[i][1]])
             return error_set(parse->error, "%s is for rows, and needs a column: -F XPATH",
                              SPELLING(needs[i][0]));
+    if (parse->given[OPT_WELL_FORMED] && value_is(parse, OPT_PARSER, "libxml2"))
+        return error_set(parse->error,
+                         "--well-formed and --parser=libxml2 cannot be used together");
     return true;
 }
 
@@ -384,10 +400,6 @@ static SearchMode choose_mode(const bool *given) {
         if (given[modes[i].option])
             return modes[i].mode;
     return MODE_DEFAULT;
-}
-
-static bool value_is(const Parse *parse, OptionId id, const char *value) {
-    return parse->values[id] != NULL && strcmp(parse->values[id], value) == 0;
 }
 
 // NULL if it is unset or empty.
@@ -448,7 +460,7 @@ static unsigned default_threads(StringList files) {
 static void settle_input(const Parse *parse) {
     const bool *given = parse->given;
     SearchOptions *search = &parse->settings->search;
-    search->strict = given[OPT_STRICT];
+    search->strict = given[OPT_STRICT] || given[OPT_WELL_FORMED];
     search->archives = given[OPT_ARCHIVES];
     search->slurp = given[OPT_SLURP];
     search->encoding = parse->values[OPT_ENCODING];
@@ -468,7 +480,7 @@ static void settle_input(const Parse *parse) {
 static bool settle_operands(Parse *parse) {
     Settings *settings = parse->settings;
     StringList *files = &settings->search.files;
-    if (settings->search.queries.count == 0 && !parse->given[OPT_OUTLINE]) {
+    if (settings->search.queries.count == 0 && mode_takes_queries(choose_mode(parse->given))) {
         // As in xmllint --format FILE.
         if (files->count == 0 && parse->given[OPT_FORMAT] &&
             strchr(parse->values[OPT_FORMAT], '{') == NULL)

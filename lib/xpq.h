@@ -30,7 +30,18 @@ typedef enum {
     MODE_FILES_WITHOUT,
     MODE_ASSERT,  // nothing; each query is an assertion, and its failure is a message
     MODE_OUTLINE, // the distinct paths of all the inputs; it takes no query
+    // Nothing; the first fault of each input is an error. It takes no query, and needs `strict`.
+    MODE_WELL_FORMED,
 } SearchMode;
+
+static inline bool mode_takes_queries(SearchMode mode) {
+    return mode != MODE_OUTLINE && mode != MODE_WELL_FORMED;
+}
+
+// Whether every input must pass, where in a search one match is enough.
+static inline bool mode_is_check(SearchMode mode) {
+    return mode == MODE_ASSERT || mode == MODE_WELL_FORMED;
+}
 
 static inline bool mode_shows_source(SearchMode mode) {
     return mode == MODE_SOURCE || mode == MODE_VIMGREP || mode == MODE_CONTEXT;
@@ -166,7 +177,7 @@ static inline Message message_of_error(MessageKind kind, Str file, const Error *
 void put_printable(Buffer *out, Str text);
 
 typedef struct {
-    bool succeeded; // something matched, a file was listed, or every assertion held
+    bool succeeded; // something matched, a file was listed, or every input passed a check
     bool failed;    // there was a MESSAGE_ERROR, and no quiet match settled the search
     const char *engine, *parser, *kernel;
     unsigned threads;      // the most at work

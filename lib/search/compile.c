@@ -99,6 +99,7 @@ static Format choose_format(const SearchOptions *options) {
     case MODE_FILES_WITHOUT:
     case MODE_ASSERT:
     case MODE_OUTLINE:
+    case MODE_WELL_FORMED:
         return FORMAT_NODE; // no result is printed, but counts and names are written in its syntax
     }
     UNREACHABLE();
@@ -238,6 +239,7 @@ static const char *flag_needing_several(SearchMode mode) {
     case MODE_FILES_WITHOUT:
     case MODE_ASSERT:
     case MODE_OUTLINE:
+    case MODE_WELL_FORMED:
         return NULL;
     }
     UNREACHABLE();
@@ -319,7 +321,8 @@ static bool check_parser(const Search *search, Error *error) {
 
 const Search *search_compile(const SearchOptions *options, Frontend *frontend, Arena *arena,
                              Error *error) {
-    assert((options->mode == MODE_OUTLINE) == (options->queries.count == 0));
+    assert(mode_takes_queries(options->mode) == (options->queries.count > 0));
+    assert(options->mode != MODE_WELL_FORMED || (options->strict && !options->libxml2_only));
     Search *search = ARENA_NEW(arena, Search, 1);
     if (search == NULL) {
         error_memory(error);

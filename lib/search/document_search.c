@@ -23,7 +23,7 @@ struct DocumentSearch {
     Engine *loader;
     Arena loader_arena;
     bool is_loaded; // it holds the current document
-    // For an outline.
+    // Without a job.
     Reader *reader;
     Outline outline;
     // The current document.
@@ -41,8 +41,10 @@ DocumentSearch *document_search_new(const Search *search, const ReadOptions *rea
     self->search = search;
     self->read = read;
     self->channel = channel;
+    static const Projection nothing = {.ignores_values = true};
     if (search->job_kind == JOB_NONE)
-        self->reader = reader_new(read, &outline_projection, error);
+        self->reader = reader_new(
+            read, search->options->mode == MODE_OUTLINE ? &outline_projection : &nothing, error);
     else if (search->job_kind == JOB_ASSERTIONS
                  ? assertions_init(&self->assertions, &search->job, search->assertion_parts)
                  : results_init(&self->results, search))
@@ -168,11 +170,8 @@ static bool check_assertions(DocumentSearch *self, bool *succeeded, Error *error
     return true;
 }
 
-static bool make_outline(DocumentSearch *self, bool *succeeded, Error *error) {
+static bool read_without_engine(DocumentSearch *self, Consumer *consumer, Error *error) {
     DocumentInput *source = self->source;
-    OutlineBuilder builder;
-    Consumer *consumer = outline_begin(&builder, &self->outline, error);
-    reader_offer_slices(self->reader, &builder.slices);
     for (document_input_begin(source, false, error); source->inputs.input != NULL;) {
         ReadReport report = {0};
         (void)inputs_read(&source->inputs, self->reader, self->options.threads, consumer, &report,
@@ -180,6 +179,14 @@ static bool make_outline(DocumentSearch *self, bool *succeeded, Error *error) {
         document_input_advance(source, &report, error);
     }
     inputs_stop_reading(&source->inputs);
+    return !error->failed;
+}
+
+static bool make_outline(DocumentSearch *self, bool *succeeded, Error *error) {
+    OutlineBuilder builder;
+    Consumer *consumer = outline_begin(&builder, &self->outline, error);
+    reader_offer_slices(self->reader, &builder.slices);
+    read_without_engine(self, consumer, error);
     outline_end(&builder);
     *succeeded = outline_size(&self->outline) > 0;
     return !error->failed;
@@ -218,7 +225,10 @@ bool document_search_run(DocumentSearch *self, DocumentInput *source, DocumentOp
     case JOB_ASSERTIONS:
         return check_assertions(self, succeeded, error);
     case JOB_NONE:
-        return make_outline(self, succeeded, error);
+        if (self->search->options->mode == MODE_OUTLINE)
+            return make_outline(self, succeeded, error);
+        *succeeded = true;
+        return read_without_engine(self, &IDLE_CONSUMER, error);
     }
     UNREACHABLE();
 }

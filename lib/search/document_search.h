@@ -21,7 +21,7 @@ typedef struct {
     WhyChoice why;
 } DocumentOptions;
 
-// Sets *succeeded if there was a match, the file was listed, or every assertion held. False after a
+// Sets *succeeded if there was a match, the file was listed, or it passed the check. False after a
 // failure, though some results may have been printed.
 bool document_search_run(DocumentSearch *self, DocumentInput *source, DocumentOptions options,
                          bool *succeeded, Error *error);

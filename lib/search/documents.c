@@ -17,8 +17,11 @@ void file_counts_warn(FileCounts counts, const SearchOptions *options, MessageQu
     if (options->include.count > 0 || options->no_html || options->quiet)
         return;
     if (counts.pages > counts.searched)
-        error_set(&warning, "passed over %" PRIu64 " HTML file%s; add --html to search pages too",
-                  counts.pages, counts.pages == 1 ? "" : "s");
+        error_set(&warning, "passed over %" PRIu64 " HTML file%s; %s", counts.pages,
+                  counts.pages == 1 ? "" : "s",
+                  options->mode == MODE_WELL_FORMED
+                      ? "to check pages as XML, choose them with --include GLOB"
+                      : "add --html to search pages too");
     else if (counts.searched == 0 && counts.passed_over > 0)
         error_set(&warning,
                   "searched nothing, and passed over %" PRIu64 " file%s with neither an XML "

@@ -209,6 +209,7 @@ static JobKind choose_job_kind(const SearchOptions *options) {
     case MODE_ASSERT:
         return JOB_ASSERTIONS;
     case MODE_OUTLINE:
+    case MODE_WELL_FORMED:
         return JOB_NONE;
     }
     UNREACHABLE();

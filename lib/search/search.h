@@ -24,7 +24,7 @@ typedef enum {
     JOB_FIRST_RESULTS, // Q with a limit, for the sink to count: -c with -m
     JOB_ANY_MATCH,     // one query for all: whether any item of Q1, Q2 ... is true
     JOB_ASSERTIONS,    // for each Q its verdict and its evidence; see assertions.h
-    JOB_NONE,          // an outline needs no engine
+    JOB_NONE,          // a mode without queries needs no engine
 } JobKind;
 
 struct Search {

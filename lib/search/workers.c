@@ -82,7 +82,7 @@ static SearchSummary summarize(const Run *run) {
     const Search *search = run->search;
     unsigned workers = (unsigned)run->threads.count + 1;
     return (SearchSummary){
-        .succeeded = search->job_kind == JOB_ASSERTIONS ? run->misses == 0 : run->successes > 0,
+        .succeeded = mode_is_check(search->options->mode) ? run->misses == 0 : run->successes > 0,
         .failed = run->turns.delivered_error && !run->has_quiet_match,
         .engine = engine_name(search->job_kind == JOB_NONE ? ENGINE_STREAM
                                                            : job_engine(search->compiled)),
@@ -144,7 +144,7 @@ static void search_document(Worker *worker, DocumentInput *source, WhyChoice why
         document_search_add_key_counts(worker->document_search, run->keys);
     pthread_mutex_unlock(&run->lock);
     document_input_close(source);
-    if (searched && succeeded && search->options->quiet && search->job_kind != JOB_ASSERTIONS)
+    if (searched && succeeded && search->options->quiet && !mode_is_check(search->options->mode))
         take_quiet_match(worker);
 }
 
@@ -290,7 +290,7 @@ static void end_output(Worker *worker) {
     if (options->mode == MODE_OUTLINE && !options->quiet)
         outline_print(&run->outline, &worker->channel.output, search->print.terminator,
                       options->terminal, &error);
-    if (options->mode == MODE_ASSERT && run->successes + run->misses + run->failures == 0)
+    if (mode_is_check(options->mode) && run->successes + run->misses + run->failures == 0)
         error_set(&error, "found no XML file to check");
     file_counts_warn(run->files, options, &worker->channel.messages);
     sort_keys_warn(search, run->keys, &worker->channel.messages);
@@ -357,6 +357,7 @@ bool search_run(const Search *search, Frontend *frontend, SearchSummary *summary
     Run run = {.search = search,
                .frontend = frontend,
                .read = {.strict = options->strict,
+                        .only_checks = options->mode == MODE_WELL_FORMED,
                         .recover = options->recover,
                         .html = options->html,
                         .no_html = options->no_html,

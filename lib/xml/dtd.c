@@ -63,6 +63,10 @@ const DtdEntity *dtd_entity(const Dtd *dtd, Str name) {
     return find_here_or_in_base(dtd, ENTITY_NAMES, name);
 }
 
+bool dtd_excuses_unknown(const Dtd *dtd) {
+    return dtd != NULL && dtd->excuses_unknown;
+}
+
 const DtdElement *dtd_element(const Dtd *dtd, Str name) {
     if (!dtd_summary(dtd).has_attributes)
         return NULL;

@@ -78,6 +78,9 @@ typedef struct {
 
 // NULL if it is not declared. The five predefined entities never are, and HTML's only by the DTD.
 const DtdEntity *dtd_entity(const Dtd *dtd, Str name);
+// For ReadOptions.only_checks: whether a name that is not declared may be so in a part of the DTD
+// that was not read. A reference to it stands for itself.
+bool dtd_excuses_unknown(const Dtd *dtd);
 // Writes entity->length bytes and gives their end. Check entity->cost against the limit first.
 char *dtd_expand(const Dtd *dtd, const DtdEntity *entity, ReferencePlace place, char *out);
 

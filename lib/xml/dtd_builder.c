@@ -39,6 +39,8 @@ static bool add_entity(Dtd *dtd, StoredEntity declared) {
     if (stored == NULL || !copy_text(dtd, &declared.entity.name) ||
         !copy_text(dtd, &declared.entity.replacement) || !copy_text(dtd, &declared.system_id))
         return false;
+    if (declared.measurement == MEASURED && declared.entity.kind[IN_CONTENT] == ENTITY_TEXT)
+        declared.entity.text[IN_CONTENT] = declared.entity.replacement;
     *stored = declared;
     dtd->entries.items[id] = stored;
     return true;
@@ -54,10 +56,13 @@ bool dtd_add_entity(Dtd *dtd, Str name, Str replacement, bool not_standalone) {
                                           .not_standalone = not_standalone});
 }
 
-bool dtd_add_external_entity(Dtd *dtd, Str name, Str system_id) {
+bool dtd_add_external_entity(Dtd *dtd, Str name, Str system_id, ExternalUse use) {
     StoredEntity stored = {.entity = {.name = name, .replacement = STR("")},
-                           .system_id = system_id};
+                           .system_id = system_id,
+                           .is_unparsed = use == EXTERNAL_UNPARSED};
     make_external(&stored);
+    if (use == EXTERNAL_EXCUSED)
+        stored.entity.kind[IN_CONTENT] = ENTITY_TEXT;
     return add_entity(dtd, stored);
 }
 
@@ -98,6 +103,10 @@ bool dtd_note_unread(Dtd *dtd, Str name, Str system_id) {
     return true;
 }
 
+void dtd_excuse_unknown(Dtd *dtd) {
+    dtd->excuses_unknown = true;
+}
+
 // A look-up stops at the first DTD that knows the element, so this one needs the base's too.
 static bool inherit_attributes(Dtd *dtd, StoredElement *element) {
     const DtdElement *inherited = dtd_element(dtd->base, dtd->names.keys.items[element->id].text);
@@ -135,6 +144,7 @@ static bool finish_element(Dtd *dtd, StoredElement *element) {
 
 bool dtd_finish(Dtd *dtd, uint64_t cost) {
     dtd->summary.cost += cost;
+    dtd->excuses_unknown |= dtd_excuses_unknown(dtd->base);
     for (size_t id = 0; id < dtd->names.keys.count; id++) {
         uint64_t space = dtd->names.keys.items[id].space;
         void *entry = dtd->entries.items[id];

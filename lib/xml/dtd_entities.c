@@ -72,6 +72,8 @@ static void read_entity_part(const Dtd *dtd, Str text, Part *part) {
         part->meaning = (Str){part->character, 1};
     else if (entity != NULL && entity->kind[IN_CONTENT] != ENTITY_EXTERNAL)
         part->entity = (const StoredEntity *)entity;
+    else if (entity == NULL && dtd->excuses_unknown)
+        part->meaning = part->written;
     else if (entity == NULL && !dtd->strict)
         part->meaning = html_entity(name);
 }
@@ -106,8 +108,11 @@ static EntityKind part_kind(const Part *part, ReferencePlace place) {
     case PART_CHARACTERS:
         return ENTITY_TEXT;
     case PART_ENTITY:
-        return part->entity->measurement == BEING_MEASURED ? ENTITY_RECURSIVE
-                                                           : part->entity->entity.kind[place];
+        if (part->entity->measurement == BEING_MEASURED)
+            return ENTITY_RECURSIVE;
+        return part->entity->entity.kind[place] == ENTITY_EXTERNAL
+                   ? ENTITY_FLAWED
+                   : part->entity->entity.kind[place];
     case PART_FLAW:
         return ENTITY_FLAWED;
     }
@@ -126,7 +131,7 @@ static int rank(EntityKind kind) {
         return 2;
     case ENTITY_RECURSIVE:
         return 3;
-    case ENTITY_EXTERNAL: // a reference to one is a PART_FLAW
+    case ENTITY_EXTERNAL: // a reference to one is a flaw
         break;
     }
     UNREACHABLE();
@@ -281,6 +286,14 @@ static bool fail_for_external(const StoredEntity *stored, Error *error) {
     if (stored->not_standalone)
         return error_set(error, "a standalone document cannot use &%.*s; from its external DTD",
                          STR_SHOWN(stored->entity.name));
+    if (stored->is_unparsed)
+        return error_set(error,
+                         "&%.*s; is an unparsed external entity (%.*s), to which nothing may refer",
+                         STR_SHOWN(stored->entity.name), STR_SHOWN(stored->system_id));
+    if (stored->entity.kind[IN_CONTENT] == ENTITY_TEXT)
+        return error_set(
+            error, "&%.*s; is an external entity (%.*s), which an attribute value cannot hold",
+            STR_SHOWN(stored->entity.name), STR_SHOWN(stored->system_id));
     return error_set(error, "&%.*s; is an external entity (%.*s), and those are never read",
                      STR_SHOWN(stored->entity.name), STR_SHOWN(stored->system_id));
 }

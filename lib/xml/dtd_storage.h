@@ -13,6 +13,7 @@ typedef struct {
     DtdEntity entity;    // first, so that a pointer to either is one to both
     Str system_id;       // of an external entity
     bool not_standalone; // it is ENTITY_EXTERNAL only because the document is standalone
+    bool is_unparsed;    // it was declared with NDATA
     unsigned depth;      // of the references nested in it
     Measurement measurement;
 } StoredEntity;
@@ -28,6 +29,7 @@ struct Dtd {
     atomic_size_t references;
     const Dtd *base; // or NULL; it has no base itself
     bool strict;
+    bool excuses_unknown;
     DtdSummary summary;
     Str unread_name, unread_system_id; // of the first parameter entity that was passed over
     Interner names;

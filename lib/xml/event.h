@@ -134,3 +134,17 @@ struct Consumer {
     // block, so output should be flushed; no other thread is then using the input.
     bool (*pause)(Consumer *self, bool waiting);
 };
+
+static inline bool consumer_take_nothing(Consumer *self, const Event *events, size_t count,
+                                         Location base) {
+    (void)self, (void)events, (void)count, (void)base;
+    return true;
+}
+
+static inline bool consumer_never_pause(Consumer *self, bool waiting) {
+    (void)self, (void)waiting;
+    return true;
+}
+
+// For a reading whose events are not wanted.
+#define IDLE_CONSUMER ((Consumer){.take = consumer_take_nothing, .pause = consumer_never_pause})

@@ -10,7 +10,10 @@
 
 // There is one for the whole run, which its threads share and do not change.
 typedef struct {
-    bool strict;       // refuse whatever XML 1.0 with namespaces does not allow
+    bool strict; // refuse whatever XML 1.0 with namespaces does not allow
+    // Only the document's faults are wanted, not its text. So a reference may go to an entity that
+    // is never read, where XML allows that; what it then stands for means nothing.
+    bool only_checks;
     bool recover;      // repair malformed input and count the repairs, instead of failing
     bool html;         // parse every input as HTML, whatever its name
     bool no_html;      // parse none as HTML, whatever its name; never set along with `html`

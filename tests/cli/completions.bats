@@ -27,7 +27,7 @@ offers() {
 }
 
 @test "files are offered where a file belongs" {
-    for before in 'xpq //a ' 'xpq -e //a ' 'xpq --outline ' 'xpq -cf ' 'xpq --dtd=' 'xpq //a -- -' 'xpq --color //a '; do
+    for before in 'xpq //a ' 'xpq -e //a ' 'xpq --outline ' 'xpq --well-formed ' 'xpq -cf ' 'xpq --dtd=' 'xpq //a -- -' 'xpq --color //a '; do
         like "$(xpq --complete "$before" '')" '^files'
     done
 }

@@ -34,10 +34,21 @@ bool parse_charge(Parse *parse, uint64_t bytes) {
 
 // References
 
+// Within a DTD, libxml2 expands general entities only in defaults.
+static ReferencePlace reference_place(const Parse *parse) {
+    return parse->invocation.in_dtd ? IN_ATTRIBUTE_VALUE : IN_CONTENT;
+}
+
+// A part of the DTD is passed over.
+static void note_unread_part(Parse *parse) {
+    if (parse->reading->options->only_checks && !parse->invocation.standalone)
+        dtd_excuse_unknown(parse->dtd);
+}
+
 // libxml2 has just read `&name;`, unless that was inside an entity.
 static void fail_for_reference(Parse *parse, Str name) {
     Error cause = {0};
-    dtd_fail_for_reference(parse->dtd, name, IN_CONTENT, &cause);
+    dtd_fail_for_reference(parse->dtd, name, reference_place(parse), &cause);
     uint64_t offset = parse_offset(parse), length = name.length + strlen("&;");
     parse_fail(parse, offset - parse->feed.kept >= length ? offset - length : offset, "%s",
                cause.message);
@@ -99,7 +110,7 @@ static xmlEntity *avoid_new_parser(Invocation *invocation, const xmlParserCtxt *
 // The nested references are charged as libxml2 meets them. Once the tables are finished they know
 // the sum beforehand, so that nothing of too large an expansion is delivered.
 static void check_and_charge(Parse *parse, const DtdEntity *declared) {
-    switch (declared->kind[IN_CONTENT]) {
+    switch (declared->kind[reference_place(parse)]) {
     case ENTITY_EXTERNAL:
     case ENTITY_RECURSIVE:
         fail_for_reference(parse, declared->name);
@@ -111,6 +122,16 @@ static void check_and_charge(Parse *parse, const DtdEntity *declared) {
             parse_charge(parse, declared->replacement.length);
         break;
     }
+}
+
+// For an unknown entity that is excused. It is not declared, since the DTD may yet do that.
+static xmlEntity *stand_in_for(Invocation *invocation, const xmlChar *name) {
+    invocation->stand_in = (xmlEntity){.type = XML_ENTITY_DECL,
+                                       .etype = XML_INTERNAL_PREDEFINED_ENTITY,
+                                       .name = name,
+                                       .content = (xmlChar *)"?",
+                                       .length = 1};
+    return &invocation->stand_in;
 }
 
 static xmlEntity *get_entity(void *context, const xmlChar *name) {
@@ -126,6 +147,8 @@ static xmlEntity *get_entity(void *context, const xmlChar *name) {
     const DtdEntity *declared = dtd_entity(parse->dtd, xml_text(name));
     if (invocation->in_dtd && !dtd_note_reference(parse->dtd, xml_text(name)))
         parse_fail_for_memory(parse);
+    else if (entity == NULL && declared == NULL && dtd_excuses_unknown(parse->dtd))
+        return stand_in_for(invocation, name);
     else if (entity == NULL)
         fail_for_reference(parse, xml_text(name));
     else if (declared != NULL)
@@ -143,6 +166,8 @@ static xmlEntity *get_parameter_entity(void *context, const xmlChar *name) {
     if (!is_reference(&parse->invocation, entity) || entity == NULL)
         return entity;
     const char *system_id = entity->_private;
+    if (system_id != NULL)
+        note_unread_part(parse);
     if (system_id != NULL && !dtd_note_unread(parse->dtd, xml_text(name), str_from(system_id)))
         parse_fail_for_memory(parse);
     else
@@ -162,13 +187,16 @@ static Str declared_text(Parse *parse, const xmlChar *text) {
 }
 
 // `content` is NULL for an external one.
-static bool record_general_entity(Parse *parse, Str name, const xmlChar *system_id,
+static bool record_general_entity(Parse *parse, Str name, int type, const xmlChar *system_id,
                                   const xmlChar *content) {
     const Invocation *invocation = &parse->invocation;
+    const ReadOptions *options = parse->reading->options;
+    bool forbidden = invocation->in_dtd_file && invocation->standalone && options->strict;
+    ExternalUse use = type == XML_EXTERNAL_GENERAL_UNPARSED_ENTITY ? EXTERNAL_UNPARSED
+                      : options->only_checks && !forbidden         ? EXTERNAL_EXCUSED
+                                                                   : EXTERNAL_REFUSED;
     if (content == NULL)
-        return dtd_add_external_entity(parse->dtd, name, xml_text(system_id));
-    bool forbidden =
-        invocation->in_dtd_file && invocation->standalone && parse->reading->options->strict;
+        return dtd_add_external_entity(parse->dtd, name, xml_text(system_id), use);
     return dtd_add_entity(parse->dtd, name, declared_text(parse, content), forbidden) &&
            !parse->scratch.failed;
 }
@@ -206,8 +234,9 @@ static void declare_entity(void *context, const xmlChar *name, int type, const x
         entity = find_entity(parse, is_parameter, name);
         if (entity == NULL || entity->content == NULL)
             parse_fail_unexplained(parse);
-        else if (!(is_parameter ? record_parameter_entity(parse, entity, system_id, content)
-                                : record_general_entity(parse, xml_text(name), system_id, content)))
+        else if (!(is_parameter
+                       ? record_parameter_entity(parse, entity, system_id, content)
+                       : record_general_entity(parse, xml_text(name), type, system_id, content)))
             parse_fail_for_memory(parse);
     }
     parse->invocation.just_declared = is_internal ? entity : NULL;
@@ -258,6 +287,8 @@ static void begin_dtd(void *context, const xmlChar *name, const xmlChar *public_
     parse->invocation.expanded_before_dtd = parse->expanded;
     if ((parse->dtd = dtd_new(parse->sources.base, parse->reading->options->strict)) == NULL)
         parse_fail_for_memory(parse);
+    else if (system_id != NULL && parse->reading->options->dtd_count == 0)
+        note_unread_part(parse);
 }
 
 // libxml2 calls this only from xmlSAX2ExternalSubset, since no entity is external to it.

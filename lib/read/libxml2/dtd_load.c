@@ -6,7 +6,7 @@
 enum { MOST_CACHED_DOCTYPES = 64, MOST_CACHED_BYTES = 1 << 20 };
 
 // Tables depend on these as well as on the text. A run has one set of options, but tests do not.
-enum { STRICT = 1, STANDALONE = 2, WITH_FILE = 4, VARIANTS = 8 };
+enum { STRICT = 1, STANDALONE = 2, WITH_FILE = 4, ONLY_CHECKS = 8, VARIANTS = 16 };
 
 // One for the run, in Libraries.dtd_tables and under its lock.
 typedef struct {
@@ -58,7 +58,7 @@ static Cache *lock_cache(const ReadOptions *options) {
 
 static unsigned variant_of(const ReadOptions *options, const Doctype *doctype) {
     return (options->strict ? STRICT : 0) | (doctype->standalone ? STANDALONE : 0) |
-           (options->dtd_count > 0 ? WITH_FILE : 0);
+           (options->dtd_count > 0 ? WITH_FILE : 0) | (options->only_checks ? ONLY_CHECKS : 0);
 }
 
 static const Dtd *find_cached(const ReadOptions *options, const Doctype *doctype) {
@@ -115,25 +115,15 @@ typedef struct {
     Error error;
 } Load;
 
-// A DOCTYPE has no events.
-static bool take_nothing(Consumer *self, const Event *events, size_t count, Location base) {
-    (void)self, (void)events, (void)count, (void)base;
-    return true;
-}
-
-static bool never_pause(Consumer *self, bool waiting) {
-    (void)self, (void)waiting;
-    return true;
-}
-
 static DtdStatus run_libxml2(Load *load, Str text, DtdSources sources) {
     const ReadOptions options = {.strict = load->options->strict,
+                                 .only_checks = load->options->only_checks,
                                  .dtds = load->options->dtds,
                                  .dtd_count = load->options->dtd_count,
                                  .libraries = load->options->libraries};
     Reading reading = {.input = input_from_memory(text, 0, &options, &load->error),
                        .options = &options,
-                       .consumer = &(Consumer){.take = take_nothing, .pause = never_pause},
+                       .consumer = &IDLE_CONSUMER,
                        .report = &(ReadReport){0},
                        .error = &load->error,
                        .projection = &(Projection){0}};

@@ -59,7 +59,9 @@ static bool count_repair(Scan *scan, const char *at, RepairKind kind) {
 
 static void refuse(Scan *scan, Position position, const char *message) {
     const char *advice = "; --recover gets past this";
-    if (scan->options->strict)
+    if (scan->options->only_checks)
+        advice = "";
+    else if (scan->options->strict)
         advice = "; --recover, in place of --strict, gets past this";
     else if (scan->prolog.may_be_html)
         advice = "; if this is HTML, use --html, and if not, --recover gets past this";

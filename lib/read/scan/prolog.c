@@ -113,8 +113,12 @@ static ScanStatus load_dtd(Scan *scan, Str text) {
     return SCAN_OK;
 }
 
-// Even a declaration that does nothing by itself overrides one in the file that --dtd names.
+// Even a declaration that does nothing by itself overrides one in the file that --dtd names. And
+// for a check, an external subset excuses unknown entities.
 static bool may_skip(const Scan *scan, Str doctype) {
+    if (scan->options->only_checks &&
+        (str_find(doctype, STR("SYSTEM")) != NULL || str_find(doctype, STR("PUBLIC")) != NULL))
+        return false;
     return doctype_is_inert(doctype, scan->options->strict) &&
            (scan->options->dtd_count == 0 || str_find(doctype, STR("<!ATTLIST")) == NULL);
 }

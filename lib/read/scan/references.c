@@ -55,7 +55,9 @@ static void read_named(const Scan *scan, Str text, ReferencePlace place, Referen
             reference->text.length = entity->length > SIZE_MAX ? SIZE_MAX : (size_t)entity->length;
         return;
     }
-    if (!scan->options->strict)
+    if (dtd_excuses_unknown(scan->dtd))
+        reference->text = (Str){text.data, reference->length};
+    else if (!scan->options->strict)
         reference->text = html_entity(name);
     if (reference->text.data == NULL)
         reference->kind = REFERENCE_UNKNOWN;
