@@ -20,11 +20,17 @@ static void find_needs(CompiledJob *compiled) {
     Job *job = &compiled->job;
     Needs *needs = &compiled->needs;
     Place rows = {0};
-    for (size_t i = 0; i < job->query_count; i++)
-        rows = place_union(rows, needs_add(needs, job->queries[i].expr, ROOT_PLACE,
-                                           job->queries[i].content && !job->spans));
-    for (size_t i = 0; i < job->field_count; i++)
-        needs_add(needs, job->fields[i].expr, rows, job->fields[i].content);
+    for (size_t i = 0; i < job->query_count; i++) {
+        Place place = needs_add(needs, job->queries[i].expr, ROOT_PLACE,
+                                job->queries[i].content && !job->spans);
+        rows = job->own_fields != NULL ? place : place_union(rows, place);
+        // Fields that serve every query are added once, for all their rows.
+        if (job->own_fields == NULL && i + 1 < job->query_count)
+            continue;
+        FieldRange own = job_fields_of(job, i);
+        for (size_t j = own.first; j < own.first + own.count; j++)
+            needs_add(needs, job->fields[j].expr, rows, job->fields[j].content);
+    }
     compiled->computes_paths = needs->paths;
     if (job->paths)
         needs_add_paths(needs);

@@ -42,30 +42,58 @@ static bool send_value(Sender *sender, Value value) {
     return true;
 }
 
-static bool run_query(Sender *sender, const PlanSet *plans, size_t query) {
-    const Context root = ROOT_CONTEXT;
-    const Expr *expr = sender->job->queries[query].expr;
-    Value value;
-    sender_begin_query(sender, query);
-    if (plans == NULL)
-        return bottom_up_value(sender->tables, expr, &root, &value) && send_value(sender, value);
-    const Plan *plan = plans->roots[query];
-    if (type_is_scalar(expr->type) || job_fields_use(sender->job, USES_SIZE))
-        return evaluate(sender->evaluator, plan, &root, 1, &value) && send_value(sender, value);
-    return expr->type == TYPE_NODES ? send_pipelined(sender, plan)
-                                    : send_items_of(sender, plan, &root);
-}
-
-// Whether the run goes on after a query has stopped; see Query.is_evidence.
-static bool excuse_failure(Sender *sender) {
+// Whether the run has stopped for an error in the query. If so it moves that to `failure`, and
+// starts afresh, since the evaluator's tables may be half built.
+static bool take_failure(Sender *sender, Error *failure) {
     Error *error = sender->environment->error;
-    if (!sender->job->queries[sender->query].is_evidence || !error->failed || error->from_system)
+    if (!error->failed || error->from_system)
         return false;
+    *failure = *error;
     *error = (Error){0};
     if (sender->evaluator == NULL)
         return true;
     evaluator_reset(sender->evaluator);
     return sender_prepare(sender);
+}
+
+// The items are copied, so that they outlast an error in a field.
+static bool send_despite_fields(Sender *sender, Value items) {
+    Environment *environment = sender->environment;
+    Arena kept = {0};
+    bool going = value_keep(&items, &kept) || error_memory(environment->error);
+    sender->size = (double)value_count(&items);
+    for (size_t i = 0; going && i < value_count(&items); i++) {
+        Item item = value_item(&items, i);
+        Error failure;
+        Result result = result_of_item(sender->query, environment->document, item, NULL);
+        result.failure = &failure;
+        going = send_item(sender, item) ||
+                (take_failure(sender, &failure) && sender->sink->result(sender->sink, &result));
+    }
+    arena_free(&kept);
+    return going;
+}
+
+static bool run_query(Sender *sender, const PlanSet *plans, size_t query) {
+    const Context root = ROOT_CONTEXT;
+    const Job *job = sender->job;
+    const Expr *expr = job->queries[query].expr;
+    bool excuses_fields = job_excuses_fields(job, query);
+    sender_begin_query(sender, query);
+    if (plans != NULL && !type_is_scalar(expr->type) && !excuses_fields &&
+        !job_fields_use(job, query, USES_SIZE))
+        return expr->type == TYPE_NODES ? send_pipelined(sender, plans->roots[query])
+                                        : send_items_of(sender, plans->roots[query], &root);
+    Value value;
+    if (plans == NULL ? !bottom_up_value(sender->tables, expr, &root, &value)
+                      : !evaluate(sender->evaluator, plans->roots[query], &root, 1, &value))
+        return false;
+    return excuses_fields ? send_despite_fields(sender, value) : send_value(sender, value);
+}
+
+// Whether the run goes on after a query has stopped; see Query.is_evidence.
+static bool excuse_failure(Sender *sender) {
+    return sender->job->queries[sender->query].is_evidence && take_failure(sender, &(Error){0});
 }
 
 static bool fill_tables(Sender *sender) {

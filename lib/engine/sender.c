@@ -15,7 +15,6 @@ static size_t rows_at_once(const Sender *sender) {
 bool sender_prepare(Sender *sender) {
     Arena *scratch = &sender->environment->scratch;
     size_t count = sender->job->field_count;
-    sender->binds_rows = job_fields_use(sender->job, USES_VARIABLES);
     sender->rows_at_once = rows_at_once(sender);
     sender->fields = ARENA_NEW(scratch, Value, count);
     sender->columns = ARENA_NEW(scratch, Value, count * sender->rows_at_once);
@@ -25,6 +24,8 @@ bool sender_prepare(Sender *sender) {
 
 void sender_begin_query(Sender *sender, size_t query) {
     sender->query = query;
+    sender->own = job_fields_of(sender->job, query);
+    sender->binds_rows = job_fields_use(sender->job, query, USES_VARIABLES);
     sender->count = 0;
     sender->matched = false;
 }
@@ -37,11 +38,12 @@ static inline bool number_row(Sender *sender, Node node, Context *row) {
 
 // Fills `columns` with values that last until the scratch arena is rolled back.
 static bool evaluate_fields(Sender *sender, const Context *rows, size_t count) {
-    for (size_t i = 0; i < sender->job->field_count; i++) {
+    for (size_t i = 0; i < sender->own.count; i++) {
         Value *column = sender->columns + i * count;
+        size_t field = sender->own.first + i;
         if (sender->field_plans != NULL
-                ? !evaluate(sender->evaluator, sender->field_plans[i], rows, count, column)
-                : !bottom_up_value(sender->tables, sender->job->fields[i].expr, rows, column))
+                ? !evaluate(sender->evaluator, sender->field_plans[field], rows, count, column)
+                : !bottom_up_value(sender->tables, sender->job->fields[field].expr, rows, column))
             return false;
     }
     return true;
@@ -49,7 +51,7 @@ static bool evaluate_fields(Sender *sender, const Context *rows, size_t count) {
 
 // The fields of one of the `count` rows just evaluated, each cut to its first item.
 static inline const Value *fields_of_row(Sender *sender, size_t row, size_t count) {
-    for (size_t i = 0; i < sender->job->field_count; i++) {
+    for (size_t i = 0; i < sender->own.count; i++) {
         Value *field = &sender->fields[i];
         *field = sender->columns[i * count + row];
         if (field->type == TYPE_NODES && field->nodes.count > 1)

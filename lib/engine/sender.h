@@ -20,11 +20,12 @@ typedef struct {
 
     // Of the query at hand.
     size_t query;
-    uint64_t count; // of its results so far
-    bool matched;   // one of them is a match
-    double size;    // the number of them all; set it if a field reads last()
+    FieldRange own;  // its fields
+    bool binds_rows; // one of them reads its row as ROW_VARIABLE
+    uint64_t count;  // of its results so far
+    bool matched;    // one of them is a match
+    double size;     // the number of them all; set it if a field reads last()
 
-    bool binds_rows; // a field reads its row as ROW_VARIABLE
     size_t rows_at_once;
     Value *columns; // for each field, its values in that many rows
     Value *fields;  // of one row

@@ -28,14 +28,14 @@ static void add_guards(SliceJob *job, const Collector *collector, const Expr *no
     const Job *whole = job->stream->job;
     Guards *guards = &job->guards;
     bool content = collector->reads_content;
-    size_t field_count = 0;
+    FieldRange fields = {0};
     Passing passing = PASS_WITH_TEXT;
     switch (collector->kind) {
     case COLLECT_RESULTS:
         job->writes_records |= slice_yield(collector) == YIELD_RECORDS;
         guards->never_safe |= job->writes_records && !whole->sink.takes_records;
         content = whole->queries[collector->query].content || collector->distinct;
-        field_count = whole->field_count;
+        fields = job_fields_of(whole, collector->query);
         passing = PASS_OUTSIDE_RESULTS;
         break;
     case COLLECT_AGGREGATE:
@@ -50,11 +50,11 @@ static void add_guards(SliceJob *job, const Collector *collector, const Expr *no
         break;
     }
     if (collector->map == NULL) {
-        guards_add(guards, &(Query){.expr = nodes, .content = content}, passing, whole->fields,
-                   field_count);
+        guards_add(guards, &(Query){.expr = nodes, .content = content}, passing,
+                   fields.count > 0 ? whole->fields + fields.first : NULL, fields.count);
     } else {
         // A map is evaluated for each node, as a field is.
-        assert(field_count == 0);
+        assert(fields.count == 0);
         guards_add(guards, &(Query){.expr = nodes}, passing,
                    &(Query){.expr = collector->map, .content = content}, 1);
     }

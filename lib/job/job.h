@@ -11,11 +11,17 @@ typedef struct {
     const char *text; // what its spans refer to
     bool content;     // the sink reads the nodes' string-values or subtrees
     uint64_t limit;   // the most results wanted
-    // An error in evaluating it only ends its results, in the engines that load the document. In a
-    // stream it fails the run, but a stream takes no `some` that can fail, so there the evidence
-    // for an assertion meets no error that the verdict does not.
+    // An error in evaluating a query only ends its results, and one in a field goes to the sink as
+    // Result.failure. In a stream an error in a node-set still fails the run. But a stream takes
+    // none that can fail and may not be reached, so the evidence for an assertion meets no such
+    // error that the verdict does not.
     bool is_evidence;
 } Query;
+
+// Some of a job's fields.
+typedef struct {
+    size_t first, count;
+} FieldRange;
 
 // What the job's sink (sink.h) can take besides whole results, query after query.
 typedef struct {
@@ -40,6 +46,7 @@ typedef struct {
     bool stop_early; // reading may end once the results are known
     bool slurps;     // a document may be made of several inputs
     SinkTraits sink;
+    const FieldRange *own_fields; // for each query; NULL if all the fields serve every one
 } Job;
 
 // The parts of a job are its queries and then its fields.
@@ -51,10 +58,24 @@ static inline const Query *job_part(const Job *job, size_t index) {
     return index < job->query_count ? &job->queries[index] : &job->fields[index - job->query_count];
 }
 
-// Whether any field reads one of these parts of its context: USES_SIZE and so on.
-static inline bool job_fields_use(const Job *job, unsigned uses) {
-    for (size_t i = 0; i < job->field_count; i++)
+static inline FieldRange job_fields_of(const Job *job, size_t query) {
+    return job->own_fields != NULL ? job->own_fields[query] : (FieldRange){0, job->field_count};
+}
+
+// Whether any field of a query reads one of these parts of its context: USES_SIZE and so on.
+static inline bool job_fields_use(const Job *job, size_t query, unsigned uses) {
+    FieldRange range = job_fields_of(job, query);
+    for (size_t i = range.first; i < range.first + range.count; i++)
         if (job->fields[i].expr->uses & uses)
+            return true;
+    return false;
+}
+
+// Whether a result of the query outlives an error in its fields.
+static inline bool job_excuses_fields(const Job *job, size_t query) {
+    FieldRange range = job_fields_of(job, query);
+    for (size_t i = range.first; i < range.first + range.count; i++)
+        if (job->fields[i].is_evidence)
             return true;
     return false;
 }

@@ -13,8 +13,10 @@ typedef struct {
     const Document *document;
     Node node; // NO_NODE for a scalar
     Value scalar;
-    // One for each field of the job; a node-set or a sequence among them is cut to its first item.
+    // One for each field of its query; a node-set or a sequence among them is cut to its first
+    // item.
     const Value *fields;
+    const Error *failure; // or NULL; it takes the place of the fields. See Query.is_evidence
     // The query is this one scalar, not a sequence. It has no fields and no document, and comes
     // only when the input has been read without a fault, as far as it will be.
     bool is_whole_value;

@@ -14,13 +14,30 @@ static bool compute_fields(Stream *stream, size_t index, Node node, bool *is_ski
     return true;
 }
 
+bool take_failure(Stream *stream, Error *failure) {
+    Error *error = stream->environment->error;
+    if (!error->failed || error->from_system)
+        return false;
+    *failure = *error;
+    *error = (Error){0};
+    evaluator_reset(stream->evaluator); // its tables may be half built
+    return true;
+}
+
+static bool send_without_fields(Stream *stream, size_t query, Node node) {
+    Error failure;
+    return job_excuses_fields(stream->plan->job, query) && take_failure(stream, &failure) &&
+           stream->sink->result(stream->sink,
+                                &(Result){query, stream->document, node, .failure = &failure});
+}
+
 bool send_result_node(Stream *stream, size_t collector, Node node) {
     Arena *scratch = &stream->environment->scratch;
     ArenaMark mark = arena_mark(scratch);
     size_t query = stream->plan->collectors[collector].query;
     bool is_skipped;
     if (!compute_fields(stream, collector, node, &is_skipped))
-        return false;
+        return send_without_fields(stream, query, node);
     bool going =
         is_skipped || stream->sink->result(stream->sink, &(Result){query, stream->document, node,
                                                                    .fields = stream->fields});
@@ -28,7 +45,7 @@ bool send_result_node(Stream *stream, size_t collector, Node node) {
     return going;
 }
 
-// A job with a map has no fields.
+// A query with a map has no fields.
 bool send_result_item(Stream *stream, size_t collector, Item item) {
     Result result =
         result_of_item(stream->plan->collectors[collector].query, stream->document, item, NULL);

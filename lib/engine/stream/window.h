@@ -338,6 +338,9 @@ void drop_withheld(Stream *stream);
 // Sends the collector's `count`th result, a node or an item of a map.
 bool send_result_node(Stream *stream, size_t collector, Node node);
 bool send_result_item(Stream *stream, size_t collector, Item item);
+// For Query.is_evidence: whether the run has stopped for an error in the query. If so it moves that
+// to `failure`, and the run may go on.
+bool take_failure(Stream *stream, Error *failure);
 // For a result that is not ready. If all that it lacks is the rest of one large node, sends a first
 // part, and sets *begun.
 bool begin_parts(Stream *stream, size_t collector, Node node, bool *begun);

@@ -175,11 +175,12 @@ static const Expr *over_slots(JobCompiler *job, const Expr *expr, bool condition
 
 static bool add_fields(JobCompiler *job, Selection rows, Collector *collector) {
     Compiler *compiler = &job->compiler;
-    collector->computation_count = job->job->field_count;
-    collector->computations = ARENA_NEW(compiler->arena, Computation, job->job->field_count);
+    FieldRange own = job_fields_of(job->job, job->query);
+    collector->computation_count = own.count;
+    collector->computations = ARENA_NEW(compiler->arena, Computation, own.count);
     compiler->out_of_memory |= collector->computations == NULL;
-    for (size_t i = 0; i < job->job->field_count && !compiler->out_of_memory; i++) {
-        const Query *field = &job->job->fields[i];
+    for (size_t i = 0; i < own.count && !compiler->out_of_memory; i++) {
+        const Query *field = &job->job->fields[own.first + i];
         job->text = field->text;
         if (field->expr->uses & USES_SIZE)
             return refuse(job, field->expr->span, "this field needs the number of rows");
@@ -211,7 +212,7 @@ static bool add_query(JobCompiler *job, const Query *query, StreamQuery *compile
         return rows.formula != NO_FORMULA && add_fields(job, rows, &results) &&
                add_collector(job, results);
     }
-    if (expr->type == TYPE_SEQUENCE && job->job->field_count > 0)
+    if (expr->type == TYPE_SEQUENCE && job_fields_of(job->job, job->query).count > 0)
         return refuse(job, expr->span, "fields stream only for a node-set");
     if (expr->type == TYPE_SEQUENCE && expr_as_map(compiler, expr, &map))
         return add_map_collector(job, results, map, query->content);

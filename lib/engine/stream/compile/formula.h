@@ -199,7 +199,7 @@ typedef struct {
     size_t query;       // that it serves
     bool reads_content; // of each node, apart from what a map or the fields read
     bool holds_content; // and it does so itself, not through a computation
-    // For each node: the map if there is one; the job's fields if it sends results; for
+    // For each node: the map if there is one; its query's fields if it sends results; for
     // COLLECT_FIRST, the function or the text test of that node.
     Computation *computations;
     size_t computation_count;
