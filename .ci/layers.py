@@ -21,7 +21,7 @@ LEVELS = [
     ["engine/top_down", "engine/bottom_up", "engine/stream/compile", "print"],
     ["engine/stream"],
     ["engine"],
-    ["search/why"],
+    ["search/check", "search/why"],
     ["search"],
 ]
 LEVEL = {folder: level for level, folders in enumerate(LEVELS) for folder in folders}

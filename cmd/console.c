@@ -14,12 +14,13 @@
 static char waiting[32 << 10];
 static size_t waiting_length;
 static bool has_written, has_noted_error;
+static int output = STDOUT_FILENO, status_if_cut_off = STATUS_MATCH;
 
 // Guards the rest, and the terminal.
 static pthread_mutex_t screen = PTHREAD_MUTEX_INITIALIZER;
 static bool status_shown;
 static bool output_may_show; // it goes to a terminal, or to a pipe that may lead to one
-static bool within_line;     // the last write to standard output left a line unfinished
+static bool within_line;     // the last write of output left a line unfinished
 
 // Gives an errno, or 0.
 static int write_all(int descriptor, Str text) {
@@ -52,6 +53,11 @@ void console_init(void) {
     (void)signal(SIGXFSZ, SIG_IGN);
 }
 
+void console_print_findings_to(int descriptor) {
+    output = descriptor;
+    status_if_cut_off = STATUS_NO_MATCH;
+}
+
 static void erase_status(void) {
     if (status_shown)
         (void)write_all(STDERR_FILENO, STR(ERASE_LINE));
@@ -68,14 +74,14 @@ static void write_output(Str text) {
     pthread_mutex_lock(&screen);
     if (output_may_show)
         erase_status();
-    int failure = write_all(STDOUT_FILENO, text);
+    int failure = write_all(output, text);
     if (failure == EPIPE)
-        _exit(has_noted_error ? STATUS_ERROR : STATUS_MATCH);
-    if (failure != 0) {
+        _exit(has_noted_error ? STATUS_ERROR : status_if_cut_off);
+    if (failure != 0 && output == STDOUT_FILENO) {
         report_write_failure(failure);
         _exit(STATUS_ERROR);
     }
-    has_written = true;
+    has_written = output == STDOUT_FILENO;
     within_line = text.data[text.length - 1] != '\n';
     pthread_mutex_unlock(&screen);
 }
@@ -124,9 +130,9 @@ int console_close(int status) {
 }
 
 void console_status(Str line) {
-    struct stat output;
-    bool terminal = isatty(STDOUT_FILENO);
-    bool piped = fstat(STDOUT_FILENO, &output) == 0 && S_ISFIFO(output.st_mode);
+    struct stat status;
+    bool terminal = isatty(output);
+    bool piped = fstat(output, &status) == 0 && S_ISFIFO(status.st_mode);
     pthread_mutex_lock(&screen);
     output_may_show = terminal || piped;
     if (line.length == 0) {

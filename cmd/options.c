@@ -16,7 +16,7 @@ const Option option_table[OPT_NONE] = {
     [OPT_FILES_WITH]    = {"files-with-matches",  'l', TAKES_NOTHING, NULL,            "the names of the files that match"},
     [OPT_FILES_WITHOUT] = {"files-without-match", 'L', TAKES_NOTHING, NULL,            "the names of the files that do not"},
     [OPT_QUIET]         = {"quiet",               'q', TAKES_NOTHING, NULL,            "nothing; the exit status tells"},
-    [OPT_JSON]          = {"json",                0,   TAKES_NOTHING, NULL,            "JSON Lines, alone or with -x or -F"},
+    [OPT_JSON]          = {"json",                0,   TAKES_NOTHING, NULL,            "JSON Lines, alone or with -x, -F or --assert"},
     [OPT_AS_HTML]       = {"as-html",             0,   TAKES_NOTHING, NULL,            "every node as HTML markup"},
     [OPT_FORMAT]        = {"format",              0,   TAKES_TEMPLATE, "TEMPLATE",      "text such as '{@id}={name}' for each result"},
 
@@ -45,6 +45,7 @@ const Option option_table[OPT_NONE] = {
     [OPT_COLOR]         = {"color",               0,   TAKES_OPTIONAL_CHOICE, "WHEN",  "use colour", "auto always never"},
 
     [OPT_ASSERT]        = {"assert",              0,   TAKES_XPATH,   "XPATH",         "must hold in every file; repeatable", NULL, "Checking and exploring"},
+    [OPT_MESSAGE]       = {"message",             0,   TAKES_TEMPLATE, "TEMPLATE",     "after --assert: a line for each offender"},
     [OPT_WELL_FORMED]   = {"well-formed",         0,   TAKES_NOTHING, NULL,            "only check that each file is well-formed XML"},
     [OPT_OUTLINE]       = {"outline",             0,   TAKES_NOTHING, NULL,            "count each distinct element and attribute path"},
     [OPT_WHY]           = {"why",                 0,   TAKES_NOTHING, NULL,            "after no match, say which step came up empty"},
@@ -81,8 +82,8 @@ static const struct {
     const char *name;
     OptionId option;
 } kept_abbreviations[KEPT_ABBREVIATIONS] = {
-    {"a", OPT_ASSERT}, {"as", OPT_ASSERT}, {"col", OPT_COLOR},
-    {"cs", OPT_CSV},   {"i", OPT_INCLUDE}, {"no-h", OPT_NO_HEADER},
+    {"a", OPT_ASSERT},  {"as", OPT_ASSERT},   {"col", OPT_COLOR},      {"cs", OPT_CSV},
+    {"i", OPT_INCLUDE}, {"m", OPT_MAX_COUNT}, {"no-h", OPT_NO_HEADER},
 };
 
 enum { FIRST_LONG_CODE = 256 };
@@ -127,7 +128,7 @@ void put_usage(Buffer *out) {
     buffer_add(
         out, STR("Usage: xpq [OPTION]... XPATH [FILE]...\n"
                  "       xpq [OPTION]... {-e XPATH | -f QUERYFILE | --css SELECTOR}... [FILE]...\n"
-                 "       xpq [OPTION]... {--assert XPATH}... [FILE]...\n"
+                 "       xpq [OPTION]... {--assert XPATH [--message TEMPLATE]}... [FILE]...\n"
                  "       xpq [OPTION]... --well-formed [FILE]...\n"
                  "       xpq [OPTION]... --outline [FILE]...\n"));
 }

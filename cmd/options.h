@@ -45,6 +45,7 @@ typedef enum {
     OPT_PRETTY,
     OPT_COLOR,
     OPT_ASSERT,
+    OPT_MESSAGE,
     OPT_WELL_FORMED,
     OPT_OUTLINE,
     OPT_WHY,
@@ -94,7 +95,7 @@ typedef struct {
 
 extern const Option option_table[OPT_NONE];
 
-enum { KEPT_ABBREVIATIONS = 6 };
+enum { KEPT_ABBREVIATIONS = 7 };
 
 // For getopt_long. It gives operands in their place, as 1, and a missing value as ':'.
 typedef struct {

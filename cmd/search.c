@@ -94,6 +94,8 @@ int search_to_console(const Settings *settings, Arena *arena, Error *error) {
     const Search *search = search_compile(&settings->search, &console.frontend, arena, error);
     if (search == NULL || !check_query_present(settings, error))
         return STATUS_ERROR;
+    if (settings->search.mode == MODE_ASSERT)
+        console_print_findings_to(settings->search.output_descriptor);
     if (wants_progress(settings->search.files)) {
         console.frontend.progress = &console.progress.counts;
         progress_start(&console.progress);

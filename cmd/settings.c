@@ -114,6 +114,18 @@ static void add_query(Parse *parse, QueryText query) {
     queries->items[queries->count++] = query;
 }
 
+static bool add_message(Parse *parse, const char *template) {
+    QueryTexts *queries = &parse->settings->search.queries;
+    if (!parse->given[OPT_ASSERT])
+        return error_set(parse->error,
+                         "--message needs an --assert before it; for results, use --format");
+    QueryText *assertion = &queries->items[queries->count - 1];
+    if (assertion->message != NULL)
+        return error_set(parse->error, "an --assert can have only one --message");
+    assertion->message = template;
+    return true;
+}
+
 // Reads a little past the longest query allowed, which the parser then refuses. Gives an errno.
 static int read_query(int descriptor, Buffer *text) {
     while (text->length < SEARCH_LONGEST_QUERY + 8) {
@@ -191,6 +203,8 @@ static bool take_option(Parse *parse, OptionId id, const char *value) {
     case OPT_CSS:
         add_query(parse, (QueryText){str_from(value), .is_selector = id == OPT_CSS});
         return true;
+    case OPT_MESSAGE:
+        return add_message(parse, value);
     case OPT_FILE:
         return add_query_file(parse, value);
     case OPT_NAMESPACE:
@@ -328,7 +342,7 @@ static const struct {
     {OPT_FILES_WITH, MODE_FILES_WITH},
     {OPT_FILES_WITHOUT, MODE_FILES_WITHOUT},
     {OPT_FIELD, MODE_ROWS, .takes_json = true},
-    {OPT_ASSERT, MODE_ASSERT},
+    {OPT_ASSERT, MODE_ASSERT, .takes_json = true},
     {OPT_WELL_FORMED, MODE_WELL_FORMED},
     {OPT_OUTLINE, MODE_OUTLINE},
 };
@@ -441,8 +455,9 @@ static void settle_output(const Parse *parse) {
     search->null_terminated = given[OPT_NULL];
     search->one_line = given[OPT_ONE_LINE];
     search->pretty = given[OPT_PRETTY];
-    search->terminal = isatty(STDOUT_FILENO);
-    search->output_descriptor = STDOUT_FILENO;
+    search->output_descriptor =
+        given[OPT_MESSAGE] && !given[OPT_JSON] ? STDERR_FILENO : STDOUT_FILENO;
+    search->terminal = isatty(search->output_descriptor);
     search->color = wants_color(parse, search->terminal);
     search->why = choose_why(given, search->limit);
 }

@@ -28,7 +28,9 @@ typedef enum {
     MODE_COUNT,
     MODE_FILES_WITH,
     MODE_FILES_WITHOUT,
-    MODE_ASSERT,  // nothing; each query is an assertion, and its failure is a message
+    // Each query is an assertion. With a message or `json`, a finding for each offender against it;
+    // else nothing, and its failure is a MESSAGE_ASSERTION.
+    MODE_ASSERT,
     MODE_OUTLINE, // the distinct paths of all the inputs; it takes no query
     // Nothing; the first fault of each input is an error. It takes no query, and needs `strict`.
     MODE_WELL_FORMED,
@@ -84,8 +86,9 @@ typedef struct {
 
 typedef struct {
     Str text;
-    Str file;         // that it came from; NULL data if none
-    bool is_selector; // it is CSS, not XPath
+    Str file;            // that it came from; NULL data if none
+    bool is_selector;    // it is CSS, not XPath
+    const char *message; // for MODE_ASSERT, the template for each offender; or NULL
 } QueryText;
 
 typedef struct {

@@ -1,6 +1,7 @@
 lib_sources += files(
   'context.c',
   'excerpt_output.c',
+  'finding.c',
   'html_check.c',
   'large.c',
   'large_markup.c',

@@ -33,6 +33,10 @@ FormatInfo format_info(Format format) {
         return (FormatInfo){SYNTAX_JSON, .has_rows = true};
     case FORMAT_TEMPLATE:
         return (FormatInfo){SYNTAX_VALUE, .has_rows = true};
+    case FORMAT_FINDING:
+        return (FormatInfo){SYNTAX_NAME};
+    case FORMAT_JSON_FINDING:
+        return (FormatInfo){SYNTAX_JSON, .has_paths = true, .has_objects = true};
     }
     UNREACHABLE();
 }
@@ -157,7 +161,7 @@ void printer_put_prefix(Printer *printer, const Document *document, Node node) {
         printer_put_place(printer, (Position){0}, ':');
 }
 
-static void begin_object(Printer *printer, size_t query) {
+void printer_open_object(Printer *printer, size_t query) {
     Buffer *bytes = &printer->out->buffer;
     buffer_add(bytes, STR("{\"file\":"));
     put_json_string(printer, &printer->names, printer->file);
@@ -244,9 +248,8 @@ static const char *kind_in_json(NodeKind kind) {
     UNREACHABLE();
 }
 
-void printer_begin_object(Printer *printer, size_t query, const Document *document, Node node) {
+void printer_locate_in_object(Printer *printer, const Document *document, Node node) {
     Buffer *bytes = &printer->out->buffer;
-    begin_object(printer, query);
     Position position = printer_position_of(printer, document, node);
     buffer_add(bytes, STR(",\"line\":"));
     put_integer(bytes, position.line);
@@ -257,6 +260,11 @@ void printer_begin_object(Printer *printer, size_t query, const Document *docume
     buffer_add(bytes, STR(",\"path\":\""));
     put_node_path(printer, document, node);
     buffer_add_char(bytes, '"');
+}
+
+void printer_begin_object(Printer *printer, size_t query, const Document *document, Node node) {
+    printer_open_object(printer, query);
+    printer_locate_in_object(printer, document, node);
     put_type(printer, kind_in_json(node_kind(document, node)));
 }
 
@@ -335,7 +343,7 @@ bool print_node(Printer *printer, size_t query, const Document *document, Node n
 
 bool print_scalar(Printer *printer, size_t query, Value value, Error *error) {
     if (printer->format.has_objects) {
-        begin_object(printer, query);
+        printer_open_object(printer, query);
         put_type(printer, type_name(value.type));
         printer_put_scalar(printer, value);
         buffer_add_char(&printer->out->buffer, '}');

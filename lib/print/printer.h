@@ -21,6 +21,9 @@ typedef enum {
     FORMAT_CSV,
     FORMAT_JSON_ROWS,
     FORMAT_TEMPLATE,
+    // A line for each offender against an assertion; see finding.h.
+    FORMAT_FINDING,
+    FORMAT_JSON_FINDING,
 } Format;
 
 typedef struct {
@@ -100,7 +103,7 @@ static inline bool field_first_value(const Document *document, Value field, Valu
     return true;
 }
 
-// The pieces of a result, for rows.c and large.c.
+// The pieces of a result, for rows.c, large.c and finding.c.
 
 // Where a result begins. With columns an attribute has its own line, and without them its
 // element's.
@@ -114,6 +117,9 @@ void printer_put_prefix(Printer *printer, const Document *document, Node node);
 // source, and its markup must follow. printer_end_excerpt comes last.
 bool printer_begin_excerpt(Printer *printer, const Document *document, Node node);
 bool printer_end_excerpt(Printer *printer, const Document *document, Node node, Error *error);
+// A JSON object as far as its file; and then a node's line, column and path.
+void printer_open_object(Printer *printer, size_t query);
+void printer_locate_in_object(Printer *printer, const Document *document, Node node);
 // A node's JSON object up to its value.
 void printer_begin_object(Printer *printer, size_t query, const Document *document, Node node);
 // Whether the format gives this node's markup.

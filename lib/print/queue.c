@@ -125,6 +125,11 @@ bool queue_print_part(ResultQueue *queue, Printer *printer, size_t index, const 
     return released;
 }
 
+void queue_drop(ResultQueue *queue, size_t query) {
+    assert(query > queue->current);
+    spooled_truncate(&queue->queries[query].waiting, 0);
+}
+
 bool queue_finish(ResultQueue *queue, size_t query) {
     assert(queue->queries[query].unfinished.count == 0);
     queue->queries[query].finished = true;

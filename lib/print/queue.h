@@ -28,5 +28,7 @@ Output *queue_output(ResultQueue *queue, size_t query);
 // Prints a part of a large result; for the other arguments see large_result_begin.
 bool queue_print_part(ResultQueue *queue, Printer *printer, size_t query, const Document *document,
                       const ResultPart *part, const Value *fields, bool preserved);
+// Forgets what has been printed for a query that has been waiting all along.
+void queue_drop(ResultQueue *queue, size_t query);
 // The query will have no more results. It may be said twice.
 bool queue_finish(ResultQueue *queue, size_t query);

@@ -40,7 +40,8 @@ static bool is_escape(const char *at, char *meant) {
     return false;
 }
 
-bool template_split(const char *text, Arena *arena, Template *template, Error *error) {
+bool template_split(const char *text, const char *option, Arena *arena, Template *template,
+                    Error *error) {
     size_t length = strlen(text), most_fields = length / 2;
     *template = (Template){.fields = ARENA_NEW(arena, Span, most_fields + 1),
                            .literals = ARENA_NEW(arena, Str, most_fields + 1)};
@@ -54,16 +55,16 @@ bool template_split(const char *text, Arena *arena, Template *template, Error *e
             at += 2;
         } else if (*at == '}') {
             return error_in_query(error, text, (Span){place, place + 1},
-                                  "--format: this } closes no {; write }} for a brace");
+                                  "%s: this } closes no {; write }} for a brace", option);
         } else if (*at == '{') {
             const char *closing = find_closing_brace(at + 1, text + length);
             if (closing == NULL)
                 return error_in_query(error, text, (Span){place, place + 1},
-                                      "--format: this { is never closed; write {{ for a brace");
+                                      "%s: this { is never closed; write {{ for a brace", option);
             if (str_trim(str_between(at + 1, closing)).length == 0)
-                return error_in_query(
-                    error, text, (Span){place, (uint32_t)(closing - text) + 1},
-                    "--format: the braces need an expression; {.} is the result itself");
+                return error_in_query(error, text, (Span){place, (uint32_t)(closing - text) + 1},
+                                      "%s: the braces need an expression; {.} is the result itself",
+                                      option);
             template->literals[template->field_count] = str_between(literal, end);
             template->fields[template->field_count++] =
                 (Span){place + 1, (uint32_t)(closing - text)};

@@ -1,4 +1,4 @@
-// --format: a template such as `{@id}={name}\n` is split into its literal text and its fields.
+// A template such as `{@id}={name}\n` is split into its literal text and its fields.
 #pragma once
 
 #include "base/arena.h"
@@ -10,5 +10,6 @@ typedef struct {
     Str *literals; // before each field and after the last, with escapes resolved
 } Template;
 
-// `text` ends in a NUL. The template lives in `arena`.
-bool template_split(const char *text, Arena *arena, Template *template, Error *error);
+// `text` ends in a NUL. The template lives in `arena`. An error begins with `option`.
+bool template_split(const char *text, const char *option, Arena *arena, Template *template,
+                    Error *error);

@@ -121,6 +121,10 @@ struct Expr {
     size_t operand_count;
     const Step *steps;
     size_t step_count;
+    // For expr_offenders, where the normal form hides what was typed. Of not(nodes), empty() and
+    // `every`, the items that make it false. The root for what only looks like a form that passes
+    // the blame on. Else NULL. It means nothing inside a loop or a predicate.
+    const Expr *offenders;
 
     // expr_make() works out the rest. Only a variable or a slot has to be given the first two.
     unsigned items;   // the types that its items may have: ITEMS_NODE and so on

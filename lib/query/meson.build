@@ -2,6 +2,7 @@ lib_sources += files(
   'expr.c',
   'flow.c',
   'functions.c',
+  'offenders.c',
   'operators.c',
   'pattern_literals.c',
   'pattern_syntax.c',

@@ -1,6 +1,7 @@
 // From a query's text to its normal form, and back.
 #pragma once
 
+#include "base/array.h"
 #include "base/buffer.h"
 #include "query/expr.h"
 
@@ -57,6 +58,26 @@ const Expr *expr_any_true(Arena *arena, const Expr *expr);
 // For a test that is `every ...`, not(nodes) or empty(...), sets *items to the node-set or sequence
 // of the items that make it false; for any other, to NULL. False when memory runs out.
 bool expr_counterexamples(Arena *arena, const Expr *test, const Expr **items);
+// The items for which the body of an EXPR_SOME holds.
+const Expr *expr_witnesses(Arena *arena, const Expr *some);
+
+// Some of the items to blame for a test that is false.
+typedef struct {
+    const Expr *items;     // a node-set or a sequence
+    const Expr *condition; // a boolean without which they do not count; or NULL
+} Offenders;
+
+typedef ARRAY(Offenders) OffendersList;
+
+// Appends those of `test`, as it was typed: for not(nodes), empty() and `every`, the items that
+// make it false; for `and`, those of each operand; for `if` and `let`, those of the expression that
+// gives the value; for anything else, the root. Errors aside, there is one if and only if the test
+// is false. They come in parts, since an engine may take each and not their sequence. False when
+// memory runs out.
+bool expr_offenders(Arena *arena, const Expr *test, OffendersList *list);
+// The parts as one sequence. NULL when memory runs out.
+const Expr *offenders_joined(Arena *arena, OffendersList list);
+
 // Whether none of the node-sets and sequences from which a value is computed is empty. For
 // `@price * count(item)` it is boolean(@price). It tells a NaN for bad text from one for no text.
 const Expr *expr_inputs_exist(Arena *arena, const Expr *expr);

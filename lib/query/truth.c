@@ -39,7 +39,7 @@ const Expr *expr_any_true(Arena *arena, const Expr *expr) {
 }
 
 // for $x in source return if (test) then $x else ()
-static const Expr *witnesses_of(Arena *arena, const Expr *some) {
+const Expr *expr_witnesses(Arena *arena, const Expr *some) {
     const Expr *item = item_variable(arena, some->operands[0], some->variable);
     const Expr *parts[] = {some->operands[1], expr_convert(arena, item, TYPE_SEQUENCE),
                            expr_call(arena, FN_SEQUENCE, NULL, 0)};
@@ -71,7 +71,7 @@ bool expr_counterexamples(Arena *arena, const Expr *test, const Expr **items) {
         return true;
     const Expr *negated = test->operands[0];
     if (negated->kind == EXPR_SOME) {
-        *items = witnesses_of(arena, negated);
+        *items = expr_witnesses(arena, negated);
         return *items != NULL;
     }
     if (expr_is_call(negated, FN_EXISTS) ||

@@ -94,10 +94,11 @@ static Format choose_format(const SearchOptions *options) {
         return FORMAT_VIMGREP;
     case MODE_CONTEXT:
         return FORMAT_CONTEXT;
+    case MODE_ASSERT:
+        return options->json ? FORMAT_JSON_FINDING : FORMAT_FINDING;
     case MODE_COUNT:
     case MODE_FILES_WITH:
     case MODE_FILES_WITHOUT:
-    case MODE_ASSERT:
     case MODE_OUTLINE:
     case MODE_WELL_FORMED:
         return FORMAT_NODE; // no result is printed, but counts and names are written in its syntax
@@ -112,73 +113,122 @@ static bool set_print_options(Search *search, Arena *arena, Error *error) {
         return error_memory(error);
     for (size_t i = 0; i < options->fields.count; i++)
         names[i] = options->fields.items[i].name;
-    bool columns = options->columns || options->mode == MODE_VIMGREP;
-    search->print = (PrintOptions){.format = choose_format(options),
-                                   .layout = options->one_line ? LAYOUT_ONE_LINE
-                                             : options->pretty ? LAYOUT_PRETTY
-                                                               : LAYOUT_AS_IS,
-                                   .terminator = options->null_terminated ? '\0' : '\n',
-                                   .line_numbers = options->line_numbers || columns,
-                                   .columns = columns,
-                                   .lines_before = options->lines_before,
-                                   .lines_after = options->lines_after,
-                                   .html = options->as_html,
-                                   .color = options->color,
-                                   .terminal = options->terminal,
-                                   .header = options->header,
-                                   .raw_cells = options->raw_cells,
-                                   .numbers_queries = options->queries.count > 1,
-                                   .field_names = names,
-                                   .field_count = options->fields.count};
+    bool asserts = options->mode == MODE_ASSERT;
+    bool columns = options->columns || options->mode == MODE_VIMGREP || asserts;
+    // Wherever it goes, a message is one line that is safe on a terminal.
+    bool prints_messages = asserts && !options->json;
+    search->print =
+        (PrintOptions){.format = choose_format(options),
+                       .layout = options->one_line ? LAYOUT_ONE_LINE
+                                 : options->pretty ? LAYOUT_PRETTY
+                                                   : LAYOUT_AS_IS,
+                       .terminator = options->null_terminated && !prints_messages ? '\0' : '\n',
+                       .line_numbers = options->line_numbers || columns,
+                       .columns = columns,
+                       .lines_before = options->lines_before,
+                       .lines_after = options->lines_after,
+                       .html = options->as_html,
+                       .color = options->color,
+                       .terminal = options->terminal || prints_messages,
+                       .header = options->header,
+                       .raw_cells = options->raw_cells,
+                       .numbers_queries = options->queries.count > 1 && !asserts,
+                       .field_names = names,
+                       .field_count = options->fields.count};
     return rows_check_names(&search->print, false, error);
 }
 
-static bool parse_field(const Search *search, Str text, Arena *arena, Query *field, Error *error) {
-    if (!parse_query(text, &search->query_options, arena, field, error))
+static bool parse_field(const QueryOptions *language, Str text, Arena *arena, Query *field,
+                        Error *error) {
+    if (!parse_query(text, language, arena, field, error))
         return false;
     field->limit = 1;
     return true;
 }
 
 // Each of its expressions is parsed as a text of its own, but a fault is shown in the template.
-static bool parse_template(Search *search, Arena *arena, Error *error) {
-    const char *text = search->options->template;
-    Template template;
-    if (!template_split(text, arena, &template, error))
-        return false;
-    Query *fields = ARENA_NEW(arena, Query, template.field_count + 1);
-    if (fields == NULL)
-        return error_memory(error);
-    for (size_t i = 0; i < template.field_count; i++) {
-        Span span = template.fields[i];
+// NULL after a failure.
+static const Query *parse_template(const QueryOptions *language, const char *text,
+                                   const char *option, Arena *arena, Template *template,
+                                   Error *error) {
+    if (!template_split(text, option, arena, template, error))
+        return NULL;
+    Query *fields = ARENA_NEW(arena, Query, template->field_count + 1);
+    if (fields == NULL) {
+        error_memory(error);
+        return NULL;
+    }
+    for (size_t i = 0; i < template->field_count; i++) {
+        Span span = template->fields[i];
         Str part = str_between(text + span.start, text + span.end);
         part.data = arena_copy(arena, part);
-        if (part.data == NULL)
-            return error_memory(error);
-        if (parse_field(search, part, arena, &fields[i], error))
+        if (part.data == NULL) {
+            error_memory(error);
+            return NULL;
+        }
+        if (parse_field(language, part, arena, &fields[i], error))
             continue;
         if (error->query != NULL) {
             error->query = text;
             error->span = (Span){span.start + error->span.start, span.start + error->span.end};
         }
-        return false;
+        return NULL;
     }
-    search->fields = fields;
+    return fields;
+}
+
+static bool parse_format(Search *search, Arena *arena, Error *error) {
+    Template template;
+    search->fields = parse_template(&search->query_options, search->options->template, "--format",
+                                    arena, &template, error);
     search->print.literals = template.literals;
     search->print.field_count = template.field_count;
+    return search->fields != NULL;
+}
+
+static bool parse_message(const Search *search, const char *text, Arena *arena,
+                          Assertion *assertion, Error *error) {
+    QueryOptions language = search->query_options;
+    Template template;
+    if (!offender_types(assertion->test->expr, arena, &language.context_items))
+        return error_memory(error);
+    assertion->fields = parse_template(&language, text, "--message", arena, &template, error);
+    assertion->form.literals = template.literals;
+    assertion->form.field_count = template.field_count;
+    return assertion->fields != NULL;
+}
+
+static bool parse_messages(Search *search, Arena *arena, Error *error) {
+    const SearchOptions *options = search->options;
+    search->assertions = ARENA_NEW(arena, Assertion, options->queries.count);
+    if (search->assertions == NULL)
+        return error_memory(error);
+    for (size_t i = 0; i < options->queries.count; i++) {
+        const QueryText *given = &options->queries.items[i];
+        Assertion *assertion = &search->assertions[i];
+        *assertion = (Assertion){.test = &search->queries[i],
+                                 .has_findings =
+                                     !options->quiet && (options->json || given->message != NULL),
+                                 .form.assertion = given->text};
+        if (given->message != NULL &&
+            !parse_message(search, given->message, arena, assertion, error))
+            return false;
+    }
     return true;
 }
 
 static bool parse_fields(Search *search, Arena *arena, Error *error) {
     if (search->options->mode == MODE_TEMPLATE)
-        return parse_template(search, arena, error);
+        return parse_format(search, arena, error);
+    if (search->options->mode == MODE_ASSERT)
+        return parse_messages(search, arena, error);
     Fields texts = search->options->fields;
     Query *fields = ARENA_NEW(arena, Query, texts.count + 1);
     if (fields == NULL)
         return error_memory(error);
     search->fields = fields;
     for (size_t i = 0; i < texts.count; i++)
-        if (!parse_field(search, texts.items[i].text, arena, &fields[i], error))
+        if (!parse_field(&search->query_options, texts.items[i].text, arena, &fields[i], error))
             return false;
     return true;
 }
@@ -209,7 +259,7 @@ static bool parse_sort_keys(Search *search, Arena *arena, Error *error) {
         const Query *field = field_as_key(search, keys.items[i].text);
         if (field != NULL)
             parsed[i] = *field;
-        else if (!parse_field(search, keys.items[i].text, arena, &parsed[i], error))
+        else if (!parse_field(&search->query_options, keys.items[i].text, arena, &parsed[i], error))
             return false;
     }
     return true;
@@ -302,10 +352,10 @@ static bool compile_job(Search *search, Arena *arena, Error *error) {
                             .without_slices = options->without_slices,
                             .memory_budget = options->memory_budget};
     search->compiled = job_compile(&search->job, &engine, arena, error);
-    // An engine that was asked for may take an assertion, and not the evidence for its failure.
-    if (search->compiled == NULL && search->has_evidence && !error->from_system) {
+    // An engine that was asked for may take an assertion, and not the evidence for its report.
+    if (search->compiled == NULL && search->reports_evidence && !error->from_system) {
         *error = (Error){0};
-        search->has_evidence = false;
+        search->reports_evidence = false;
         return make_job(search, arena, error) && compile_job(search, arena, error);
     }
     if (search->compiled == NULL)
@@ -329,7 +379,7 @@ const Search *search_compile(const SearchOptions *options, Frontend *frontend, A
         return NULL;
     }
     search->options = options;
-    search->has_evidence = options->mode == MODE_ASSERT && !options->quiet;
+    search->reports_evidence = options->mode == MODE_ASSERT && !options->quiet;
     bool compiled = parse_queries(search, frontend, arena, error) && check_types(search, error) &&
                     set_print_options(search, arena, error) && parse_fields(search, arena, error) &&
                     parse_sort_keys(search, arena, error) && make_job(search, arena, error) &&

@@ -5,6 +5,7 @@
 
 #include "base/invariant.h"
 #include "read/reader.h"
+#include "search/check/checker.h"
 #include "search/results.h"
 #include "search/why/why.h"
 
@@ -18,7 +19,7 @@ struct DocumentSearch {
     // For a job: the engine, and one of the two sinks.
     Engine *engine;
     ResultSink results;
-    AssertionSink assertions;
+    Checker checker;
     // For --why, made when first needed: an engine that keeps every node, and its compiled job.
     Engine *loader;
     Arena loader_arena;
@@ -46,7 +47,8 @@ DocumentSearch *document_search_new(const Search *search, const ReadOptions *rea
         self->reader = reader_new(
             read, search->options->mode == MODE_OUTLINE ? &outline_projection : &nothing, error);
     else if (search->job_kind == JOB_ASSERTIONS
-                 ? assertions_init(&self->assertions, &search->job, search->assertion_parts)
+                 ? checker_init(&self->checker, &search->job, search->assertion_parts,
+                                &search->print)
                  : results_init(&self->results, search))
         self->engine = engine_new(search->compiled, read, error);
     else
@@ -62,7 +64,7 @@ void document_search_free(DocumentSearch *self) {
         return;
     engine_free(self->engine);
     results_free(&self->results);
-    assertions_free(&self->assertions);
+    checker_free(&self->checker);
     engine_free(self->loader);
     arena_free(&self->loader_arena);
     if (self->reader != NULL)
@@ -142,6 +144,15 @@ static bool explain_no_match(DocumentSearch *self, Error *error) {
     return true;
 }
 
+static bool complain(DocumentSearch *self, size_t query, Error *error) {
+    const Search *search = self->search;
+    Buffer report = {0};
+    if (!search->options->quiet)
+        (void)checker_complain(&self->checker, &search->assertions[query], &report);
+    return send_lines(self, MESSAGE_ASSERTION, &report, error) &&
+           (self->options.why != WHY_ALWAYS || explain_queries(self, query, query + 1, error));
+}
+
 static bool check_assertions(DocumentSearch *self, bool *succeeded, Error *error) {
     const Search *search = self->search;
     DocumentInput *source = self->source;
@@ -150,22 +161,21 @@ static bool check_assertions(DocumentSearch *self, bool *succeeded, Error *error
         return false;
     if (source->inputs.input == NULL)
         return error_set(error, "found no XML document to check");
-    if (!run_job(self, assertions_begin(&self->assertions, source->name, error), error))
+    Checker *checker = &self->checker;
+    Sink *sink = checker_begin(checker, source->name, &self->channel->output, error);
+    if (sink == NULL || !run_job(self, sink, error))
         return false;
     *succeeded = true;
-    for (size_t part = 0, query = 0; part < search->job.query_count; part++) {
-        if (search->assertion_parts[part] != ASSERTION_VERDICT)
-            continue;
-        if (!assertion_held(&self->assertions, part)) {
-            Buffer lines = {0};
-            *succeeded = false;
-            if (!search->options->quiet)
-                assertion_report(&self->assertions, part, &lines);
-            if (!send_lines(self, MESSAGE_ASSERTION, &lines, error) ||
-                (explains && !explain_queries(self, query, query + 1, error)))
-                return false;
-        }
-        query++;
+    for (size_t i = 0; i < search->options->queries.count; i++) {
+        const Assertion *assertion = &search->assertions[i];
+        bool held = checker_held(checker, assertion);
+        *succeeded &= held;
+        // Output would overtake the messages that wait.
+        if (!held && assertion->has_findings && messages_are_waiting(&self->channel->messages))
+            channel_await_turn(self->channel);
+        if ((i > 0 && !checker_pass(checker, assertion - 1)) ||
+            (!held && !complain(self, i, error)))
+            return false;
     }
     return true;
 }

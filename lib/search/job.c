@@ -166,25 +166,11 @@ static bool make_any_match_job(Search *search, Query *queries, Arena *arena, Err
     return queries[0].expr != NULL || error_memory(error);
 }
 
-static bool make_assertions_job(Search *search, Query *queries, Arena *arena, Error *error) {
-    const SearchOptions *options = search->options;
-    Job *job = &search->job;
-    AssertionPart *parts =
-        ARENA_NEW(arena, AssertionPart, options->queries.count * MOST_ASSERTION_PARTS);
-    if (parts == NULL)
-        return error_memory(error);
-    search->assertion_parts = parts;
-    job->query_count = 0;
-    for (size_t i = 0; i < options->queries.count; i++) {
-        size_t added = assertion_queries(&search->queries[i], search->has_evidence, arena,
-                                         queries + job->query_count, parts + job->query_count);
-        if (added == 0)
-            return error_memory(error);
-        job->query_count += added;
-        if (parts[job->query_count - 1] == ASSERTION_OFFENDERS)
-            job->lines = job->paths = true;
-    }
-    return true;
+static bool make_assertions_job(Search *search, Arena *arena, Error *error) {
+    search->assertion_parts = assertions_make_job(
+        search->assertions, search->options->queries.count, search->reports_evidence,
+        format_info(search->print.format), arena, &search->job);
+    return search->assertion_parts != NULL || error_memory(error);
 }
 
 static JobKind choose_job_kind(const SearchOptions *options) {
@@ -225,7 +211,7 @@ static bool fill_job(Search *search, Query *queries, Arena *arena, Error *error)
     case JOB_ANY_MATCH:
         return make_any_match_job(search, queries, arena, error);
     case JOB_ASSERTIONS:
-        return make_assertions_job(search, queries, arena, error);
+        return make_assertions_job(search, arena, error);
     case JOB_NONE:
         return true;
     }
@@ -234,7 +220,7 @@ static bool fill_job(Search *search, Query *queries, Arena *arena, Error *error)
 
 bool make_job(Search *search, Arena *arena, Error *error) {
     const SearchOptions *options = search->options;
-    Query *queries = ARENA_NEW(arena, Query, options->queries.count * MOST_ASSERTION_PARTS + 1);
+    Query *queries = ARENA_NEW(arena, Query, options->queries.count + 1);
     if (queries == NULL)
         return error_memory(error);
     search->job_kind = choose_job_kind(options);

@@ -1,5 +1,4 @@
 lib_sources += files(
-  'assertions.c',
   'compile.c',
   'document_input.c',
   'document_search.c',
@@ -16,4 +15,5 @@ lib_sources += files(
   'walk.c',
   'workers.c',
 )
+subdir('check')
 subdir('why')

@@ -6,7 +6,7 @@
 //   job.c              makes the job: the least that an engine must do for the mode of output
 //   workers.c          shares the files among threads
 //   walk.c             finds the files, and documents.c the documents in each
-//   document_search.c  runs the engine on one document, into results.c or assertions.c
+//   document_search.c  runs the engine on one document, into results.c or check/checker.c
 //   document_input.c   feeds the engine one input, or all of them for --slurp
 //   turns.c            keeps the output of the threads in order
 #pragma once
@@ -14,7 +14,7 @@
 #include "engine/engine.h"
 #include "print/printer.h"
 #include "query/query.h"
-#include "search/assertions.h"
+#include "search/check/assertions.h"
 #include "xpq.h"
 
 // What the queries of the job are, given the user's query Q.
@@ -23,7 +23,7 @@ typedef enum {
     JOB_COUNTS,        // count(Q)
     JOB_FIRST_RESULTS, // Q with a limit, for the sink to count: -c with -m
     JOB_ANY_MATCH,     // one query for all: whether any item of Q1, Q2 ... is true
-    JOB_ASSERTIONS,    // for each Q its verdict and its evidence; see assertions.h
+    JOB_ASSERTIONS,    // for each Q its verdict and its evidence; see check/assertions.h
     JOB_NONE,          // a mode without queries needs no engine
 } JobKind;
 
@@ -36,8 +36,10 @@ struct Search {
     const Query *sort_keys; // one for each of options->sort_keys
     JobKind job_kind;
     Job job;
-    bool has_evidence;                    // for JOB_ASSERTIONS
-    const AssertionPart *assertion_parts; // for JOB_ASSERTIONS: what each query of the job is
+    // These three are for JOB_ASSERTIONS.
+    Assertion *assertions; // one for each of the user's queries
+    bool reports_evidence;
+    const AssertionPart *assertion_parts; // what each query of the job is
     // The fields of the job are those above, or else one that says whether xml:space="preserve"
     // holds; and then the sort keys, if it sorts. A key that may be NaN is followed by its
     // expr_inputs_exist.
@@ -67,6 +69,14 @@ static inline bool parse_query(Str text, const QueryOptions *options, Arena *are
                                Error *error) {
     *query = query_of(query_parse(text, options, arena, error), text);
     return query->expr != NULL;
+}
+
+// Whether it may print before its input has ended.
+static inline bool search_prints_as_it_reads(const Search *search) {
+    for (size_t i = 0; search->assertions != NULL && i < search->options->queries.count; i++)
+        if (search->assertions[i].has_findings)
+            return true;
+    return search->job_kind == JOB_RESULTS;
 }
 
 // Sets `job` and what describes it, from the members before them.

@@ -301,7 +301,7 @@ static void end_output(Worker *worker) {
 // The header takes the first ticket.
 static void search_each_file(Run *run, Worker *worker) {
     const SearchOptions *options = run->search->options;
-    walk_init(&run->walk, options, &run->read, run->search->job_kind == JOB_RESULTS);
+    walk_init(&run->walk, options, &run->read, search_prints_as_it_reads(run->search));
     run->has_next = walk_next(&run->walk, &run->next);
     run->several_files = options->files.count > 1 || run->walk.met_directory || !run->has_next;
     // A worker that waits for its turn keeps its descriptors, so one that had none could not wait.
@@ -327,8 +327,8 @@ static void search_files_as_one(Run *run, Worker *worker) {
     channel_begin(&worker->channel, run->tickets++);
     if (begin_output(worker, false) &&
         document_input_of_all_files(&source, search->options, &run->read,
-                                    search->job_kind == JOB_RESULTS, &worker->channel, &run->files,
-                                    &error))
+                                    search_prints_as_it_reads(search), &worker->channel,
+                                    &run->files, &error))
         search_document(worker, &source, choose_why(search->options, false));
     if (error.failed)
         report_failure(worker, (Str){0}, &error);

@@ -44,13 +44,14 @@ fails() {
     like "$stderr" $'\n  left: \\\\x1b(x\\\\x0a)+x\\.\\.\\.\n  right: 1$'
 }
 
-@test "not(nodes) lists the first ten offenders" {
+@test "not(nodes) lists the first ten offenders, and counts the rest" {
     { echo '<r>' && repeat 12 '<bad/>' && echo '</r>'; } >in.xml
     offenders=$(for i in $(seq 10); do echo "in.xml:$((i + 1)): /r[1]/bad[$i]"; done)
-    for engine in auto top-down stream; do
-        fails $'in.xml: assertion failed: not(//bad)\n'"$offenders" xpq --engine=$engine --assert 'not(//bad)' in.xml
+    for way in --engine={auto,top-down,bottom-up,stream} --parser=libxml2; do
+        fails $'in.xml: assertion failed: not(//bad)\n'"$offenders"$'\nand 2 more' xpq "$way" --assert 'not(//bad)' in.xml
     done
-    fails $'in.xml: assertion failed: empty(//bad)\n'"$offenders" xpq --assert 'empty(//bad)' in.xml
+    ten='empty(//bad[position() < 11])'
+    fails "in.xml: assertion failed: $ten"$'\n'"$offenders" xpq --assert "$ten" in.xml
 }
 
 @test "nothing to check, or a broken file, is an error" {

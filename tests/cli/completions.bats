@@ -40,6 +40,7 @@ offers() {
     offers 'count(//@isbn' "xpq library.xml -e 'count(//@is"
     offers 'x:=ancestor::shelf' 'xpq //book library.xml -F x:=ancestor::s'
     offers '--assert=//dc:date' 'xpq feed.rss --assert=//dc:'
+    offers '{@isbn' "xpq library.xml --assert 'not(//book)' --message '{@is"
     HOME=$PWD offers //book 'xpq //b' ' ~/library.xml'
     offers '' 'xpq //b'
     printf '<qa><q\033c><q$(x)>' >odd.html

@@ -233,13 +233,19 @@ load common
     gives 1 0 bash -c 'ulimit -s 128 && xpq -c "$1" example.xml' bash "$query"
 }
 
-@test "every abbreviation that worked in version 1.0 means what it did" {
+@test "every abbreviation that worked in a release means what it did" {
     released=(expression file namespace var strict string xml path count files-with-matches
         files-without-match quiet json field csv header no-header raw-cells with-filename no-filename
         line-number max-count null one-line pretty color assert outline why explain rewrite stats
         recursive include exclude exclude-dir dtd encoding recover html engine no-optimize parser
         threads help version)
-    python3 - "${released[@]}" <<'END'
+    abbreviations_hold "${released[@]}"
+    abbreviations_hold "${released[@]}" css as-html format sort sort-desc archives slurp no-html implied-tags
+}
+
+# abbreviations_hold OPTION...: each that was unambiguous among these.
+abbreviations_hold() {
+    python3 - "$@" <<'END'
 import subprocess, sys
 
 def answer(*arguments):

@@ -72,7 +72,7 @@ load common
     capture xpq --assert 'every $b in //book satisfies $b/price > 10' library.xml
     like "$status $stderr" $'^1 library.xml: assertion failed: every[^\n]*\nlibrary.xml:[0-9]+: /library\\[1]/shelf\\[2]/book\\[1]$'
     capture xpq --assert 'every $n in 1 to 100 satisfies $n < 3' example.xml
-    same "$(sed 1d <<<"$stderr")" "$(seq -f 'example.xml: %g' 3 12)"
+    same "$(sed 1d <<<"$stderr")" "$(seq -f 'example.xml: %g' 3 12 && echo 'and 88 more')"
 }
 
 @test "--assert shows both sides of any comparison, and refuses several scalars" {

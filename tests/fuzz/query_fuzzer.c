@@ -106,6 +106,11 @@ static void check_tree(const Expr *expr, const QueryOptions *options, Arena *are
         abort();
     check_scopes(any_true, bound);
     check_scopes(failing != NULL ? failing : expr, bound);
+    OffendersList offenders = {0};
+    if (!expr_offenders(arena, expr, &offenders))
+        abort();
+    check_scopes(offenders_joined(arena, offenders), bound);
+    free(offenders.items);
     expr_all_parts(expr, compute_call, NULL);
     expr_reach(expr, KINDS_ANY, true, &(Span){0});
 }

@@ -97,6 +97,19 @@ const Expr *normal_not(const Normalizer *normal, const Expr *operand) {
     return normal_apply(normal, FN_NOT, operand->span, &operand, 1);
 }
 
+const Expr *normal_blaming(const Normalizer *normal, const Expr *test, const Expr *offenders) {
+    if (test == NULL || checked(normal, offenders) == NULL)
+        return NULL;
+    Expr parts = *test;
+    parts.offenders = offenders;
+    return normal_make(normal, parts);
+}
+
+const Expr *normal_blaming_root(const Normalizer *normal, const Expr *test) {
+    return test != NULL ? normal_blaming(normal, test, normal_origin(normal, EXPR_ROOT, test->span))
+                        : NULL;
+}
+
 const Expr *normal_nodes(const Normalizer *normal, const Expr *operand, const char *user) {
     if (operand == NULL || operand->items == 0 || operand->items & ITEMS_NODE)
         return normal_convert(normal, operand, TYPE_NODES);
@@ -205,7 +218,8 @@ static const Expr *normal_comparison(const Normalizer *normal, Operator op, cons
         const Expr *ends[] = {
             normal_plain_comparison(normal, OP_GREATER_EQUAL, left, right->operands[0], span),
             normal_plain_comparison(normal, OP_LESS_EQUAL, left, right->operands[1], span)};
-        return normal_join(normal, EXPR_AND, TYPE_BOOLEAN, span, ends, 2);
+        return normal_blaming_root(normal,
+                                   normal_join(normal, EXPR_AND, TYPE_BOOLEAN, span, ends, 2));
     }
     return normal_plain_comparison(normal, op, left, right, span);
 }

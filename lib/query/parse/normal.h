@@ -49,6 +49,9 @@ const Expr *normal_apply(const Normalizer *normal, Function function, Span span,
                          const Expr *const *arguments, size_t count);
 const Expr *normal_convert(const Normalizer *normal, const Expr *operand, Type type);
 const Expr *normal_not(const Normalizer *normal, const Expr *operand);
+// The same test, with these as its Expr.offenders; and with the root as that.
+const Expr *normal_blaming(const Normalizer *normal, const Expr *test, const Expr *offenders);
+const Expr *normal_blaming_root(const Normalizer *normal, const Expr *test);
 // `operand` as a node-set. `user` names what needs one, such as "a step".
 const Expr *normal_nodes(const Normalizer *normal, const Expr *operand, const char *user);
 const Expr *normal_binary(const Normalizer *normal, Operator op, const Expr *left,
@@ -118,6 +121,8 @@ typedef struct {
 
 const Expr *normal_for(const Normalizer *normal, const Loop *loop, const Expr *body, Span span);
 const Expr *normal_some(const Normalizer *normal, const Loop *loop, const Expr *test, Span span);
+// Whether no item passes `fails`.
+const Expr *normal_every(const Normalizer *normal, const Loop *loop, const Expr *fails, Span span);
 // Whether `where test` can be a predicate of the loop's source, and that source.
 bool normal_can_filter(const Loop *loop, const Expr *test);
 const Expr *normal_filter(const Normalizer *normal, const Loop *loop, const Expr *test);

@@ -192,16 +192,24 @@ static const Expr *call_function(const Normalizer *normal, Call *call, Function 
         omitted = omitted_argument(normal, function, call->span);
         *call = (Call){call->name, &omitted, 1, call->span};
     }
+    const Expr *typed = call->count > 0 ? call->arguments[0] : NULL;
     for (size_t i = 0; i < call->count; i++)
         if ((call->arguments[i] = as_parameter(normal, call, function, i)) == NULL)
             return NULL;
     warn_of_schema_syntax(normal, call, function);
-    return specialize(normal, call, function);
+    const Expr *result = specialize(normal, call, function);
+    if (function == FN_NOT && typed != NULL && typed->items == ITEMS_NODE)
+        return normal_blaming(normal, result, typed);
+    // boolean() and data() may leave no trace.
+    bool may_be_gone = function == FN_BOOLEAN || function == FN_DATA;
+    return may_be_gone ? normal_blaming_root(normal, result) : result;
 }
 
 static const Expr *call_empty(const Normalizer *normal, Call *call) {
     const Expr *exists = call_function(normal, call, FN_EXISTS);
-    return make_call(normal, &(Call){call->name, &exists, 1, call->span}, FN_NOT);
+    const Expr *test = make_call(normal, &(Call){call->name, &exists, 1, call->span}, FN_NOT);
+    return test != NULL ? normal_blaming(normal, test, normal_items(normal, call->arguments[0]))
+                        : NULL;
 }
 
 // There is one document, so it is / if there is a node at all.
@@ -306,7 +314,8 @@ const Expr *normal_value_test(const Normalizer *normal, const Expr *comparison) 
     }
     terms[count++] = normal_plain_comparison(normal, op, left, right, comparison->span);
     return count == 1 ? terms[0]
-                      : normal_join(normal, EXPR_AND, TYPE_BOOLEAN, comparison->span, terms, count);
+                      : normal_blaming_root(normal, normal_join(normal, EXPR_AND, TYPE_BOOLEAN,
+                                                                comparison->span, terms, count));
 }
 
 // The only step of a path from the context node, or NULL.

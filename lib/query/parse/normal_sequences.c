@@ -206,11 +206,15 @@ static const Expr *as_comparison(const Normalizer *normal, const Loop *loop, con
     return NULL;
 }
 
+// A predicate is evaluated for every node, so it could fail on one that `some` never reaches.
+static bool some_is_filter(const Loop *loop, const Expr *test) {
+    return normal_can_filter(loop, test) && !test->can_fail;
+}
+
 const Expr *normal_some(const Normalizer *normal, const Loop *loop, const Expr *test, Span span) {
     if (test == NULL)
         return NULL;
-    // A predicate is evaluated for every node, so it could fail on one that `some` never reaches.
-    if (normal_can_filter(loop, test) && !test->can_fail) {
+    if (some_is_filter(loop, test)) {
         const Expr *holds = normal_convert(normal, normal_filter(normal, loop, test), TYPE_BOOLEAN);
         return normal_at(normal, holds, span);
     }
@@ -218,6 +222,17 @@ const Expr *normal_some(const Normalizer *normal, const Loop *loop, const Expr *
     if (comparison != NULL || normal->error->failed)
         return comparison;
     return make_binder(normal, EXPR_SOME, loop->item, loop->source, test, span);
+}
+
+const Expr *normal_every(const Normalizer *normal, const Loop *loop, const Expr *fails, Span span) {
+    const Expr *some = normal_some(normal, loop, fails, span);
+    const Expr *every = normal_apply(normal, FN_NOT, span, &some, 1);
+    if (every == NULL)
+        return NULL;
+    if (some_is_filter(loop, fails))
+        return normal_blaming(normal, every, some->operands[0]);
+    some = make_binder(normal, EXPR_SOME, loop->item, loop->source, fails, span);
+    return some != NULL ? normal_blaming(normal, every, expr_witnesses(normal->arena, some)) : NULL;
 }
 
 const Expr *normal_map(const Normalizer *normal, const Expr *source, const Expr *item,

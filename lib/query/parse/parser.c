@@ -374,8 +374,9 @@ static bool parse_loop(Parser *parser, const char *usage, Loop *loop) {
     return bind_name(parser, name, loop->item);
 }
 
-// After `some`, `every` or a comma. For `every` it gives whether some item fails the test.
+// After `some`, `every` or a comma. After a comma, `every` gives whether some item fails the test.
 static const Expr *parse_quantified(Parser *parser, bool every, uint32_t start) {
+    bool is_first = !token_is(parser->previous, ",");
     const char *usage = every ? "every $x in a satisfies test" : "some $x in a satisfies test";
     Loop loop;
     const Expr *test = NULL;
@@ -387,7 +388,9 @@ static const Expr *parse_quantified(Parser *parser, bool every, uint32_t start) 
         test = every ? normal_not(&parser->normal, parse_single(parser))
                      : normal_convert(&parser->normal, parse_single(parser), TYPE_BOOLEAN);
     unbind_name(parser, LOOP_VARIABLES);
-    return normal_some(&parser->normal, &loop, test, parser_span(parser, start));
+    Span span = parser_span(parser, start);
+    return every && is_first ? normal_every(&parser->normal, &loop, test, span)
+                             : normal_some(&parser->normal, &loop, test, span);
 }
 
 static const char for_usage[] = "for $x in a return b", let_usage[] = "let $x := a return b";
@@ -470,11 +473,8 @@ const Expr *parse_single(Parser *parser) {
             return parse_let(parser);
         if (parser_accept_extension(parser, "some"))
             return parse_quantified(parser, false, start);
-        if (parser_accept_extension(parser, "every")) {
-            const Expr *some_fails = parse_quantified(parser, true, start);
-            return normal_apply(&parser->normal, FN_NOT, parser_span(parser, start), &some_fails,
-                                1);
-        }
+        if (parser_accept_extension(parser, "every"))
+            return parse_quantified(parser, true, start);
     }
     return parse_logic(parser, EXPR_OR);
 }

@@ -1,42 +1,41 @@
-// --assert. An assertion becomes several queries of one job: whether it holds, and the evidence to
-// show if it does not. So `count(//a) = 2` makes three: itself, `count(//a)` and `2`.
+// --assert. An assertion becomes several queries of one job, its parts: whether it holds, and the
+// evidence to show if it does not. That is either a report, or a finding for each offender.
+//
+// For a report `count(//a) = 2` makes three: itself, `count(//a)` and `2`. For findings `not(//a)`
+// makes only `//a`, with the fields of its message, and so runs as that search would.
 #pragma once
 
 #include "job/job.h"
-#include "job/sink.h"
+#include "print/finding.h"
+
+typedef struct {
+    const Query *test;
+    bool has_findings; // in place of a report
+    FindingForm form;
+    const Query *fields;         // of its message
+    size_t first_part, end_part; // among the queries of the job
+} Assertion;
 
 typedef enum {
-    ASSERTION_VERDICT,
-    ASSERTION_LEFT, // the sides of a comparison
-    ASSERTION_RIGHT,
-    ASSERTION_OFFENDERS, // the first items that break `every` or not(); needs lines and paths
+    PART_VERDICT,
+    // For a report.
+    PART_LEFT, // the sides of a comparison
+    PART_RIGHT,
+    PART_LISTED, // the items that break `every` or not()
+    // For findings. These tell the verdict too, so only a test that can fail has one of its own.
+    PART_CONDITION, // whether the next part counts
+    PART_OFFENDERS,
+} PartKind;
+
+typedef struct {
+    PartKind kind;
+    const Assertion *assertion;
 } AssertionPart;
 
-enum { MOST_ASSERTION_PARTS = 3 };
+// Sets *items to the types that the offenders against a test may have. False when memory runs out.
+bool offender_types(const Expr *test, Arena *arena, unsigned *items);
 
-// Fills in the queries for one assertion, its verdict first, and what each is. Gives their number,
-// or 0 when memory runs out.
-size_t assertion_queries(const Query *assertion, bool with_evidence, Arena *arena,
-                         Query queries[MOST_ASSERTION_PARTS],
-                         AssertionPart parts[MOST_ASSERTION_PARTS]);
-
-// Gathers the verdicts and the evidence for one document.
-typedef struct {
-    Sink sink; // first, so that it leads back here
-    const Job *job;
-    const AssertionPart *parts; // for each query of the job
-    struct Finding *findings;   // likewise
-    Str file;
-    NodeList ancestors; // memory for put_path
-    Error *error;
-} AssertionSink;
-
-// `job` and `parts` are borrowed. False when memory runs out. Either way it is to be freed.
-bool assertions_init(AssertionSink *assertions, const Job *job, const AssertionPart *parts);
-void assertions_free(AssertionSink *assertions);
-// Gives the sink for a run on one document.
-Sink *assertions_begin(AssertionSink *assertions, Str file, Error *error);
-
-// After the run. `verdict` is the index in the job of a query that is an ASSERTION_VERDICT.
-bool assertion_held(const AssertionSink *assertions, size_t verdict);
-void assertion_report(const AssertionSink *assertions, size_t verdict, Buffer *out);
+// Gives `job` its queries and fields and says what it must store, and sets each assertion's range
+// of parts. The result has one for each query, and lives in `arena`; NULL when memory runs out.
+const AssertionPart *assertions_make_job(Assertion *assertions, size_t count, bool with_reports,
+                                         FormatInfo findings, Arena *arena, Job *job);

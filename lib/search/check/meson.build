@@ -1,0 +1,5 @@
+lib_sources += files(
+  'assertions.c',
+  'checker.c',
+  'report.c',
+)
