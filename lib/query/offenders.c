@@ -63,6 +63,9 @@ bool expr_offenders(Arena *arena, const Expr *test, OffendersList *list) {
     if (test->offenders != NULL)
         return test->offenders->kind == EXPR_ROOT ? add_root(arena, test, list)
                                                   : ARRAY_PUSH(*list, (Offenders){test->offenders});
+    // As in `else true()`. A message that reads the root would be worked out for nothing.
+    if (expr_is_call(test, FN_TRUE))
+        return true;
     if (test->kind == EXPR_AND) {
         for (size_t i = 0; i < test->operand_count; i++)
             if (!expr_offenders(arena, operands[i], list))

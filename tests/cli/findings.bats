@@ -46,6 +46,7 @@ not(//b) and not(//none) and (not(//a) and /r) -> 2:13 2:2 3:2
 /none and not(//b) -> 1:1 2:13
 not(//b) and count(//a) = 1 -> 2:13 1:1
 not(//none) and /r ->
+true() ->
 END
 }
 

@@ -128,8 +128,8 @@ static bool needs_one_sequence(const Assertion *assertion) {
 static bool add_findings(JobMaker *maker) {
     const Expr *test = maker->assertion->test->expr;
     OffendersList list = {0};
-    bool fine =
-        expr_offenders(maker->arena, test, &list) && (!test->can_fail || add_verdict(maker));
+    bool fine = expr_offenders(maker->arena, test, &list) &&
+                ((!test->can_fail && list.count > 0) || add_verdict(maker));
     if (fine && list.count > 1 && needs_one_sequence(maker->assertion)) {
         list.items[0] = (Offenders){offenders_joined(maker->arena, list)};
         list.count = 1;

@@ -22,7 +22,7 @@ typedef enum {
     PART_LEFT, // the sides of a comparison
     PART_RIGHT,
     PART_LISTED, // the items that break `every` or not()
-    // For findings. These tell the verdict too, so only a test that can fail has one of its own.
+    // For findings. These tell the verdict too, unless the test can fail.
     PART_CONDITION, // whether the next part counts
     PART_OFFENDERS,
 } PartKind;
