@@ -77,6 +77,7 @@ static const Expr *first_nodes(const Expr *items, uint64_t limit, Arena *arena) 
 // Lines of context need the nodes of all the queries in document order, which is their union.
 static bool unite_queries(Job *job, Query *queries, Arena *arena, Error *error) {
     size_t count = job->query_count;
+    assert(count > 0);
     uint64_t limit = queries[0].limit;
     if (count == 1 && queries[0].expr->type == TYPE_NODES)
         return true;
