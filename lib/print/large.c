@@ -37,7 +37,7 @@ LargeResult *large_result_begin(Printer *printer, size_t query, const Document *
                                 const ResultPart *part, const Value *fields, bool preserved,
                                 Error *error) {
     FormatInfo format = printer->format;
-    assert(format.has_rows ? part->field != NO_FIELD : format.reads_content);
+    assert(format.has_rows ? part->field != NO_FIELD : format.reads_content || format.has_source);
     LargeResult *large = calloc(1, sizeof *large);
     if (large == NULL) {
         error_memory(error);

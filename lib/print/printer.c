@@ -22,9 +22,10 @@ FormatInfo format_info(Format format) {
                             .has_markup = format == FORMAT_JSON_XML, .has_paths = true,
                             .has_objects = true};
     case FORMAT_SOURCE:
-    case FORMAT_VIMGREP:
     case FORMAT_CONTEXT:
         return (FormatInfo){SYNTAX_VALUE, .reads_content = true, .has_source = true};
+    case FORMAT_VIMGREP:
+        return (FormatInfo){SYNTAX_VALUE, .has_source = true};
     case FORMAT_TSV:
         return (FormatInfo){SYNTAX_TSV, .has_rows = true};
     case FORMAT_CSV:

@@ -106,7 +106,8 @@ static bool make_results_job(Search *search, Query *queries, Arena *arena, Error
     unsigned kinds = 0;
     for (size_t i = 0; i < options->queries.count; i++) {
         queries[i] = search->queries[i];
-        queries[i].content = format.reads_content;
+        // Only to colour a node must --vimgrep wait for its end.
+        queries[i].content = format.reads_content || (format.has_source && options->color);
         queries[i].limit = limit;
         kinds |= expr_selected_kinds(queries[i].expr, KINDS_ROOT);
     }

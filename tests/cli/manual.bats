@@ -49,6 +49,6 @@ load common
     while read -r command; do
         capture bash -c "$command" </dev/null
         same "$command: $status $stderr" "$command: 0 "
-        [[ $command =~ ' '(-q|--assert)' ' ]] || [[ -n $output ]] || same 'no output' "some from $command"
+        [[ $command =~ ' '(-q|--assert|--well-formed)' ' ]] || [[ -n $output ]] || same 'no output' "some from $command"
     done <commands
 }

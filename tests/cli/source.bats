@@ -169,6 +169,11 @@ peak() {
     same "$(cat <&8)" '4:<c/><a/></r>'
 }
 
+@test "--vimgrep does not wait for the end of an element" {
+    prints "$(lines '1:1:<r>' '2:1:<a/>')" timeout 60 bash -c \
+        '(echo "<r>"; yes "<a/>") 2>/dev/null | xpq -h -m2 --vimgrep "//*"'
+}
+
 @test "-m reads on for the last lines, and no further" {
     prints "$(lines '<a/>' '<b/>' '<b/>')" timeout 60 bash -c \
         '(echo "<r>"; echo "<a/>"; sleep 0.2; yes "<b/>") 2>/dev/null | xpq -m1 -A2 //a'
