@@ -384,7 +384,7 @@ static void extend_span(SourceSpan *span, SourceSpan piece) {
     span->lacks_source |= piece.lacks_source;
 }
 
-// What the last event that was no location has left.
+// Whether the events so far end in a run of text, and whether that has any characters yet.
 typedef enum { NO_TEXT, OPEN_TEXT, EMPTY_TEXT } TextState;
 
 // A text node begins with the first piece of its run and ends with the last,

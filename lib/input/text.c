@@ -23,6 +23,8 @@ static uint64_t end_of_text(const InputText *text) {
 
 bool input_text_attach(InputText *text, Input *input, Str name, bool is_alone, Error *error) {
     assert(text->input == NULL && (!is_alone || text->parts.count == 0));
+    if (text->parts.count > 0 && !spool_append(&text->copy, STR("\n"), error))
+        return false;
     TextPart part = {{arena_copy(&text->names, name), name.length},
                      end_of_text(text),
                      !input_is_html(input) && !input->options->recover};
@@ -118,7 +120,7 @@ bool input_text_read(InputText *text, size_t part, uint64_t offset, char *bytes,
                      TextRead *read, Error *error) {
     bool is_last = part + 1 == text->parts.count;
     pthread_mutex_lock(&text->lock);
-    uint64_t end = is_last ? end_of_text(text) : text->parts.items[part + 1].start;
+    uint64_t end = is_last ? end_of_text(text) : text->parts.items[part + 1].start - 1;
     uint64_t rest = end > offset ? end - offset : 0;
     *read = (TextRead){rest < capacity ? (size_t)rest : capacity,
                        rest <= capacity && (!is_last || text->is_whole)};

@@ -2,7 +2,8 @@
 // of a regular file in UTF-8 is read from the file, which must not have changed. Any other is
 // copied to a Spool as it passes, and stays there until it is dropped.
 //
-// With --slurp the texts of all the inputs lie end to end, and are all copied.
+// With --slurp the texts of all the inputs follow one another, and are all copied. One unused
+// offset lies between two, so that even the end of one belongs to it alone.
 //
 // One thread may read and drop text while another reads the input.
 #pragma once

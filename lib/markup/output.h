@@ -44,15 +44,17 @@ static inline void output_text(Output *out, const Escaper *escaper, Str text) {
 void put_integer(Buffer *out, uint64_t number);
 
 // Select Graphic Rendition sequences. Those for names, lines, separators and matches are grep's.
+#define SGR_SEPARATOR "\033[36m"
+#define SGR_OFF "\033[m"
 #define COLOR_FILE STR("\033[35m")
 #define COLOR_NUMBER STR("\033[32m")
-#define COLOR_SEPARATOR STR("\033[36m")
+#define COLOR_SEPARATOR STR(SGR_SEPARATOR)
 #define COLOR_MATCH STR("\033[1;31m")
 #define COLOR_ELEMENT STR("\033[1;34m")
 #define COLOR_ATTRIBUTE STR("\033[36m")
 #define COLOR_VALUE STR("\033[33m")
 #define COLOR_COMMENT STR("\033[2m")
-#define COLOR_OFF STR("\033[m")
+#define COLOR_OFF STR(SGR_OFF)
 
 static inline void put_color(Buffer *out, bool wanted, Str color) {
     if (wanted)

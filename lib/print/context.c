@@ -16,8 +16,9 @@ void context_free(ContextLines *lines) {
 }
 
 Str group_separator(const PrintOptions *options) {
-    if (options->color) // as COLOR_SEPARATOR
-        return options->terminator == '\n' ? STR("\033[36m--\033[m\n") : STR("\033[36m--\033[m\0");
+    if (options->color)
+        return options->terminator == '\n' ? STR(SGR_SEPARATOR "--" SGR_OFF "\n")
+                                           : STR(SGR_SEPARATOR "--" SGR_OFF "\0");
     return options->terminator == '\n' ? STR("--\n") : STR("--\0");
 }
 
@@ -47,6 +48,7 @@ static void begin_other_line(ContextLines *lines) {
 static bool end_line(ContextLines *lines, size_t length) {
     Printer *printer = lines->source->printer;
     const PrintOptions *options = printer->options;
+    source_text_set_color(lines->source, false);
     if (length == 2 && options->terminator == '\n' && !options->terminal)
         buffer_add_char(&printer->out->buffer, '\r');
     lines->at += length;
@@ -57,13 +59,13 @@ static bool end_line(ContextLines *lines, size_t length) {
 
 // Goes on with the line that has been begun, up to `to` or as far as the input has come.
 static bool continue_line(ContextLines *lines, uint64_t to) {
-    for (Ahead ahead; lines->at <= to;) {
+    for (Ahead ahead; lines->at < to;) {
         if (!source_text_ahead(lines->source, lines->at, LEAST_AHEAD, &ahead))
             return false;
         Str piece = ahead.bytes;
         if (piece.length == 0)
             return !ahead.ends_part || end_line(lines, 0);
-        if (lines->at == to || (!ahead.ends_part && str_equal(piece, STR("\r"))))
+        if (!ahead.ends_part && str_equal(piece, STR("\r")))
             return true;
         if (piece.data[0] == '\r' || piece.data[0] == '\n')
             return end_line(lines, str_starts_with(piece, STR("\r\n")) ? 2 : 1);
@@ -85,11 +87,11 @@ static bool find_line_end(ContextLines *lines, uint64_t to, bool *is_found) {
     uint64_t *at = &lines->no_end_to;
     *at = *at > lines->at ? *at : lines->at;
     *is_found = false;
-    for (Ahead ahead; !*is_found && *at <= to;) {
+    for (Ahead ahead; !*is_found && *at < to;) {
         if (!source_text_ahead(lines->source, *at, 1, &ahead))
             return false;
-        if (ahead.bytes.length == 0 || *at == to) {
-            *is_found = ahead.bytes.length == 0 && ahead.ends_part;
+        if (ahead.bytes.length == 0) {
+            *is_found = ahead.ends_part;
             break;
         }
         Str piece = {ahead.bytes.data,
@@ -111,7 +113,7 @@ static void leave_part(ContextLines *lines) {
     lines->lines_due = 0;
     if (lines->at < lines->touched_to && source->part + 1 < source->text->parts.count) {
         source_text_enter(source, source->part + 1);
-        begin_group(lines, lines->at, 1);
+        begin_group(lines, source_text_first(source), 1);
     } else {
         lines->touched_to = lines->at;
     }
@@ -127,7 +129,7 @@ static bool begin_next_line(ContextLines *lines, uint64_t to, bool *must_wait) {
         *must_wait = !ahead.ends_part;
         if (ahead.ends_part)
             leave_part(lines);
-    } else if (lines->at < lines->touched_to && lines->at < to) {
+    } else if (lines->at < lines->touched_to) {
         begin_touched_line(lines, 1);
     } else if (!find_line_end(lines, to, &is_over)) {
         return false;
@@ -143,7 +145,7 @@ static bool begin_next_line(ContextLines *lines, uint64_t to, bool *must_wait) {
 // Prints what the nodes so far call for, given that the next begins at `to` or later.
 static bool print_up_to(ContextLines *lines, uint64_t to) {
     bool fine = true, must_wait = false;
-    while (fine && !must_wait && lines->at <= to && has_lines_to_print(lines)) {
+    while (fine && !must_wait && lines->at < to && has_lines_to_print(lines)) {
         if (!lines->is_within_line) {
             fine = begin_next_line(lines, to, &must_wait);
             continue;
@@ -187,6 +189,7 @@ static bool print_node_lines(ContextLines *lines, Excerpt excerpt) {
     return true;
 }
 
+// First the nodes that stand at the tag's start, and then its written attributes.
 static bool print_tag(ContextLines *lines) {
     size_t count = lines->tag.count;
     lines->tag.count = 0;
@@ -220,6 +223,11 @@ bool context_finish(ContextLines *lines, bool after_fault, bool *needs_more) {
     bool fine = print_up_to(lines, UINT64_MAX);
     *needs_more = has_lines_to_print(lines);
     return fine;
+}
+
+void context_break_off(ContextLines *lines) {
+    if (lines->is_within_line)
+        (void)end_line(lines, 0);
 }
 
 uint64_t context_first_needed(const ContextLines *lines) {

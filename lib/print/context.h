@@ -11,8 +11,8 @@
 typedef struct {
     SourceText *source;
     uint64_t lines_after; // as in the options, until a fault
-    // The excerpts of one start tag. A default comes after the attributes that are written, yet
-    // stands before them.
+    // The excerpts of one start tag wait here to be put in order of place. A default attribute from
+    // a DTD comes last in document order, but stands where the tag begins.
     ARRAY(Excerpt) tag;
 
     bool has_group;      // some lines of the current part have been printed
@@ -37,5 +37,7 @@ bool context_settle(ContextLines *lines, uint64_t offset);
 // There are no more nodes. After a fault there might have been, so the lines that are still due
 // are given up. Sets *needs_more if it is to be called again when the input has given more.
 bool context_finish(ContextLines *lines, bool after_fault, bool *needs_more);
+// After a failure to read the text: ends the line that has been begun, if there is one.
+void context_break_off(ContextLines *lines);
 // The first offset that it has yet to print, if it is sure to; else UINT64_MAX.
 uint64_t context_first_needed(const ContextLines *lines);

@@ -91,6 +91,7 @@ static bool print_line_of(ExcerptOutput *excerpts, Excerpt excerpt, bool *must_w
     source_text_put(source, str_between(line.data, node.data), false);
     source_text_put(source, node, true);
     source_text_put(source, str_between(node.data + node.length, line.data + line.length), false);
+    source_text_set_color(source, false);
     return true;
 }
 
@@ -229,5 +230,7 @@ bool excerpt_output_end(ExcerptOutput *excerpts) {
             (void)input_text_read_on(excerpts->source.text, &failure);
         }
     }
+    if (!fine)
+        context_break_off(&excerpts->context);
     return report(excerpts, fine) && (!failure.failed || error_copy(excerpts->error, &failure));
 }

@@ -149,7 +149,7 @@ static void begin_row(Printer *printer, const Document *document, Node node) {
     if (!options->line_numbers)
         return;
     begin_cell(printer, printer->names_file);
-    if (node == NO_NODE) { // there are then no columns, which need nodes
+    if (node == NO_NODE) { // --column would have refused such a query
         put_nothing(printer);
         return;
     }

@@ -125,7 +125,7 @@ static bool go_back_over(SourceText *source, uint64_t *offset, uint64_t lowest, 
 bool source_text_go_back(SourceText *source, uint64_t *offset, uint64_t lowest, uint64_t *lines) {
     uint64_t most = *lines;
     bool fine = go_to_line_start(source, offset, lowest);
-    for (*lines = 0; fine && *lines<most && * offset> lowest; ++*lines)
+    for (*lines = 0; fine && *lines != most && *offset != lowest; ++*lines)
         fine = go_back_over(source, offset, lowest, '\n') &&
                go_back_over(source, offset, lowest, '\r') &&
                go_to_line_start(source, offset, lowest);
@@ -141,19 +141,25 @@ static void put_on_terminal(SourceText *source, Str bytes) {
     escape(out, &source->for_terminal, bytes);
 }
 
+void source_text_set_color(SourceText *source, bool stands_out) {
+    if (stands_out != source->stands_out)
+        put_color(&source->printer->out->buffer, source->printer->options->color,
+                  stands_out ? COLOR_MATCH : COLOR_OFF);
+    source->stands_out = stands_out;
+}
+
 void source_text_put(SourceText *source, Str bytes, bool stands_out) {
     const PrintOptions *options = source->printer->options;
     Output *out = source->printer->out;
     if (bytes.length == 0)
         return;
-    put_color(&out->buffer, stands_out && options->color, COLOR_MATCH);
+    source_text_set_color(source, stands_out);
     if (options->terminal)
         put_on_terminal(source, bytes);
     else if (options->format == FORMAT_SOURCE && source->text->parts.items[source->part].is_checked)
         buffer_add(&out->buffer, bytes);
     else // a line may also run on past what the parser has seen
         buffer_add_as_utf8(&out->buffer, bytes);
-    put_color(&out->buffer, stands_out && options->color, COLOR_OFF);
     output_drain_if_full(out);
 }
 
@@ -175,6 +181,7 @@ bool source_text_copy(SourceText *source, uint64_t start, uint64_t end) {
         if (source->part + 1 == source->text->parts.count)
             return error_set(source->error, "the file changed while it was being searched");
         source_text_enter(source, source->part + 1);
+        start = source_text_first(source);
     }
     return true;
 }

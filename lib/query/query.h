@@ -53,6 +53,9 @@ static inline size_t expr_written_operands(const Expr *expr) {
 // that only the normal form has, and their variables are named by number.
 void query_unparse(const Expr *expr, Buffer *out);
 
+// The nodes of a sequence that has no other items, in document order. Where it can, it makes paths
+// of them, which stream: `//a ! b` becomes (//a)/b. NULL when memory runs out.
+const Expr *expr_as_node_set(Arena *arena, const Expr *items);
 // Whether any item of `expr` is true. For a node-set or a scalar, that is boolean().
 const Expr *expr_any_true(Arena *arena, const Expr *expr);
 // For a test that is `every ...`, not(nodes) or empty(...), sets *items to the node-set or sequence

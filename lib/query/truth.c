@@ -1,4 +1,5 @@
-// The questions that the command line asks about a query: as a test, and as a key to sort by.
+// The questions that the command line asks about a query: as a test, as a key to sort by, and as
+// a set of nodes.
 #include "query/query.h"
 
 static const Expr *item_variable(Arena *arena, const Expr *source, uint32_t variable) {
@@ -129,4 +130,23 @@ const Expr *expr_inputs_exist(Arena *arena, const Expr *expr) {
     if (expr->type == TYPE_SEQUENCE)
         return expr_call(arena, FN_EXISTS, &expr, 1);
     return expr->operand_count > 0 ? inputs_of_all_exist(arena, expr) : always(arena);
+}
+
+const Expr *expr_as_node_set(Arena *arena, const Expr *items) {
+    if (items->kind == EXPR_MAP && items->operands[0]->type == TYPE_NODES &&
+        expr_is_relative_path(items->operands[1]))
+        return expr_path(arena, items->operands[0], items->operands[1]->steps,
+                         items->operands[1]->step_count);
+    if (!expr_is_call(items, FN_SEQUENCE) || items->operand_count < 2)
+        return expr_convert(arena, items, TYPE_NODES);
+    const Expr **parts = ARENA_NEW(arena, const Expr *, items->operand_count);
+    if (parts == NULL)
+        return NULL;
+    for (size_t i = 0; i < items->operand_count; i++)
+        parts[i] = expr_as_node_set(arena, items->operands[i]);
+    return expr_make(arena, (Expr){.kind = EXPR_UNION,
+                                   .type = TYPE_NODES,
+                                   .span = items->span,
+                                   .operands = parts,
+                                   .operand_count = items->operand_count});
 }

@@ -57,7 +57,7 @@ static bool add_fields(Search *search, Arena *arena, Error *error) {
 // out.
 static const Expr *first_nodes(const Expr *items, uint64_t limit, Arena *arena) {
     if (limit == NO_LIMIT)
-        return expr_convert(arena, items, TYPE_NODES);
+        return expr_as_node_set(arena, items);
     Expr number = {.kind = EXPR_NUMBER, .type = TYPE_NUMBER, .number = (double)limit};
     const Expr *most = expr_make(arena, number);
     if (items->type == TYPE_SEQUENCE) {

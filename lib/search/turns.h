@@ -22,7 +22,10 @@ typedef struct {
     Frontend *frontend;
     bool timed;
     // These three change only in turn.
-    size_t unwanted; // so many bytes are left out at the start of the output
+    // So many bytes are left out at the start of the output. Each group of context lines begins
+    // with a separator, since no thread knows whether an earlier file has printed any; this drops
+    // the first.
+    size_t unwanted;
     bool delivered_error;
     double serial_seconds; // if `timed`: the CPU time of handing over, where no engine counts it
 

@@ -27,8 +27,9 @@ typedef enum {
     // The *location* of the next node, as far as the projection wants it. Each node has its own, so
     // a stretch of events can be taken out; an attribute has one only for columns or spans.
     EVENT_POSITION,
-    // An element's ends where it starts, until its EVENT_END. A further one, which no node follows,
-    // says that no later node begins before it. The last of an input gives the input's end.
+    // For an element it gives only the start; the end comes with the EVENT_END. A parser also sends
+    // an empty span after each block, for no node: no later node begins before that offset. So the
+    // last span of an input is where the input ends.
     EVENT_SPAN,
 } EventKind;
 

@@ -78,6 +78,26 @@ peak() {
     prints '1:1:<body><p k="1">x</p></body>' xpq --html --column --source //body < <(printf '<P K=1>x')
 }
 
+@test "a node may stand at the very end of its file" {
+    printf '<!-- c -->' >c.html
+    printf '<p>one\n<p>two\n' >p.html
+    prints "$(lines 'c.html:1:<!-- c -->' -- 'p.html:1:<p>one' 'p.html:2:<p>two')" \
+        xpq --slurp -nHC0 /html c.html p.html
+    prints "$(lines 'c.html:1:11:<!-- c -->' 'p.html:1:1:<p>one')" xpq --slurp --vimgrep /html c.html p.html
+    prints '1:<!-- c -->' xpq -nC1 '//node()' c.html
+    prints "$(lines 'c.html:1:<!-- c -->' -- 'p.html:1:<p>one' 'p.html:2:<p>two')" \
+        xpq --slurp -nHC0 / c.html p.html
+}
+
+# shellcheck disable=SC2016 # a variable of XPath
+@test "context streams for a map or a list of paths" {
+    for query in '//book ! title' 'for $b in //book return $b/title' '//book[1]/title, //book[2]/title'; do
+        wanted=$(answer -nC1 //title library.xml)
+        same "$(answer --engine=stream -nC1 "$query" library.xml)" "$wanted"
+        like "$(xpq --explain -C1 "$query")" 'engine: stream'
+    done
+}
+
 @test "a large node keeps or lacks its source as a small one does" {
     { printf '<!DOCTYPE r [<!ENTITY e "y<b/>">]><r>' && repeat 400000 'text &#65;' && echo '&e;</r>'; } >late.xml
     wanted=$(answer -x '//text()' late.xml)
@@ -91,6 +111,8 @@ peak() {
     printf '<r><a>\xFF</a>\n<b>x</r>' >broken.xml
     capture xpq --recover --source '/r/*' broken.xml
     same "$status $output" "0 $(lines $'<a>\xEF\xBF\xBD</a>' '<b>x')"
+    capture xpq --recover --column //b < <(printf '<r>\x93\xE2\x82é<b/></r>')
+    same "$output" '1:8:<b/>'
 }
 
 @test "--vimgrep gives each result's line, with a column in bytes" {

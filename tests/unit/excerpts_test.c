@@ -227,7 +227,8 @@ static QueryText random_query(Random *random, bool is_local) {
                                           "//c ! ..",
                                           "(//c, //@v)",
                                           "/r[.//c]/b",
-                                          "//nothing"};
+                                          "//nothing",
+                                          "(//b ! c, reverse(//a))"};
     return (QueryText){
         str_from(queries[random_below(random, is_local ? LOCAL_QUERIES : COUNT_OF(queries))])};
 }
@@ -248,6 +249,16 @@ static void choose_output(Random *random, SearchOptions *options, SortKey *key) 
         options->limit = 1 + random_below(random, 6);
     if (options->mode != MODE_CONTEXT && random_chance(random, 20))
         options->sort_keys = (SortKeys){key, 1};
+}
+
+// The model does not say where colours begin and end.
+static bool is_so_in_one_block(SearchOptions options, const Recorder *got) {
+    options.block_size = 0;
+    options.engine = "top-down";
+    Recorder wanted = record(&options);
+    bool same = str_equal(buffer_text(&got->text), buffer_text(&wanted.text));
+    recorder_free(&wanted);
+    return same;
 }
 
 static void excerpts_are_as_in_the_model(void) {
@@ -283,6 +294,7 @@ static void excerpts_are_as_in_the_model(void) {
         options.block_size = 1 + random_below(&random, text.length / 3 + 1);
         options.memory_budget = random_chance(&random, 30) ? 1 + random_below(&random, 5000) : 0;
         Recorder got = record(&options);
+        CHECK(!options.color || is_so_in_one_block(options, &got));
         uncolor(&got.text);
         same = CHECK_THAT(str_equal(buffer_text(&got.text), buffer_text(&model.out)),
                           "%s, %s, mode %d, -B%d -A%d, slurp %d, limit %d, blocks of %zu, %u "

@@ -4,6 +4,7 @@
 // ThreadSanitizer too.
 #include "support/messy.h"
 
+#include "base/utf8.h"
 #include "doc/builder.h"
 #include "read/libxml2/library.h"
 #include "read/reader.h"
@@ -68,13 +69,15 @@ static Str source_of(const Document *document, Node node, Str text) {
 static bool positions_lead_to_starts(const Document *document, Str text) {
     Position *positions = malloc((text.length + 1) * sizeof *positions), at = {1, 1};
     bool fine = CHECK(positions != NULL);
-    for (size_t i = 0; positions != NULL && i <= text.length; i++) {
+    for (size_t i = 0, next = 0; positions != NULL && i <= text.length; i++) {
         positions[i] = at;
         char c = i < text.length ? text.data[i] : '\0';
         if (c == '\n' || (c == '\r' && (i + 1 == text.length || text.data[i + 1] != '\n')))
             at = (Position){at.line + 1, 1};
-        else
-            at.column += (c & 0xC0) != 0x80;
+        else if (i >= next)
+            at.column++;
+        if (i >= next && i < text.length) // a byte that is not UTF-8 is a character
+            next = i + utf8_decode(str_after(text, i), &(uint32_t){0});
     }
     for (Node node = 0; positions != NULL && fine && node < document->count; node++) {
         SourceSpan span = document->spans[node];

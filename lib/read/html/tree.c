@@ -107,7 +107,7 @@ static void hold(Tree *tree, HtmlTokenKind kind, Str text, size_t written) {
 }
 
 // Sends them as children of the current element. If `page_is_over`, a </html> among them counts.
-// `counted` is at the token at hand, and is left with the location of another.
+// It sets tree->counted.location to that of each held token in turn; the caller restores it.
 static void release_held(Tree *tree, bool page_is_over) {
     Str text = buffer_text(&tree->held_text);
     for (size_t i = 0; i < tree->held.count; i++) {

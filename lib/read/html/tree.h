@@ -241,7 +241,7 @@ void html_insert_begun(Tree *tree, NameId name, bool sent, bool keeps_content);
 void html_pop(Tree *tree);
 void html_pop_inside(Tree *tree, StackIndex element);
 void html_pop_through(Tree *tree, StackIndex element);
-// The same, where the token at hand is that element's end tag.
+// html_pop_through, where the token at hand is that element's end tag.
 static inline void html_end_element(Tree *tree, StackIndex element) {
     html_note_end_tag(tree, element);
     html_pop_through(tree, element);

@@ -41,7 +41,8 @@ static bool select_attributes(Scan *scan, Str element) {
     return true;
 }
 
-// The location of the element, or with `lacks_source` that of a default of its.
+// Emits the location of the element. With `lacks_source` it is for a default attribute, which
+// stands there.
 static Event *locate_tag(Scan *scan, Event *out, const StartTag *tag, bool lacks_source) {
     const LongToken *token = &scan->long_token;
     if (!tag->is_long)

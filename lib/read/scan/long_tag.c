@@ -45,7 +45,7 @@ static bool save_attributes(Scan *scan) {
     Position position = scan_position_of(scan, place);
     for (size_t i = 0; i < scan->attributes.count; i++) {
         const Attribute *attribute = &scan->attributes.items[i];
-        position = position_after_text(position, str_between(place, attribute->place));
+        position = scan_position_after(scan, position, str_between(place, attribute->place));
         place = attribute->place;
         size_t start = tag->bytes.length, end = start + attribute->name.length;
         SourceSpan span = {scan_offset_of(scan, place), scan_offset_of(scan, attribute->end)};

@@ -2,6 +2,8 @@
 // its window, and the rest is counted when a place is asked for.
 #include "read/scan/tokens.h"
 
+#include "base/utf8.h"
+
 static uint64_t line_ends_between(const Scan *scan, const char *from, const char *to) {
     return scan->kernel->count_line_ends(str_between(from, to),
                                          from > scan->start && from[-1] == '\r');
@@ -23,18 +25,32 @@ static Str after_last(const Kernel *kernel, Str text, char byte) {
     return last != NULL ? str_after(text, (size_t)(last + 1 - text.data)) : text;
 }
 
+// With `is_repaired`, each byte that is not UTF-8 counts as the U+FFFD that it becomes.
+static uint64_t count_columns(const Kernel *kernel, Str text, bool is_repaired) {
+    uint64_t count = 0;
+    for (size_t valid; is_repaired && (valid = utf8_valid_length(text)) < text.length;
+         text = str_after(text, valid + 1))
+        count += kernel->count_characters((Str){text.data, valid}) + 1;
+    return count + kernel->count_characters(text);
+}
+
 // As position_after_text, with the lines counted already.
-static Position moved_over(const Kernel *kernel, Position position, Str text, uint64_t line_ends) {
+static Position moved_over(const Kernel *kernel, Position position, Str text, uint64_t line_ends,
+                           bool is_repaired) {
     if (line_ends > 0) {
         text = after_last(kernel, after_last(kernel, text, '\n'), '\r');
         position = (Position){position.line + line_ends, 1};
     }
-    position.column += kernel->count_characters(text);
+    position.column += count_columns(kernel, text, is_repaired);
     return position;
 }
 
 Position kernel_extent_of(const Kernel *kernel, Str text) {
-    return moved_over(kernel, (Position){1, 1}, text, kernel->count_line_ends(text, false));
+    return moved_over(kernel, (Position){1, 1}, text, kernel->count_line_ends(text, false), false);
+}
+
+Position scan_position_after(const Scan *scan, Position position, Str text) {
+    return moved_over(scan->kernel, position, text, count_line_ends(text), scan_may_repair(scan));
 }
 
 Position scan_extent_of(const Scan *scan, Str text) {
@@ -60,7 +76,7 @@ Position scan_position_of(Scan *scan, const char *at) {
     if (points_into(at, &scan->long_token.tag.finished))
         return position_in_long_tag(&scan->long_token, at);
     return moved_over(scan->kernel, scan->position, str_between(scan->start, at),
-                      scan_line_ends_before(scan, at));
+                      scan_line_ends_before(scan, at), scan_may_repair(scan));
 }
 
 // It goes back to the start of a line once, and from then on counts from the last node, so a long
@@ -71,9 +87,11 @@ static uint64_t column_of(Scan *scan, const char *at, uint64_t line_ends) {
         *count = (ColumnCount){at - last_line_length(str_between(scan->start, at)), line_ends,
                                line_ends > 0 ? 1 : scan->position.column};
     if (at > count->counted_to)
-        count->column += scan->kernel->count_characters(str_between(count->counted_to, at));
+        count->column +=
+            count_columns(scan->kernel, str_between(count->counted_to, at), scan_may_repair(scan));
     else if (at < count->counted_to)
-        count->column -= scan->kernel->count_characters(str_between(at, count->counted_to));
+        count->column -=
+            count_columns(scan->kernel, str_between(at, count->counted_to), scan_may_repair(scan));
     count->counted_to = at;
     return count->column;
 }

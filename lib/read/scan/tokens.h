@@ -23,7 +23,9 @@ uint64_t scan_line_ends_before(Scan *scan, const char *at);
 Position scan_position_of(Scan *scan, const char *at);
 // Where a text would end if it began at 1:1.
 Position scan_extent_of(const Scan *scan, Str text);
-// The offset in the input of a token's end.
+// Where the byte after some of the scan's text stands, if its first stands at `position`.
+Position scan_position_after(const Scan *scan, Position position, Str text);
+// The offset in the input of a token's end. Within an entity, that is the end of the reference.
 uint64_t scan_end_offset(const Scan *scan, const char *end);
 // Writes a location, as far as it is wanted, and gives the next place for an event.
 Event *emit_known_location(const Scan *scan, Event *out, Position position, SourceSpan span);

@@ -77,7 +77,7 @@ KERNEL_INLINE void emit_node(Run *run, const char *start, const char *end, Event
     run->out = emit(run->out, kind, text);
 }
 
-// It is written and not counted.
+// Writes an EVENT_END without advancing `out`, which the caller does if the element was emitted.
 KERNEL_INLINE void write_end(const Run *run, const char *end) {
     *run->out = event_of_end(0);
     if (UNLIKELY(run->locates))
