@@ -47,7 +47,16 @@ static inline bool error_copy(Error *error, const Error *cause) {
     return false;
 }
 
-// The same, for a failure that is met at a place in a document.
+// If `error` holds a failure that is not the system's, moves that to `taken` and gives true.
+static inline bool error_take(Error *error, Error *taken) {
+    if (!error->failed || error->from_system)
+        return false;
+    *taken = *error;
+    *error = (Error){0};
+    return true;
+}
+
+// As error_copy, for a failure that is met at a place in a document.
 static inline bool error_copy_at(Error *error, Error cause, Position position) {
     cause.position = position;
     return error_copy(error, &cause);

@@ -42,58 +42,82 @@ static bool send_value(Sender *sender, Value value) {
     return true;
 }
 
-// Whether the run has stopped for an error in the query. If so it moves that to `failure`, and
-// starts afresh, since the evaluator's tables may be half built.
+// As error_take. It then starts afresh, since the evaluator's tables may be half built.
 static bool take_failure(Sender *sender, Error *failure) {
-    Error *error = sender->environment->error;
-    if (!error->failed || error->from_system)
+    if (!error_take(sender->environment->error, failure))
         return false;
-    *failure = *error;
-    *error = (Error){0};
     if (sender->evaluator == NULL)
         return true;
     evaluator_reset(sender->evaluator);
     return sender_prepare(sender);
 }
 
-// The items are copied, so that they outlast an error in a field.
-static bool send_despite_fields(Sender *sender, Value items) {
+// Whether the run goes on after a query has stopped; see Query.is_evidence.
+static bool excuse_failure(Sender *sender) {
+    return sender->job->queries[sender->query].is_evidence && take_failure(sender, &(Error){0}) &&
+           sender->sink->notice(sender->sink, NOTICE_CUT_SHORT, sender->query);
+}
+
+// Copies of a query's items, which outlast an error.
+typedef struct {
+    ItemSink sink; // first, so that it leads back here
+    ItemList items;
+    Arena strings;
+    Error *error;
+} KeptItems;
+
+static bool keep_item(ItemSink *self, Item item) {
+    KeptItems *kept = (KeptItems *)self;
+    Value value = value_of_item(&item, item.type);
+    return items_append(&kept->items, &value, &kept->strings, kept->error);
+}
+
+// For evidence with fields. It sends the items that came before any error in the query, and goes on
+// after an error in a field.
+static bool send_despite_errors(Sender *sender, const PlanSet *plans) {
+    const Context root = ROOT_CONTEXT;
     Environment *environment = sender->environment;
-    Arena kept = {0};
-    bool going = value_keep(&items, &kept) || error_memory(environment->error);
-    sender->size = (double)value_count(&items);
-    for (size_t i = 0; going && i < value_count(&items); i++) {
-        Item item = value_item(&items, i);
+    const Expr *expr = sender->job->queries[sender->query].expr;
+    KeptItems kept = {{.take = keep_item}, .error = environment->error};
+    Value value;
+    bool going =
+        (plans != NULL
+             ? evaluate_items(sender->evaluator, plans->roots[sender->query], &root, &kept.sink)
+             : bottom_up_value(sender->tables, expr, &root, &value) &&
+                   items_append(&kept.items, &value, &kept.strings, kept.error)) ||
+        excuse_failure(sender);
+    sender->size = (double)kept.items.count;
+    for (size_t i = 0; going && i < kept.items.count; i++) {
+        Item item = kept.items.items[i];
         Error failure;
         Result result = result_of_item(sender->query, environment->document, item, NULL);
         result.failure = &failure;
         going = send_item(sender, item) ||
                 (take_failure(sender, &failure) && sender->sink->result(sender->sink, &result));
     }
-    arena_free(&kept);
+    free(kept.items.items);
+    arena_free(&kept.strings);
     return going;
 }
 
-static bool run_query(Sender *sender, const PlanSet *plans, size_t query) {
+// Sets *is_true if the query is a boolean, and true.
+static bool run_query(Sender *sender, const PlanSet *plans, size_t query, bool *is_true) {
     const Context root = ROOT_CONTEXT;
     const Job *job = sender->job;
     const Expr *expr = job->queries[query].expr;
-    bool excuses_fields = job_excuses_fields(job, query);
+    bool needs_size = job_fields_use(job, query, USES_SIZE);
     sender_begin_query(sender, query);
-    if (plans != NULL && !type_is_scalar(expr->type) && !excuses_fields &&
-        !job_fields_use(job, query, USES_SIZE))
+    if (job_excuses_fields(job, query) || (needs_size && job->queries[query].is_evidence))
+        return send_despite_errors(sender, plans);
+    if (plans != NULL && !type_is_scalar(expr->type) && !needs_size)
         return expr->type == TYPE_NODES ? send_pipelined(sender, plans->roots[query])
                                         : send_items_of(sender, plans->roots[query], &root);
     Value value;
     if (plans == NULL ? !bottom_up_value(sender->tables, expr, &root, &value)
                       : !evaluate(sender->evaluator, plans->roots[query], &root, 1, &value))
         return false;
-    return excuses_fields ? send_despite_fields(sender, value) : send_value(sender, value);
-}
-
-// Whether the run goes on after a query has stopped; see Query.is_evidence.
-static bool excuse_failure(Sender *sender) {
-    return sender->job->queries[sender->query].is_evidence && take_failure(sender, &(Error){0});
+    *is_true = value.type == TYPE_BOOLEAN && value.boolean;
+    return send_value(sender, value);
 }
 
 static bool fill_tables(Sender *sender) {
@@ -115,9 +139,13 @@ bool loaded_run(const Job *job, const PlanSet *plans, Evaluator *evaluator,
                      .evaluator = evaluator,
                      .field_plans = plans != NULL ? plans->roots + job->query_count : NULL};
     bool going = sender_prepare(&sender) && (plans != NULL || fill_tables(&sender));
-    for (size_t i = 0; going && i < job->query_count; i++)
-        going = (run_query(&sender, plans, i) || excuse_failure(&sender)) &&
+    bool is_true = false;
+    for (size_t i = 0; going && i < job->query_count; i++) {
+        bool is_wanted = is_true || !job->queries[i].is_conditional;
+        is_true = false;
+        going = (!is_wanted || run_query(&sender, plans, i, &is_true) || excuse_failure(&sender)) &&
                 sink->notice(sink, NOTICE_FINISHED, i);
+    }
     bottom_up_free(sender.tables);
     return going;
 }

@@ -11,11 +11,14 @@ typedef struct {
     const char *text; // what its spans refer to
     bool content;     // the sink reads the nodes' string-values or subtrees
     uint64_t limit;   // the most results wanted
-    // An error in evaluating a query only ends its results, and one in a field goes to the sink as
-    // Result.failure. In a stream an error in a node-set still fails the run. But a stream takes
-    // none that can fail and may not be reached, so the evidence for an assertion meets no such
-    // error that the verdict does not.
+    // It only explains an assertion's verdict, so its errors do not fail the run. One in a query
+    // ends its results, with NOTICE_CUT_SHORT, and one in a field goes to the sink as
+    // Result.failure. But in a stream an error in a predicate does fail the run, as it would for
+    // the verdict alone.
     bool is_evidence;
+    // Its results are not wanted unless the query before it, a boolean, is true. They may still
+    // come.
+    bool is_conditional;
 } Query;
 
 // Some of a job's fields.

@@ -82,6 +82,8 @@ typedef enum {
     // The query `subject` will have no more results. It comes once for each, unless the run ends
     // early.
     NOTICE_FINISHED,
+    // An error has ended the results of the query `subject`; see Query.is_evidence.
+    NOTICE_CUT_SHORT,
     // For a job with spans, now and then from a stream: no later result, and no element of one that
     // is an attribute, begins before the offset `subject`.
     NOTICE_SETTLED,

@@ -122,8 +122,9 @@ struct Expr {
     const Step *steps;
     size_t step_count;
     // For expr_offenders, where the normal form hides what was typed. Of not(nodes), empty() and
-    // `every`, the items that make it false. The root for what only looks like a form that passes
-    // the blame on. Else NULL. It means nothing inside a loop or a predicate.
+    // `every`, the items that make it false. The root where the normal form has an `and` or a not()
+    // that the user did not mean as such, as for `x = 1 to 5`. Else NULL. It means nothing inside a
+    // loop or a predicate.
     const Expr *offenders;
 
     // expr_make() works out the rest. Only a variable or a slot has to be given the first two.

@@ -53,7 +53,7 @@ static bool add_let(Arena *arena, const Expr *let, OffendersList *list) {
     return true;
 }
 
-// As for the branch of an `if` whose other branch has another type.
+// The normal form makes sequences of both branches of an `if` if their types differ.
 static bool is_conversion(const Expr *expr) {
     return expr->implicit && expr->operand_count == 1 && expr_is_call(expr, FN_SEQUENCE);
 }
@@ -72,7 +72,7 @@ bool expr_offenders(Arena *arena, const Expr *test, OffendersList *list) {
                 return false;
         return true;
     }
-    // No other type can come from a form that has offenders.
+    // not(), `every` and `and` give booleans, so no branch or body of this can be one of them.
     if (!(test->items & ITEMS_BOOLEAN))
         return add_root(arena, test, list);
     if (test->kind == EXPR_IF)

@@ -149,6 +149,14 @@ static bool complain(DocumentSearch *self, size_t query, Error *error) {
     Buffer report = {0};
     if (!search->options->quiet)
         (void)checker_complain(&self->checker, &search->assertions[query], &report);
+    if (!search->options->quiet &&
+        checker_may_lack_findings(&self->checker, &search->assertions[query])) {
+        Error warning = {0};
+        error_set(&warning, "an error ended the search for offenders, so there may be more: %.*s",
+                  STR_SHOWN(search->assertions[query].form.assertion));
+        messages_add(&self->channel->messages,
+                     message_of_error(MESSAGE_WARNING, self->source->name, &warning));
+    }
     return send_lines(self, MESSAGE_ASSERTION, &report, error) &&
            (self->options.why != WHY_ALWAYS || explain_queries(self, query, query + 1, error));
 }

@@ -141,6 +141,8 @@ static bool take_notice(Sink *self, Notice notice, uint64_t subject) {
         return true;
     case NOTICE_FINISHED: // no sorted result is printed before the whole input is read
         return results->search->sorts || queue_finish(&results->queue, (size_t)subject);
+    case NOTICE_CUT_SHORT: // is only for assertions
+        break;
     case NOTICE_SETTLED: // but sorted results, and those of later queries, may be waiting
         return results->search->sorts || results->queue.query_count > 1 ||
                excerpt_output_settle(&results->excerpts, subject);

@@ -148,13 +148,29 @@ END
         capture xpq "$engine" --assert 'not(//a)' --message '{6 idiv (@k - 1)}' --assert 'not(//b)' --message '{@k}' in.xml
         same "$status $(sed -E 's/(too: ).+/\1/' <<<"$stderr")" "1 $(lines "in.xml:2:2: $failed" 'in.xml:3:2: 3' 'in.xml:2:13: 2')"
         prints '' xpq "$engine" --assert /r --message '{1 idiv count(none)}' in.xml
-        fails 'in.xml:2:13: b' xpq "$engine" --assert 'not(//b) and 1 idiv count(//none)' --message '{name()}' in.xml
+        capture xpq "$engine" --assert 'not(//b) and 1 idiv count(//none)' --message '{name()}' in.xml
+        like "$status $stderr" $'^1 in.xml:2:13: b\nxpq: in.xml: warning: .*there may be more'
         refuses idiv xpq "$engine" --assert '/r and 1 idiv count(//none)' --message x in.xml
     done
     every='every $a in //a satisfies (if ($a/@k = 1) then false() else $a/c eq "x")'
-    fails 'in.xml:2:2: 1' xpq --assert "$every" --message '{@k}' in.xml
-    fails "in.xml:1:1: assertion failed: $every" xpq --assert "$every" --message '{last()}' in.xml
+    for template in '{@k}' '{last()}' '{1 idiv @k}'; do
+        capture xpq --assert "$every" --message "$template" in.xml
+        like "$status $stderr" $'^1 in.xml:2:2: 1\nxpq: in.xml: .*there may be more: every '
+    done
     refuses eq xpq --assert "${every/false/true}" --message x in.xml
+}
+
+@test "a pattern that runs out of work where the assertion does not reach it changes no status" {
+    needs_pcre2
+    { echo '<r>' && repeat 3000 '<a>aa</a>' && echo "<b/><a>$(repeat 40 a | tr -d '\n')!</a></r>"; } >work.xml
+    refuses . xpq 'matches(//a[last()], "^(a+)+$")' work.xml
+    capture xpq --assert 'count(//a) < 2 and matches(//a[last()], "^(a+)+$")' --message x work.xml
+    like "$status $stderr" '^1 work.xml:1:1: x'
+    prints '' xpq --json --assert 'let $b := //b return if ($b) then true() else not(//a[matches(., "^(a+)+$")])' work.xml
+    for engine in auto top-down; do
+        capture xpq --engine=$engine --assert 'empty(//a/replace(., "^(a+)+$", "x"))' work.xml
+        like "$status $stderr" '^1 .*and 2990 more, before an error ended the count$'
+    done
 }
 
 @test "the status does not depend on what is printed" {

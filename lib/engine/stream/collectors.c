@@ -56,8 +56,11 @@ static bool take_items_of(Stream *stream, size_t index, Node node) {
     ArenaMark mark = arena_mark(scratch);
     Context context = {.node = node, .position = (double)++state->mapped};
     Value items;
-    if (!compute(stream, form_for(stream, collector->computations, node), &context, &items))
-        return false;
+    if (!compute(stream, form_for(stream, collector->computations, node), &context, &items)) {
+        state->is_cut_short =
+            collector->kind == COLLECT_RESULTS && excuse_failure(stream, collector->query);
+        return state->is_cut_short;
+    }
     uint64_t limit = limit_of(stream, collector);
     for (size_t i = 0, count = value_count(&items); i < count && state->count < limit; i++)
         if (!take_item(stream, index, value_item(&items, i)))
@@ -120,7 +123,7 @@ static bool has_enough(const Stream *stream, size_t index) {
     const CollectorState *state = &stream->collectors[index];
     if (collector->kind == COLLECT_AGGREGATE)
         return !collector->map->can_fail && aggregate_is_settled(&state->aggregate);
-    return state->count == limit_of(stream, collector);
+    return state->is_cut_short || state->count == limit_of(stream, collector);
 }
 
 // Takes the nodes that are ready. Once it must wait, for its turn or for an earlier node, it holds

@@ -14,14 +14,17 @@ static bool compute_fields(Stream *stream, size_t index, Node node, bool *is_ski
     return true;
 }
 
-bool take_failure(Stream *stream, Error *failure) {
-    Error *error = stream->environment->error;
-    if (!error->failed || error->from_system)
+// As error_take, after which the run may go on.
+static bool take_failure(Stream *stream, Error *failure) {
+    if (!error_take(stream->environment->error, failure))
         return false;
-    *failure = *error;
-    *error = (Error){0};
     evaluator_reset(stream->evaluator); // its tables may be half built
     return true;
+}
+
+bool excuse_failure(Stream *stream, size_t query) {
+    return stream->plan->job->queries[query].is_evidence && take_failure(stream, &(Error){0}) &&
+           stream->sink->notice(stream->sink, NOTICE_CUT_SHORT, query);
 }
 
 static bool send_without_fields(Stream *stream, size_t query, Node node) {

@@ -66,7 +66,7 @@ bool send_scalar(Stream *stream, size_t query) {
     Sink *sink = stream->sink;
     Value value;
     if (!evaluate(stream->evaluator, plan, &root, 1, &value))
-        return stream->plan->job->queries[query].is_evidence && take_failure(stream, &(Error){0});
+        return excuse_failure(stream, query);
     Result result = result_of_value(query, value);
     if (value.type != TYPE_SEQUENCE)
         return sink->result(sink, &result);

@@ -69,6 +69,7 @@ typedef struct {
     uint64_t mapped;       // of the nodes, for a map
     uint64_t already_sent; // how many results an earlier reading of the input has sent
     bool waiting;          // for its turn, or for a node that must be taken before any later one
+    bool is_cut_short;     // by an error that is excused
     Node first_held;       // in the last round, by its number there; or NO_NODE
     bool complete;         // no later node can change it
     Reduction reduction;
@@ -338,9 +339,8 @@ void drop_withheld(Stream *stream);
 // Sends the collector's `count`th result, a node or an item of a map.
 bool send_result_node(Stream *stream, size_t collector, Node node);
 bool send_result_item(Stream *stream, size_t collector, Item item);
-// For Query.is_evidence: whether the run has stopped for an error in the query. If so it moves that
-// to `failure`, and the run may go on.
-bool take_failure(Stream *stream, Error *failure);
+// Whether the run goes on after an error in this query; see Query.is_evidence.
+bool excuse_failure(Stream *stream, size_t query);
 // For a result that is not ready. If all that it lacks is the rest of one large node, sends a first
 // part, and sets *begun.
 bool begin_parts(Stream *stream, size_t collector, Node node, bool *begun);

@@ -200,7 +200,7 @@ static const Expr *call_function(const Normalizer *normal, Call *call, Function 
     const Expr *result = specialize(normal, call, function);
     if (function == FN_NOT && typed != NULL && typed->items == ITEMS_NODE)
         return normal_blaming(normal, result, typed);
-    // boolean() and data() may leave no trace.
+    // The normal form may drop boolean() and data(), whose argument must not then get the blame.
     bool may_be_gone = function == FN_BOOLEAN || function == FN_DATA;
     return may_be_gone ? normal_blaming_root(normal, result) : result;
 }

@@ -13,10 +13,10 @@ typedef struct {
     ARRAY(FieldRange) own_fields;
 } JobMaker;
 
-// It has no fields yet.
+// The part gets no fields, unless the caller then adds some.
 static bool add_part(JobMaker *maker, PartKind kind, Query query) {
     query.text = maker->assertion->test->text;
-    query.limit = query.content ? REPORTED_VALUES + 1 : NO_LIMIT;
+    query.limit = kind == PART_LEFT || kind == PART_RIGHT ? REPORTED_VALUES + 1 : NO_LIMIT;
     return query.expr != NULL && ARRAY_PUSH(maker->queries, query) &&
            ARRAY_PUSH(maker->parts, (AssertionPart){kind, maker->assertion}) &&
            ARRAY_PUSH(maker->own_fields, (FieldRange){maker->fields.count, 0});
@@ -61,7 +61,7 @@ static bool find_sides(const Expr *expr, Arena *arena, const Expr *sides[2]) {
     return true;
 }
 
-// After the verdict.
+// The verdict must be the last part so far.
 static bool add_report(JobMaker *maker) {
     const Expr *listed = NULL, *sides[2] = {NULL};
     if (!expr_counterexamples(maker->arena, ARRAY_LAST(maker->queries).expr, &listed) ||
@@ -92,14 +92,21 @@ bool offender_types(const Expr *test, Arena *arena, unsigned *items) {
     return fine;
 }
 
-static bool add_offenders(JobMaker *maker, Offenders offenders) {
+// Besides what Expr.can_fail counts, any regular expression may run out of the work that it is
+// allowed.
+static bool may_meet_error(const Expr *expr) {
+    return expr->can_fail || expr_function_flags(expr) & FUNCTION_TAKES_PATTERN;
+}
+
+static bool add_offenders(JobMaker *maker, Offenders offenders, bool is_evidence) {
     const Assertion *assertion = maker->assertion;
-    bool is_evidence = assertion->test->expr->can_fail;
     if ((offenders.condition != NULL &&
          !add_part(maker, PART_CONDITION,
                    (Query){.expr = offenders.condition, .is_evidence = is_evidence})) ||
         !add_part(maker, PART_OFFENDERS,
-                  (Query){.expr = offenders.items, .is_evidence = is_evidence}))
+                  (Query){.expr = offenders.items,
+                          .is_evidence = is_evidence,
+                          .is_conditional = offenders.condition != NULL}))
         return false;
     if (offenders.items->kind != EXPR_ROOT && offenders.items->items & ITEMS_NODE) {
         maker->job->columns = true;
@@ -108,9 +115,7 @@ static bool add_offenders(JobMaker *maker, Offenders offenders) {
     ARRAY_LAST(maker->own_fields).count = assertion->form.field_count;
     for (size_t i = 0; i < assertion->form.field_count; i++) {
         Query field = assertion->fields[i];
-        // Any regular expression may run out of the work that it is allowed.
-        field.is_evidence =
-            field.expr->can_fail || expr_function_flags(field.expr) & FUNCTION_TAKES_PATTERN;
+        field.is_evidence = may_meet_error(field.expr);
         if (!ARRAY_PUSH(maker->fields, field))
             return false;
     }
@@ -128,14 +133,19 @@ static bool needs_one_sequence(const Assertion *assertion) {
 static bool add_findings(JobMaker *maker) {
     const Expr *test = maker->assertion->test->expr;
     OffendersList list = {0};
-    bool fine = expr_offenders(maker->arena, test, &list) &&
-                ((!test->can_fail && list.count > 0) || add_verdict(maker));
+    bool fine = expr_offenders(maker->arena, test, &list);
+    // The search for offenders may meet an error that the test itself never reaches. Then the test
+    // gives the verdict, and they are only evidence. not(nodes) alone is the search for its nodes.
+    bool is_plain_search = list.count == 1 && list.items[0].condition == NULL &&
+                           list.items[0].items->type == TYPE_NODES && !test->can_fail;
+    bool needs_verdict = list.count == 0 || (!is_plain_search && may_meet_error(test));
+    fine = fine && (!needs_verdict || add_verdict(maker));
     if (fine && list.count > 1 && needs_one_sequence(maker->assertion)) {
         list.items[0] = (Offenders){offenders_joined(maker->arena, list)};
         list.count = 1;
     }
     for (size_t i = 0; fine && i < list.count; i++)
-        fine = add_offenders(maker, list.items[i]);
+        fine = add_offenders(maker, list.items[i], needs_verdict);
     free(list.items);
     return fine;
 }

@@ -74,6 +74,9 @@ static bool take_notice(Sink *self, Notice notice, uint64_t subject) {
         return true;
     case NOTICE_FINISHED:
         return finish_part(checker, (size_t)subject);
+    case NOTICE_CUT_SHORT:
+        checker->evidence[subject].is_cut_short = true;
+        return true;
     case NOTICE_SETTLED:
         return true;
     }
@@ -179,11 +182,18 @@ bool checker_complain(Checker *checker, const Assertion *assertion, Buffer *repo
     }
     if (has_offenders(checker, assertion))
         return true;
-    // The search for them has met an error that the verdict did not reach.
+    // The search for offenders has met an error that the verdict did not reach.
     printer_begin(&checker->printer, queue_output(&checker->queue, assertion->end_part - 1),
                   checker->file, true);
     return print_finding(&checker->printer, &assertion->form, &(Finding){.node = NO_NODE},
                          checker->error);
+}
+
+bool checker_may_lack_findings(const Checker *checker, const Assertion *assertion) {
+    for (size_t i = assertion->first_part; assertion->has_findings && i < assertion->end_part; i++)
+        if (checker->evidence[i].is_cut_short && !checker->evidence[i].is_void)
+            return true;
+    return false;
 }
 
 bool checker_pass(Checker *checker, const Assertion *assertion) {

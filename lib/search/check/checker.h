@@ -1,5 +1,5 @@
 // The sink for --assert. It gathers the verdicts and the evidence for one document, and prints
-// findings: those of the first assertion as they come, and the others in their turn.
+// findings: those of the first part as they come, and the others in their turn.
 #pragma once
 
 #include "print/queue.h"
@@ -29,5 +29,7 @@ Sink *checker_begin(Checker *checker, Str file, Output *out, Error *error);
 bool checker_held(const Checker *checker, const Assertion *assertion);
 // For one that did not hold. It appends its report, or makes sure that it has had a finding.
 bool checker_complain(Checker *checker, const Assertion *assertion, Buffer *report);
-// Lets out the findings of the next.
+// Whether an error has ended the search for some of its offenders.
+bool checker_may_lack_findings(const Checker *checker, const Assertion *assertion);
+// Lets out the findings of the next assertion.
 bool checker_pass(Checker *checker, const Assertion *assertion);

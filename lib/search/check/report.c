@@ -95,7 +95,9 @@ void put_report(Buffer *out, Str file, const Assertion *assertion, const Asserti
         case PART_LISTED:
             buffer_add(out, text);
             if (evidence[part].count > MOST_LISTED)
-                buffer_format(out, "and %" PRIu64 " more\n", evidence[part].count - MOST_LISTED);
+                buffer_format(out, "and %" PRIu64 " more%s\n", evidence[part].count - MOST_LISTED,
+                              evidence[part].is_cut_short ? ", before an error ended the count"
+                                                          : "");
             break;
         case PART_CONDITION:
         case PART_OFFENDERS:

@@ -9,10 +9,11 @@ enum { REPORTED_VALUES = 5 }; // of each side
 
 // What one part of an assertion has given.
 typedef struct {
-    bool is_true;   // for a verdict or a condition
-    bool is_void;   // for offenders: their condition is false
-    uint64_t count; // of the items so far
-    Buffer text;    // those that a report shows
+    bool is_true;      // for a verdict or a condition
+    bool is_void;      // for offenders: their condition is false
+    bool is_cut_short; // an error has ended its items
+    uint64_t count;    // of the items so far
+    Buffer text;       // those that a report shows
 } Evidence;
 
 // These leave it to the caller to look whether evidence->text has failed.

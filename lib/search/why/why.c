@@ -494,7 +494,7 @@ static void count_counterexamples(Inquiry *inquiry, const Expr *test) {
     Value value = evaluate_part(inquiry, items);
     char digits[NUMBER_TEXT_MAX];
     if (value_count(&value) > 0)
-        NOTE(&inquiry->notes, "items that make it false: %; --assert lists the first ten",
+        NOTE(&inquiry->notes, "items that make it false: %; --assert lists them",
              number_format((double)value_count(&value), digits));
 }
 
