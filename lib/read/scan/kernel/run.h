@@ -433,7 +433,7 @@ KERNEL_INLINE const char *run_markup(Run *run, const char *start, bool *is_used_
 }
 
 // Each round takes a text, which may be empty, and the token after it.
-KERNEL_TARGET static bool kernel_run(Scan *scan) {
+KERNEL_INLINE bool run_tokens(Scan *scan, bool has_lines) {
     Window *window = &scan->window;
     Run run = {.scan = scan,
                .cache = scan->cache,
@@ -442,8 +442,8 @@ KERNEL_TARGET static bool kernel_run(Scan *scan) {
                .out = scan->events.items + scan->events.count,
                .top = &ARRAY_LAST(scan->open),
                .keeps_attributes = scan->projection->bare_subtrees ? 0 : TAG_SUBTREE,
-               .has_lines = scan->projection->lines,
-               .locates = projection_locates(scan->projection),
+               .has_lines = has_lines,
+               .locates = has_lines && projection_locates(scan->projection),
                .may_need_decoding = window->may_need_decoding,
                .tries_successors = window->tactics.irregular_for == 0};
     const uint16_t *last_tag = window->last_tag, *resume;
@@ -487,6 +487,15 @@ KERNEL_TARGET static bool kernel_run(Scan *scan) {
     scan->open.count = (size_t)(run.top - scan->open.items) + 1;
     scan_advance(scan, run.out, cursor);
     return is_used_up;
+}
+
+// The loop is compiled twice, so that a search that wants no locations tests for none.
+__attribute__((noinline)) KERNEL_TARGET static bool run_with_locations(Scan *scan) {
+    return run_tokens(scan, true);
+}
+
+KERNEL_TARGET static bool kernel_run(Scan *scan) {
+    return scan->projection->lines ? run_with_locations(scan) : run_tokens(scan, false);
 }
 
 #define KERNEL_FUNCTIONS                                                                           \
