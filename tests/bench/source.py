@@ -1,4 +1,5 @@
-"""What it costs to show the source, beside the plain search for the same nodes."""
+"""Showing the source, beside the plain search for the same nodes; and --well-formed."""
+import math
 import shlex
 from statistics import median
 
@@ -43,3 +44,18 @@ def source(options: Options) -> bool:
     print(f"\nMedians: {spread(ratios)} times the time of the plain search, and "
           f"{spread(peaks, '.0f')} MB.")
     return median(ratios) <= MOST_OVER_PLAIN and max(peaks) <= MOST_MB
+
+
+def checking(options: Options) -> bool:
+    ratios = []
+    heading("File", "xpq s", "xmllint s", "times faster", "wc -l s")
+    for name in ("mame.xml", "cldr.xml", "kanjidic.xml"):
+        xpq, xmllint, wc = time_best([[*options.xpq, "--well-formed", operand(name)],
+                                      ["xmllint", "--noout", "--stream", operand(name)],
+                                      ["wc", "-l", operand(name)]], options.runs)
+        if math.inf in (xpq.seconds, xmllint.seconds):
+            raise SystemExit(f"xpq or xmllint finds a fault in {name}")
+        ratios.append(xmllint.seconds / xpq.seconds)
+        row(name, xpq.seconds, xmllint.seconds, f"{ratios[-1]:.1f}", wc.seconds)
+    print(f"\nMedian: {spread(ratios)} times xmllint's speed.")
+    return min(ratios) >= 1
