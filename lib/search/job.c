@@ -77,21 +77,23 @@ static const Expr *first_nodes(const Expr *items, uint64_t limit, Arena *arena) 
 // Lines of context need the nodes of all the queries in document order, which is their union.
 static bool unite_queries(Job *job, Query *queries, Arena *arena, Error *error) {
     size_t count = job->query_count;
-    assert(count > 0);
     uint64_t limit = queries[0].limit;
     if (count == 1 && queries[0].expr->type == TYPE_NODES)
         return true;
     const Expr **parts = ARENA_NEW(arena, const Expr *, count);
     if (parts == NULL)
         return error_memory(error);
-    for (size_t i = 0; i < count; i++)
+    uint64_t total = 0; // once the union has so many nodes, every query has reached its limit
+    for (size_t i = 0; i < count; i++) {
         parts[i] = first_nodes(queries[i].expr, limit, arena);
+        total = limit < NO_LIMIT - total ? total + limit : NO_LIMIT;
+    }
     Expr all = {.kind = EXPR_UNION, .type = TYPE_NODES, .operands = parts, .operand_count = count};
     // The spans of several queries refer to different texts, so their union has no text.
     queries[0] = (Query){.expr = count == 1 ? parts[0] : expr_make(arena, all),
                          .text = count == 1 ? queries[0].text : NULL,
                          .content = true,
-                         .limit = limit < NO_LIMIT / count ? limit * count : NO_LIMIT};
+                         .limit = total};
     job->query_count = 1;
     return queries[0].expr != NULL || error_memory(error);
 }

@@ -363,7 +363,7 @@ enum { LOOP_VARIABLES = 2 };
 
 // '$name' 'in' ExprSingle
 static bool parse_loop(Parser *parser, const char *usage, Loop *loop) {
-    Str name;
+    Str name = {0};
     uint32_t number;
     if (!take_variable(parser, &loop->spare))
         return false;
