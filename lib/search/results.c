@@ -1,6 +1,7 @@
 #include "search/results.h"
 
 #include "base/invariant.h"
+#include "print/record_printer.h"
 #include "print/rows.h"
 
 static bool is_preserved(const Search *search, const Value *fields) {
@@ -152,46 +153,40 @@ static bool take_notice(Sink *self, Notice notice, uint64_t subject) {
 
 // A record is a result as it is printed. For --sort it has the key too, and for -c it is empty.
 typedef struct {
-    RecordWriter writer; // first, so that it leads back here
+    RecordPrinter base; // first, so that it leads back here
     const ResultSink *results;
-    Printer printer;
-    Output records;
     Output sorted_text;
-    Error error; // unread: the result is then printed in turn, and fails again
 } Writer;
 
 static bool write_result(Sink *self, const Result *result) {
     Writer *writer = (Writer *)self;
     const Search *search = writer->results->search;
-    Printer *printer = &writer->printer;
+    Printer *printer = record_printer_next(&writer->base);
+    Buffer *records = &writer->base.records.buffer;
     if (search->job_kind == JOB_FIRST_RESULTS)
         return true;
-    if (!search->sorts) {
-        writer->records.committed = writer->records.buffer.length;
-        return print_result(writer->results, printer, result, &writer->error);
-    }
+    if (!search->sorts)
+        return print_result(writer->results, printer, result, &writer->base.error);
     SortedAs as;
     writer->sorted_text.buffer.length = writer->sorted_text.committed = 0;
     if (!print_for_sorting(writer->results, printer, result, &as))
         return false;
-    sorting_put_record(&writer->records.buffer, search, result,
-                       buffer_text(&writer->sorted_text.buffer), printer->field_starts, as);
-    return !writer->records.buffer.failed;
+    sorting_put_record(records, search, result, buffer_text(&writer->sorted_text.buffer),
+                       printer->field_starts, as);
+    return !records->failed;
 }
 
 static bool write_part(Sink *self, size_t query, const Document *document, const ResultPart *part,
                        const Value *fields) {
     (void)query, (void)fields;
-    return large_result_put_record(&((Writer *)self)->printer, document, part);
+    return large_result_put_record(&((RecordPrinter *)self)->printer, document, part);
 }
 
 static void free_writer(RecordWriter *self) {
     Writer *writer = (Writer *)self;
-    free(writer->printer.field_starts);
-    printer_free(&writer->printer);
-    buffer_free(&writer->records.buffer);
+    free(writer->base.printer.field_starts);
+    record_printer_free(&writer->base);
     buffer_free(&writer->sorted_text.buffer);
-    free(self->holes.list.items);
     free(writer);
 }
 
@@ -201,19 +196,18 @@ static RecordWriter *new_writer(Sink *self) {
     Writer *writer = calloc(1, sizeof *writer);
     if (writer == NULL)
         return NULL;
-    writer->writer = (RecordWriter){.sink = {.result = write_result, .part = write_part},
-                                    .text = &writer->records.buffer,
-                                    .holes.parent = NO_NODE,
-                                    .free = free_writer};
+    RecordPrinter *base = &writer->base;
+    record_printer_init(base, &search->print, results->source->name, results->names_file);
+    base->writer.sink = (Sink){.result = write_result, .part = write_part};
+    base->writer.free = free_writer;
     writer->results = results;
-    printer_init(&writer->printer, &search->print);
-    printer_begin(&writer->printer, search->sorts ? &writer->sorted_text : &writer->records,
-                  results->source->name, results->names_file);
-    writer->printer.holes = &writer->writer.holes;
-    if (!search->sorts || (writer->printer.field_starts =
-                               array_zeroed(search->print.field_count, sizeof(size_t))) != NULL)
-        return &writer->writer;
-    free_writer(&writer->writer);
+    if (!search->sorts)
+        return &base->writer;
+    base->printer.out = &writer->sorted_text;
+    base->printer.field_starts = array_zeroed(search->print.field_count, sizeof(size_t));
+    if (base->printer.field_starts != NULL)
+        return &base->writer;
+    free_writer(&base->writer);
     return NULL;
 }
 

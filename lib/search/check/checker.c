@@ -3,6 +3,7 @@
 #include "search/check/checker.h"
 
 #include "base/invariant.h"
+#include "print/record_printer.h"
 
 // It only reads `checker`, so a RecordWriter may call it.
 static bool print_offender(const Checker *checker, Printer *printer, const Result *result,
@@ -85,25 +86,19 @@ static bool take_notice(Sink *self, Notice notice, uint64_t subject) {
 
 // A record is a finding as it is printed.
 typedef struct {
-    RecordWriter writer; // first, so that it leads back here
+    RecordPrinter base; // first, so that it leads back here
     const Checker *checker;
-    Printer printer;
-    Output records;
-    Error error; // unread: the finding is then printed in turn, and fails again
 } Writer;
 
 static bool write_result(Sink *self, const Result *result) {
     Writer *writer = (Writer *)self;
-    writer->records.committed = writer->records.buffer.length;
-    return print_offender(writer->checker, &writer->printer, result, &writer->error);
+    return print_offender(writer->checker, record_printer_next(&writer->base), result,
+                          &writer->base.error);
 }
 
 static void free_writer(RecordWriter *self) {
-    Writer *writer = (Writer *)self;
-    printer_free(&writer->printer);
-    buffer_free(&writer->records.buffer);
-    free(self->holes.list.items);
-    free(writer);
+    record_printer_free((RecordPrinter *)self);
+    free(self);
 }
 
 static RecordWriter *new_writer(Sink *self) {
@@ -111,15 +106,11 @@ static RecordWriter *new_writer(Sink *self) {
     Writer *writer = calloc(1, sizeof *writer);
     if (writer == NULL)
         return NULL;
-    writer->writer = (RecordWriter){.sink.result = write_result,
-                                    .text = &writer->records.buffer,
-                                    .holes.parent = NO_NODE,
-                                    .free = free_writer};
+    record_printer_init(&writer->base, checker->printer.options, checker->file, true);
+    writer->base.writer.sink.result = write_result;
+    writer->base.writer.free = free_writer;
     writer->checker = checker;
-    printer_init(&writer->printer, checker->printer.options);
-    printer_begin(&writer->printer, &writer->records, checker->file, true);
-    writer->printer.holes = &writer->writer.holes;
-    return &writer->writer;
+    return &writer->base.writer;
 }
 
 bool checker_init(Checker *checker, const Job *job, const AssertionPart *parts,
