@@ -32,8 +32,7 @@ static uint64_t own_line(const Document *document, Node node) {
 }
 
 uint64_t node_line_number(const Document *document, Node node) {
-    return own_line(document,
-                    node_is_attached(document, node) ? node_parent(document, node) : node);
+    return own_line(document, node_owner(document, node));
 }
 
 Position node_position(const Document *document, Node node) {

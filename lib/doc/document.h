@@ -75,6 +75,11 @@ static inline bool node_is_attached(const Document *document, Node node) {
     return ((KINDS_ATTACHED | 1 << NODE_DECLARATION) >> node_kind(document, node) & 1) != 0;
 }
 
+// The element of a node that is attached; any other node itself.
+static inline Node node_owner(const Document *document, Node node) {
+    return node_is_attached(document, node) ? node_parent(document, node) : node;
+}
+
 // Whether more of it may yet be read.
 static inline bool node_is_open(const Document *document, Node node) {
     return document->dmaxes[node] == NO_NODE;

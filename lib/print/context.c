@@ -1,6 +1,5 @@
 #include "print/context.h"
 
-#include "base/invariant.h"
 #include "base/utf8.h"
 
 // Enough to tell where a character or a line end ends.
@@ -193,12 +192,14 @@ static bool print_node_lines(ContextLines *lines, Excerpt excerpt) {
 static bool print_tag(ContextLines *lines) {
     size_t count = lines->tag.count;
     lines->tag.count = 0;
-    for (int is_later = 0; is_later <= 1; is_later++)
-        for (const Excerpt *excerpt = lines->tag.items;
-             count > 0 && excerpt < lines->tag.items + count; excerpt++)
-            if ((excerpt->span.start > excerpt->tag_start) == is_later &&
-                !print_node_lines(lines, *excerpt))
+    for (int is_later = 0; is_later <= 1; is_later++) {
+        for (size_t i = 0; i < count; i++) {
+            Excerpt excerpt = lines->tag.items[i];
+            if ((excerpt.span.start > excerpt.tag_start) == is_later &&
+                !print_node_lines(lines, excerpt))
                 return false;
+        }
+    }
     return true;
 }
 
@@ -210,9 +211,8 @@ bool context_add(ContextLines *lines, Excerpt excerpt) {
 }
 
 bool context_settle(ContextLines *lines, uint64_t offset) {
-    if (lines->tag.count > 0 && lines->tag.items[0].tag_start >= offset)
-        return print_up_to(lines, offset);
-    return print_tag(lines) && print_up_to(lines, offset);
+    bool tag_may_go_on = lines->tag.count > 0 && lines->tag.items[0].tag_start >= offset;
+    return (tag_may_go_on || print_tag(lines)) && print_up_to(lines, offset);
 }
 
 bool context_finish(ContextLines *lines, bool after_fault, bool *needs_more) {

@@ -16,8 +16,8 @@ typedef struct {
 
 static inline void put_excerpt(Buffer *out, const Document *document, Node node,
                                Position position) {
-    Node owner = node_is_attached(document, node) ? node_parent(document, node) : node;
-    Excerpt excerpt = {document->spans[node], position, document->spans[owner].start};
+    Excerpt excerpt = {document->spans[node], position,
+                       document->spans[node_owner(document, node)].start};
     buffer_add_char(out, EXCERPT_MARK);
     buffer_add(out, (Str){(const char *)&excerpt, sizeof excerpt});
 }

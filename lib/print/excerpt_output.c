@@ -1,6 +1,5 @@
 #include "print/excerpt_output.h"
 
-#include "base/invariant.h"
 #include "base/utf8.h"
 
 enum {

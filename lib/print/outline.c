@@ -65,12 +65,6 @@ static bool take(Consumer *self, const Event *events, size_t count, Location bas
            error_memory(builder->error);
 }
 
-static bool go_on(Consumer *self, bool waiting) {
-    (void)self;
-    (void)waiting;
-    return true;
-}
-
 // Slices. Each thread counts its own in an outline of its own. A path that is new to the whole is
 // new to that part too, so in turn only the part's new paths are looked up, which keeps the order.
 // The counts are added at the end, or when the part has grown large.
@@ -140,7 +134,7 @@ static bool take_slice(SliceConsumer *self, size_t thread, size_t index, const S
 Consumer *outline_begin(OutlineBuilder *builder, Outline *outline, Error *error) {
     outline_free(outline);
     *builder = (OutlineBuilder){
-        .consumer = {take, go_on},
+        .consumer = {take, consumer_never_pause},
         .slices = {.prepare = prepare_parts, .search = count_slices, .take = take_slice},
         .outline = outline,
         .error = error};

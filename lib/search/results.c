@@ -214,7 +214,8 @@ static RecordWriter *new_writer(Sink *self) {
 bool results_init(ResultSink *results, const Search *search) {
     *results = (ResultSink){.search = search};
     printer_init(&results->printer, &search->print);
-    excerpt_output_init(&results->excerpts, &search->print);
+    if (search->job.spans)
+        excerpt_output_init(&results->excerpts, &search->print);
     results->counts = calloc(search->options->queries.count, sizeof *results->counts);
     return results->counts != NULL && queue_init(&results->queue, search->job.query_count) &&
            (!search->sorts || (results->sorting = sorting_new(search, &results->printer)) != NULL);

@@ -63,11 +63,6 @@ static bool take(Consumer *self, const Event *events, size_t count, Location bas
     return --transcript->takes_left > 0;
 }
 
-static bool carry_on(Consumer *self, bool waiting) {
-    (void)self, (void)waiting;
-    return true;
-}
-
 Transcript transcript_new(void) {
-    return (Transcript){.consumer = {take, carry_on}, .takes_left = SIZE_MAX};
+    return (Transcript){.consumer = {take, consumer_never_pause}, .takes_left = SIZE_MAX};
 }

@@ -128,12 +128,6 @@ static bool tally_events(Consumer *self, const Event *events, size_t count, Loca
     return true;
 }
 
-static bool go_on(Consumer *self, bool waiting) {
-    (void)self;
-    (void)waiting;
-    return true;
-}
-
 // The records have more URIs than a scan remembers from one block to the next.
 static void guesses_that_assume_prefixes_are_adopted(void) {
     const ReadOptions options = {.strict = true, .block_size = 2000};
@@ -146,7 +140,7 @@ static void guesses_that_assume_prefixes_are_adopted(void) {
     ReadReport report;
     Input *input = input_from_memory(buffer_text(&text), 0, &options, &error);
     Reader *reader = reader_new(&options, &EVERYTHING, &error);
-    Tally tally = {{tally_events, go_on}, reader};
+    Tally tally = {{tally_events, consumer_never_pause}, reader};
     CHECK(!error.failed && reader_read(reader, input, 2, &tally.consumer, &report, &error));
     CHECK_THAT(tally.adopted > 10 * tally.scanned, "%zu adopted, %zu scanned", tally.adopted,
                tally.scanned);

@@ -53,11 +53,6 @@ static bool take_events(Consumer *self, const Event *events, size_t count, Locat
     return transcript->take(transcript, events, count, base);
 }
 
-static bool go_on(Consumer *self, bool waiting) {
-    (void)self, (void)waiting;
-    return true;
-}
-
 static bool prepare(SliceConsumer *self, size_t threads) {
     checker_of(self)->prepared = threads;
     return true;
@@ -123,7 +118,7 @@ static bool record_and_play(Str document, const ReadOptions *options, Reader *re
 // With RECORDED, only a recording has slices.
 static Buffer read_document(Str document, const ReadOptions *options, const Projection *projection,
                             unsigned threads, size_t *slices) {
-    Checker checker = {.consumer = {take_events, go_on},
+    Checker checker = {.consumer = {take_events, consumer_never_pause},
                        .slices = {.pays_on_one_thread = true,
                                   .prepare = prepare,
                                   .search = search,

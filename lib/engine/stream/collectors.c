@@ -243,10 +243,8 @@ static bool tell_what_is_settled(Stream *stream) {
         Node held = state->large_count > 0 ? state->large[0].node : state->first_held;
         first = held < first ? held : first;
     }
-    if (first != NO_NODE && node_is_attached(document, first))
-        first = node_parent(document, first);
-    uint64_t offset =
-        first != NO_NODE ? document->spans[first].start : builder_next_offset(stream->builder);
+    uint64_t offset = first != NO_NODE ? document->spans[node_owner(document, first)].start
+                                       : builder_next_offset(stream->builder);
     return stream->sink->notice(stream->sink, NOTICE_SETTLED, offset);
 }
 

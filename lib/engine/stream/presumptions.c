@@ -124,19 +124,15 @@ static bool release_withheld(Stream *stream) {
 // ---- Presuming
 
 // An attribute goes with its element.
-static Node owner_of(const Document *document, Node node) {
-    return node_is_attached(document, node) ? node_parent(document, node) : node;
-}
-
 static Str owner_name(const Stream *stream, Node node) {
-    return node_label(stream->document, owner_of(stream->document, node))->name;
+    return node_label(stream->document, node_owner(stream->document, node))->name;
 }
 
 void note_late_result(Stream *stream, Node node) {
     Interner *names = &stream->presumption.late_names;
     // A name that there is no room for costs at most some tries.
     if (stream->presumption.tries_left > 0 && names->keys.count < MOST_LATE_NAMES &&
-        (1U << node_kind(stream->document, owner_of(stream->document, node)) & KINDS_PARENT))
+        (1U << node_kind(stream->document, node_owner(stream->document, node)) & KINDS_PARENT))
         (void)intern(names, 0, owner_name(stream, node));
 }
 
@@ -144,7 +140,7 @@ bool presume(Stream *stream, Node node) {
     Presumption *presumption = &stream->presumption;
     CollectorState *state = &stream->collectors[0];
     if (!stream->measures.presume || presumption->tries_left == 0 || state->large_count > 0 ||
-        !node_is_open(stream->document, owner_of(stream->document, node)) ||
+        !node_is_open(stream->document, node_owner(stream->document, node)) ||
         intern_find(&presumption->late_names, 0, owner_name(stream, node)) != NOT_INTERNED ||
         (!is_withholding(stream) && !begin_withholding(stream)))
         return false;
