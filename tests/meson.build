@@ -3,6 +3,7 @@ support_sources = files(
   'support/check.c',
   'support/evaluate.c',
   'support/generate.c',
+  'support/loader.c',
   'support/messy.c',
   'support/packers.c',
   'support/pages.c',

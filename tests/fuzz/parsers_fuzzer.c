@@ -5,11 +5,11 @@
 //   faults and repairs included.
 // - So it does for columns and spans, which lie within the text and within their parents'.
 // - An error names --recover exactly if that gets past it.
-#include "doc/builder.h"
 #include "fuzz/fuzz.h"
 #include "input/open.h"
 #include "read/reader.h"
 #include "read/scan/kernel/kernel.h"
+#include "support/loader.h"
 #include "support/transcript.h"
 
 #include <inttypes.h>
@@ -133,48 +133,23 @@ static void compare_with_kernel(ReadOptions options, Str bytes, uint64_t hash, O
     buffer_free(&fast.nodes);
 }
 
-typedef struct {
-    Consumer consumer;
-    Builder builder;
-    Error error;
-} Loader;
-
-static bool build(Consumer *self, const Event *events, size_t count, Location base) {
-    Loader *loader = (Loader *)self;
-    return builder_take(&loader->builder, events, count, base, &loader->error);
-}
-
-static bool go_on(Consumer *self, bool waiting) {
-    (void)self, (void)waiting;
-    return true;
-}
-
 // Nothing after a fault.
 static Buffer list_locations(ReadOptions options, Str bytes, unsigned threads) {
     static const Projection located = {true, true, true, true, .columns = true, .spans = true};
-    Loader loader = {{build, go_on},
-                     .builder.options = {.lines = true, .columns = true, .spans = true}};
-    const Document *document = &loader.builder.document;
+    Loader loader = {.builder.options = {.lines = true, .columns = true, .spans = true}};
     Buffer list = {0};
-    ReadReport report;
     options.libraries = shared_libraries();
-    Reader *reader = reader_new(&options, &located, &loader.error);
-    Input *input = input_from_memory(bytes, options.block_size, &options, &loader.error);
-    bool is_read = builder_begin(&loader.builder, &loader.error) &&
-                   reader_read(reader, input, threads, &loader.consumer, &report, &loader.error);
-    builder_end(&loader.builder);
-    for (Node node = 1; is_read && node < document->count; node++) {
+    const Document *document = loader_load(&loader, bytes, &options, &located, threads);
+    for (Node node = 1; document != NULL && node < document->count; node++) {
         SourceSpan span = document->spans[node],
                    outer = document->spans[node_parent(document, node)];
         Position position = node_position(document, node);
         if (outer.start > span.start || span.start > span.end || span.end > outer.end ||
-            outer.end > report.bytes)
+            outer.end > loader.report.bytes)
             abort();
         buffer_format(&list, "%" PRIu64 ":%" PRIu64 " %" PRIu64 "-%" PRIu64 " %d\n", position.line,
                       position.column, span.start, (uint64_t)span.end, (int)span.lacks_source);
     }
-    input_close(input);
-    reader_free(reader);
     builder_free(&loader.builder);
     return list;
 }

@@ -1,9 +1,8 @@
 // --as-html: read back, the output has no element that the result lacked. The random documents
 // have no element named `intruder`, but their texts, comments and names spell its tag in many ways.
-#include "doc/builder.h"
 #include "print/printer.h"
-#include "read/reader.h"
 #include "support/check.h"
+#include "support/loader.h"
 
 static const Projection everything = {.everything = true, .declarations = true};
 
@@ -91,45 +90,23 @@ static void add_page(Random *random, Buffer *page) {
 }
 
 typedef struct {
-    Consumer consumer; // first, so that it leads back here
-    Builder builder;
+    Loader loader;
     Libraries *libraries;
-    Error error;
-} Loader;
+} TextLoader;
 
-static bool take(Consumer *self, const Event *events, size_t count, Location base) {
-    Loader *loader = (Loader *)self;
-    return builder_take(&loader->builder, events, count, base, &loader->error);
+static TextLoader loader_new(void) {
+    return (TextLoader){.loader.builder.options.namespaces = true, .libraries = libraries_new()};
 }
 
-static bool go_on(Consumer *self, bool waiting) {
-    (void)self, (void)waiting;
-    return true;
-}
-
-static Loader loader_new(void) {
-    return (Loader){
-        {take, go_on}, .builder.options.namespaces = true, .libraries = libraries_new()};
-}
-
-static void loader_free(Loader *loader) {
-    builder_free(&loader->builder);
-    libraries_free(loader->libraries);
+static void loader_free(TextLoader *text_loader) {
+    builder_free(&text_loader->loader.builder);
+    libraries_free(text_loader->libraries);
 }
 
 // NULL if the text is malformed.
-static const Document *load(Loader *loader, Str text, bool is_html) {
-    ReadOptions options = {.html = is_html, .libraries = loader->libraries};
-    Error *error = &loader->error;
-    *error = (Error){0};
-    Input *input = input_from_memory(text, 0, &options, error);
-    Reader *reader = reader_new(&options, &everything, error);
-    bool fine = builder_begin(&loader->builder, error) &&
-                reader_read(reader, input, 1, &loader->consumer, &(ReadReport){0}, error);
-    builder_end(&loader->builder);
-    reader_free(reader);
-    input_close(input);
-    return fine ? &loader->builder.document : NULL;
+static const Document *load(TextLoader *text_loader, Str text, bool is_html) {
+    ReadOptions options = {.html = is_html, .libraries = text_loader->libraries};
+    return loader_load(&text_loader->loader, text, &options, &everything, 1);
 }
 
 static bool has_intruder(const Document *document) {
@@ -165,7 +142,7 @@ static size_t print_some(Random *random, const Document *document, Output *out) 
 
 static void no_text_becomes_an_element(void) {
     Random random = random_seeded(1);
-    Loader source = loader_new(), reread = loader_new();
+    TextLoader source = loader_new(), reread = loader_new();
     Buffer text = {0};
     Output out = {0};
     size_t cases = scaled(100000), with_refusal = 0, with_raw_tag = 0;
@@ -198,7 +175,7 @@ static void no_text_becomes_an_element(void) {
 // The exception is a misnested svg or math that stays open, and would change what follows.
 static void text_without_tags_is_hardly_ever_refused(void) {
     Random random = random_seeded(2);
-    Loader source = loader_new();
+    TextLoader source = loader_new();
     Buffer text = {0};
     Output out = {0};
     size_t cases = scaled(20000), written = 0;

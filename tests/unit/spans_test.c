@@ -2,60 +2,25 @@
 // source, parsed in its context, is that node, and its line and column lead to its first character.
 // Every kernel, cut, number of threads and projection then gives the same. This runs under
 // ThreadSanitizer too.
+#include "support/loader.h"
 #include "support/messy.h"
 
 #include "base/utf8.h"
-#include "doc/builder.h"
 #include "read/libxml2/library.h"
-#include "read/reader.h"
 #include "read/scan/kernel/kernel.h"
 
 #include <inttypes.h>
 
 static const Projection EVERYTHING = {true, true, true, true, .columns = true, .spans = true};
 
-typedef struct {
-    Consumer consumer;
-    Builder builder;
-    Error error;
-    uint64_t promised; // no later node was to begin before this offset
-} Loaded;
-
-static bool take(Consumer *self, const Event *events, size_t count, Location base) {
-    Loaded *loaded = (Loaded *)self;
-    const Document *document = &loaded->builder.document;
-    Node node = document->count;
-    if (!builder_take(&loaded->builder, events, count, base, &loaded->error))
-        return false;
-    for (; document->spans != NULL && node < document->count; node++)
-        CHECK(document->spans[node].start >= loaded->promised);
-    loaded->promised = builder_next_offset(&loaded->builder);
-    return true;
-}
-
-static bool go_on(Consumer *self, bool waiting) {
-    (void)self, (void)waiting;
-    return true;
-}
-
 // Whether it was read without a fault. Either way its builder is to be freed.
-static bool load(Loaded *loaded, Str text, const ReadOptions *options, const Projection *projection,
+static bool load(Loader *loaded, Str text, const ReadOptions *options, const Projection *projection,
                  unsigned threads) {
     *loaded =
-        (Loaded){{take, go_on},
-                 .builder.options = {
+        (Loader){.builder.options = {
                      .lines = true, .columns = projection->columns, .spans = projection->spans}};
-    ReadReport report;
-    Error *error = &loaded->error;
-    Reader *reader = reader_new(options, projection, error);
-    Input *input = input_from_memory(text, options->block_size, options, error);
-    bool is_read =
-        CHECK(reader != NULL && input != NULL && builder_begin(&loaded->builder, error)) &&
-        reader_read(reader, input, threads, &loaded->consumer, &report, error);
-    if (is_read)
-        builder_end(&loaded->builder);
-    input_close(input);
-    reader_free(reader);
+    bool is_read = loader_load(loaded, text, options, projection, threads) != NULL;
+    CHECK(!loaded->broke_promise);
     return is_read;
 }
 
@@ -127,7 +92,7 @@ static void write_in_context(const Document *document, Node node, Str text, Buff
 static bool source_parses_to_node(const Document *document, Node node, Str text,
                                   const ReadOptions *options) {
     Buffer context = {0}, wanted = {0}, got = {0};
-    Loaded again;
+    Loader again;
     write_in_context(document, node, text, &context);
     describe_subtree(document, node, &wanted);
     if (load(&again, buffer_text(&context), options, &EVERYTHING, 1)) {
@@ -180,7 +145,7 @@ static bool has_nodes_of(const Document *part, const Document *whole, bool has_a
 
 static bool agrees(const Document *wanted, Str text, const ReadOptions *options,
                    const Projection *projection, unsigned threads) {
-    Loaded got;
+    Loader got;
     bool same =
         CHECK_THAT(load(&got, text, options, projection, threads) &&
                        has_nodes_of(&got.builder.document, wanted,
@@ -235,7 +200,7 @@ static void random_documents_have_right_spans(void) {
             messy_document(&random, size, is_damaged, &buffer);
         Str text = buffer_text(&buffer);
         ReadOptions options = {.recover = is_damaged, .kernel = "plain", .libraries = libraries};
-        Loaded wanted;
+        Loader wanted;
         const Document *document = &wanted.builder.document;
         if (load(&wanted, text, &options, &EVERYTHING, 1)) {
             loaded++;
@@ -264,7 +229,7 @@ static void check_sources(const char *written, bool recover, const char *wanted)
     Random random = random_seeded(2);
     Str text = str_from(written);
     ReadOptions options = {.recover = recover, .kernel = "plain", .libraries = libraries_new()};
-    Loaded loaded;
+    Loader loaded;
     Buffer got = {0};
     const Document *document = &loaded.builder.document;
     if (CHECK(load(&loaded, text, &options, &EVERYTHING, 1))) {
