@@ -17,6 +17,8 @@ const Option option_table[OPT_NONE] = {
     [OPT_FILES_WITHOUT] = {"files-without-match", 'L', TAKES_NOTHING, NULL,            "the names of the files that do not"},
     [OPT_QUIET]         = {"quiet",               'q', TAKES_NOTHING, NULL,            "nothing; the exit status tells"},
     [OPT_JSON]          = {"json",                0,   TAKES_NOTHING, NULL,            "JSON Lines, alone or with -x, -F or --assert"},
+    [OPT_TO_JSON]       = {"to-json",             0,   TAKES_NOTHING, NULL,            "each result as nested JSON, one a line"},
+    [OPT_ARRAY]         = {"array",               0,   TAKES_TEXT,    "NAME",          "with --to-json, NAME (or *) is always an array"},
     [OPT_AS_HTML]       = {"as-html",             0,   TAKES_NOTHING, NULL,            "every node as HTML markup"},
     [OPT_FORMAT]        = {"format",              0,   TAKES_TEMPLATE, "TEMPLATE",      "text such as '{@id}={name}' for each result"},
 
@@ -27,7 +29,8 @@ const Option option_table[OPT_NONE] = {
     [OPT_CONTEXT]       = {"context",             'C', TAKES_TEXT,    "NUM",           "the lines of each node, and NUM on each side"},
 
     [OPT_FIELD]         = {"field",               'F', TAKES_XPATH,   "[NAME:=]XPATH", "a column, evaluated from each result; repeatable", NULL, "Rows (one for each result, tab-separated by default)"},
-    [OPT_CSV]           = {"csv",                 0,   TAKES_NOTHING, NULL,            "comma-separated rows, with a header"},
+    [OPT_CSV]           = {"csv",                 0,   TAKES_NOTHING, NULL,            "comma-separated; with no -F, it finds the columns"},
+    [OPT_TSV]           = {"tsv",                 0,   TAKES_NOTHING, NULL,            "tab-separated; likewise"},
     [OPT_HEADER]        = {"header",              0,   TAKES_NOTHING, NULL,            "begin with the names of the columns"},
     [OPT_NO_HEADER]     = {"no-header",           0,   TAKES_NOTHING, NULL,            "leave the names of the columns out"},
     [OPT_RAW_CELLS]     = {"raw-cells",           0,   TAKES_NOTHING, NULL,            "do not guard CSV cells that look like formulas"},
@@ -41,7 +44,7 @@ const Option option_table[OPT_NONE] = {
     [OPT_SORT_DESC]     = {"sort-desc",           0,   TAKES_XPATH,   "XPATH",         "the same, greatest first"},
     [OPT_NULL]          = {"null",                '0', TAKES_NOTHING, NULL,            "end each result with NUL"},
     [OPT_ONE_LINE]      = {"one-line",            '1', TAKES_NOTHING, NULL,            "each result on one line"},
-    [OPT_PRETTY]        = {"pretty",              0,   TAKES_NOTHING, NULL,            "indent XML"},
+    [OPT_PRETTY]        = {"pretty",              0,   TAKES_NOTHING, NULL,            "indent XML and JSON"},
     [OPT_COLOR]         = {"color",               0,   TAKES_OPTIONAL_CHOICE, "WHEN",  "use colour", "auto always never"},
 
     [OPT_ASSERT]        = {"assert",              0,   TAKES_XPATH,   "XPATH",         "must hold in every file; repeatable", NULL, "Checking and exploring"},
@@ -82,8 +85,9 @@ static const struct {
     const char *name;
     OptionId option;
 } kept_abbreviations[KEPT_ABBREVIATIONS] = {
-    {"a", OPT_ASSERT},  {"as", OPT_ASSERT},   {"col", OPT_COLOR},      {"cs", OPT_CSV},
-    {"i", OPT_INCLUDE}, {"m", OPT_MAX_COUNT}, {"no-h", OPT_NO_HEADER},
+    {"a", OPT_ASSERT},    {"ar", OPT_ARCHIVES},    {"as", OPT_ASSERT},
+    {"col", OPT_COLOR},   {"cs", OPT_CSV},         {"i", OPT_INCLUDE},
+    {"m", OPT_MAX_COUNT}, {"no-h", OPT_NO_HEADER}, {"t", OPT_THREADS},
 };
 
 enum { FIRST_LONG_CODE = 256 };
@@ -166,6 +170,7 @@ void put_help(Buffer *out) {
                    "  xpq -n '//testcase[failure]' reports/        a whole directory, with lines\n"
                    "  xpq -nC2 //failure report.xml                in the source, with context\n"
                    "  xpq //item -F title -F link --csv feed.rss   a row for each node\n"
+                   "  xpq --to-json //item feed.rss | jq .title    XML to JSON\n"
                    "  xpq //item --sort-desc price -m3 shop.xml    the top three\n"
                    "  xpq --assert 'not(//failure)' report.xml     a check for CI\n"
                    "  xpq --outline dump.xml.gz                    what is in this file?\n"

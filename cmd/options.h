@@ -21,6 +21,8 @@ typedef enum {
     OPT_FILES_WITHOUT,
     OPT_QUIET,
     OPT_JSON,
+    OPT_TO_JSON,
+    OPT_ARRAY,
     OPT_AS_HTML,
     OPT_FORMAT,
     OPT_SOURCE,
@@ -30,6 +32,7 @@ typedef enum {
     OPT_CONTEXT,
     OPT_FIELD,
     OPT_CSV,
+    OPT_TSV,
     OPT_HEADER,
     OPT_NO_HEADER,
     OPT_RAW_CELLS,
@@ -95,7 +98,7 @@ typedef struct {
 
 extern const Option option_table[OPT_NONE];
 
-enum { KEPT_ABBREVIATIONS = 7 };
+enum { KEPT_ABBREVIATIONS = 9 };
 
 // For getopt_long. It gives operands in their place, as 1, and a missing value as ':'.
 typedef struct {

@@ -243,6 +243,9 @@ static bool take_option(Parse *parse, OptionId id, const char *value) {
     case OPT_DTD:
         search->dtds.items[search->dtds.count++] = value;
         return true;
+    case OPT_ARRAY:
+        search->array_names.items[search->array_names.count++] = value;
+        return true;
     case OPT_INCLUDE:
         return add_glob(parse, &search->include, value);
     case OPT_EXCLUDE:
@@ -258,11 +261,13 @@ static bool take_option(Parse *parse, OptionId id, const char *value) {
     case OPT_FILES_WITHOUT:
     case OPT_QUIET:
     case OPT_JSON:
+    case OPT_TO_JSON:
     case OPT_AS_HTML:
     case OPT_FORMAT:
     case OPT_SOURCE:
     case OPT_VIMGREP:
     case OPT_CSV:
+    case OPT_TSV:
     case OPT_RAW_CELLS:
     case OPT_LINE_NUMBER:
     case OPT_COLUMN:
@@ -341,11 +346,21 @@ static const struct {
     {OPT_COUNT, MODE_COUNT},
     {OPT_FILES_WITH, MODE_FILES_WITH},
     {OPT_FILES_WITHOUT, MODE_FILES_WITHOUT},
+    {OPT_TO_JSON, MODE_TO_JSON},
     {OPT_FIELD, MODE_ROWS, .takes_json = true},
+    {OPT_CSV, MODE_ROWS},
+    {OPT_TSV, MODE_ROWS},
     {OPT_ASSERT, MODE_ASSERT, .takes_json = true},
     {OPT_WELL_FORMED, MODE_WELL_FORMED},
     {OPT_OUTLINE, MODE_OUTLINE},
 };
+
+static SearchMode choose_mode(const bool *given) {
+    for (size_t i = 0; i < COUNT_OF(modes); i++)
+        if (given[modes[i].option])
+            return modes[i].mode == MODE_ROWS && !given[OPT_FIELD] ? MODE_TABLE : modes[i].mode;
+    return MODE_DEFAULT;
+}
 
 static bool check_apart(const Parse *parse, OptionId a, OptionId b) {
     return !parse->given[a] || !parse->given[b] ||
@@ -374,15 +389,14 @@ static bool value_is(const Parse *parse, OptionId id, const char *value) {
 
 static bool check_combination(const Parse *parse) {
     static const OptionId clashes[][2] = {
-        {OPT_JSON, OPT_CSV},          {OPT_JSON, OPT_HEADER},         {OPT_ONE_LINE, OPT_PRETTY},
+        {OPT_TSV, OPT_CSV},           {OPT_JSON, OPT_HEADER},         {OPT_ONE_LINE, OPT_PRETTY},
         {OPT_EXPLAIN, OPT_REWRITE},   {OPT_ASSERT, OPT_FILE},         {OPT_ASSERT, OPT_EXPRESSION},
         {OPT_STRICT, OPT_RECOVER},    {OPT_HTML, OPT_NO_HTML},        {OPT_ASSERT, OPT_CSS},
         {OPT_SLURP, OPT_FILES_WITH},  {OPT_SLURP, OPT_FILES_WITHOUT}, {OPT_SORT, OPT_ASSERT},
         {OPT_SORT_DESC, OPT_ASSERT},  {OPT_WELL_FORMED, OPT_RECOVER}, {OPT_WELL_FORMED, OPT_HTML},
         {OPT_WELL_FORMED, OPT_SLURP},
     };
-    static const OptionId needs[][2] = {
-        {OPT_CSV, OPT_FIELD}, {OPT_HEADER, OPT_FIELD}, {OPT_RAW_CELLS, OPT_FIELD}};
+    static const OptionId for_rows[] = {OPT_HEADER, OPT_RAW_CELLS};
     for (size_t i = 0; i < COUNT_OF(modes); i++) {
         for (size_t j = i + 1; j < COUNT_OF(modes); j++)
             if (modes[i].mode != modes[j].mode &&
@@ -399,21 +413,17 @@ static bool check_combination(const Parse *parse) {
     for (size_t i = 0; i < COUNT_OF(clashes); i++)
         if (!check_apart(parse, clashes[i][0], clashes[i][1]))
             return false;
-    for (size_t i = 0; i < COUNT_OF(needs); i++)
-        if (parse->given[needs[i][0]] && !parse->given[needs[i][1]])
-            return error_set(parse->error, "%s is for rows, and needs a column: -F XPATH",
-                             SPELLING(needs[i][0]));
+    SearchMode mode = choose_mode(parse->given);
+    for (size_t i = 0; i < COUNT_OF(for_rows); i++)
+        if (parse->given[for_rows[i]] && mode != MODE_ROWS && mode != MODE_TABLE)
+            return error_set(parse->error, "%s is for rows, and needs -F XPATH, --csv or --tsv",
+                             SPELLING(for_rows[i]));
+    if (parse->given[OPT_ARRAY] && mode != MODE_TO_JSON)
+        return error_set(parse->error, "--array needs --to-json");
     if (parse->given[OPT_WELL_FORMED] && value_is(parse, OPT_PARSER, "libxml2"))
         return error_set(parse->error,
                          "--well-formed and --parser=libxml2 cannot be used together");
     return true;
-}
-
-static SearchMode choose_mode(const bool *given) {
-    for (size_t i = 0; i < COUNT_OF(modes); i++)
-        if (given[modes[i].option])
-            return modes[i].mode;
-    return MODE_DEFAULT;
 }
 
 // NULL if it is unset or empty.
@@ -448,7 +458,8 @@ static void settle_output(const Parse *parse) {
     search->as_html = given[OPT_AS_HTML];
     search->json = given[OPT_JSON];
     search->csv = given[OPT_CSV];
-    search->header = given[OPT_HEADER] || (given[OPT_CSV] && !given[OPT_NO_HEADER]);
+    search->header = given[OPT_HEADER] ||
+                     ((given[OPT_CSV] || search->mode == MODE_TABLE) && !given[OPT_NO_HEADER]);
     search->raw_cells = given[OPT_RAW_CELLS];
     search->line_numbers = given[OPT_LINE_NUMBER];
     search->columns = given[OPT_COLUMN];
@@ -543,8 +554,8 @@ bool settings_parse(Settings *settings, int argc, char **argv, Arena *arena, Err
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         if ((texts[i]->items = ARENA_NEW(arena, NamedText, room)) == NULL)
             return error_memory(error);
-    StringList *lists[] = {&search->files, &search->include, &search->exclude, &search->exclude_dir,
-                           &search->dtds};
+    StringList *lists[] = {&search->files,       &search->include, &search->exclude,
+                           &search->exclude_dir, &search->dtds,    &search->array_names};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         if ((lists[i]->items = ARENA_NEW(arena, const char *, room)) == NULL)
             return error_memory(error);

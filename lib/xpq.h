@@ -20,6 +20,8 @@ typedef enum {
     MODE_STRING,   // each node's string-value
     MODE_XML,      // every node as markup
     MODE_PATH,     // each node's path
+    MODE_TO_JSON,  // each result as one JSON value
+    MODE_TABLE,    // a row for each result, in the columns that all of them have
     MODE_ROWS,     // a row of fields for each result
     MODE_TEMPLATE, // the template, filled in for each result
     MODE_SOURCE,   // each node as it is written
@@ -116,10 +118,11 @@ typedef struct {
 
     // The output.
     SearchMode mode;
-    bool quiet;         // print nothing: only the outcome is wanted
-    uint64_t limit;     // the most results for each input and query, or SEARCH_NO_LIMIT
-    SortKeys sort_keys; // for the results of each input and query
-    bool as_html;       // for MODE_XML
+    bool quiet;             // print nothing: only the outcome is wanted
+    uint64_t limit;         // the most results for each input and query, or SEARCH_NO_LIMIT
+    SortKeys sort_keys;     // for the results of each input and query
+    bool as_html;           // for MODE_XML
+    StringList array_names; // for MODE_TO_JSON: the elements that always make an array; * is all
     bool json, csv, header, raw_cells;
     FileNames file_names;
     uint64_t lines_before, lines_after; // for MODE_CONTEXT
@@ -207,9 +210,9 @@ struct Frontend {
     void (*message)(Frontend *self, const Message *message);
     // The search has one input, a regular file of this size, and is about to read it.
     void (*expect)(Frontend *self, uint64_t size);
-    // A quiet search has found a match, so nothing more can change its outcome. The front end may
-    // end the process here. If it returns, the inputs already begun are searched to their end. A
-    // strict search does not call it, since it checks every input.
+    // Nothing more can change the outcome: a table has failed, or a quiet search that is not strict
+    // has found a match. The front end may end the process here. If it returns, the search goes on,
+    // at least with the inputs already begun.
     void (*settled)(Frontend *self, const SearchSummary *summary);
     SearchProgress *progress; // or NULL
 };

@@ -32,6 +32,12 @@ static inline void buffer_add_char(Buffer *buffer, char c) {
         buffer->data[buffer->length++] = c;
 }
 
+// Empties it and forgets a failure, but keeps its memory.
+static inline void buffer_clear(Buffer *buffer) {
+    buffer->length = 0;
+    buffer->failed = false;
+}
+
 static inline Str buffer_text(const Buffer *buffer) {
     return (Str){buffer->data != NULL ? buffer->data : "", buffer->length};
 }

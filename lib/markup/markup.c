@@ -280,6 +280,10 @@ ALWAYS_INLINE bool is_blank(const Document *document, Node node) {
     return node_kind(document, node) == NODE_TEXT && str_trim(text_of(document, node)).length == 0;
 }
 
+bool node_has_words(const Document *document, Node node) {
+    return node_kind(document, node) == NODE_TEXT && !is_blank(document, node);
+}
+
 bool node_is_indentation(const Document *document, Node node) {
     if (!is_blank(document, node))
         return false;

@@ -51,5 +51,7 @@ void markup_end(Markup *markup, Output *out);
 void markup_abandon(Markup *markup);
 // Whether the innermost open element, which is `element`, forbids a change to its whitespace.
 bool markup_keeps_space(const Markup *markup, const Document *document, Node element);
+// Whether it is text, and more than whitespace.
+bool node_has_words(const Document *document, Node node);
 // Whether it is text that LAYOUT_ONE_LINE drops: all whitespace, with a line feed.
 bool node_is_indentation(const Document *document, Node node);

@@ -1,6 +1,8 @@
 lib_sources += files(
   'escape.c',
   'html.c',
+  'json.c',
+  'json_tree.c',
   'markup.c',
   'output.c',
   'path.c',

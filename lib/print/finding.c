@@ -25,7 +25,8 @@ static void put_field(Printer *printer, const Document *document, Value field) {
     if (!field_first_value(document, field, &first))
         return;
     if (first.type == TYPE_STRING)
-        output_text(printer->out, &printer->values, printer_laid_out(printer, first.string));
+        output_text(printer->out, &printer->values,
+                    printer_laid_out(printer, without_json_mark(first.string)));
     else if (first.type == TYPE_NUMBER)
         buffer_add(&printer->out->buffer, number_format(first.number, digits));
     else

@@ -13,3 +13,4 @@ lib_sources += files(
   'source_text.c',
   'template.c',
 )
+subdir('table')

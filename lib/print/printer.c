@@ -1,11 +1,8 @@
 #include "print/printer.h"
 
 #include "base/invariant.h"
-#include "base/number.h"
 #include "print/excerpt.h"
 #include "print/html_check.h"
-
-#include <math.h>
 
 FormatInfo format_info(Format format) {
     switch (format) {
@@ -21,6 +18,8 @@ FormatInfo format_info(Format format) {
         return (FormatInfo){SYNTAX_JSON, .reads_content = true,
                             .has_markup = format == FORMAT_JSON_XML, .has_paths = true,
                             .has_objects = true};
+    case FORMAT_TO_JSON:
+        return (FormatInfo){SYNTAX_VALUE, .reads_content = true, .reads_tree = true};
     case FORMAT_SOURCE:
     case FORMAT_CONTEXT:
         return (FormatInfo){SYNTAX_VALUE, .reads_content = true, .has_source = true};
@@ -34,6 +33,14 @@ FormatInfo format_info(Format format) {
         return (FormatInfo){SYNTAX_JSON, .has_rows = true};
     case FORMAT_TEMPLATE:
         return (FormatInfo){SYNTAX_VALUE, .has_rows = true};
+    case FORMAT_TSV_ARRAYS:
+    case FORMAT_CSV_ARRAYS:
+        return (FormatInfo){format == FORMAT_TSV_ARRAYS ? SYNTAX_TSV : SYNTAX_CSV,
+                            .has_arrays = true};
+    case FORMAT_TSV_TABLE:
+    case FORMAT_CSV_TABLE:
+        return (FormatInfo){format == FORMAT_TSV_TABLE ? SYNTAX_TSV : SYNTAX_CSV,
+                            .reads_content = true, .reads_tree = true, .has_table = true};
     case FORMAT_FINDING:
         return (FormatInfo){SYNTAX_NAME};
     case FORMAT_JSON_FINDING:
@@ -54,11 +61,17 @@ void printer_init(Printer *printer, const PrintOptions *options) {
                                                 .terminal = options->terminal && plain});
     escaper_init(&printer->values, syntax, flags);
     escaper_init(&printer->names, plain ? SYNTAX_NAME : syntax, flags | ESCAPE_NOT_UTF8);
+    escaper_init(&printer->json, SYNTAX_JSON, flags);
+    printer->tree =
+        (JsonTree){&printer->json, options->array_names, options->array_name_count, NO_NODE};
 }
 
 void printer_free(Printer *printer) {
     markup_free(&printer->markup);
     html_check_free(printer->html_check);
+    json_tree_free(&printer->tree);
+    buffer_free(&printer->shape);
+    buffer_free(&printer->cell_ends);
     buffer_free(&printer->collapsed);
     buffer_free(&printer->inner.buffer);
     free(printer->ancestors.items);
@@ -85,21 +98,31 @@ static void put_json_string(Printer *printer, const Escaper *escaper, Str text) 
     buffer_add_char(&printer->out->buffer, '"');
 }
 
+// Within a line of --json it is never indented.
+static void put_json(Printer *printer, Str json) {
+    Layout layout = printer->options->layout;
+    if (layout == LAYOUT_PRETTY && printer->format.syntax == SYNTAX_JSON)
+        layout = LAYOUT_AS_IS;
+    json_lay_out(printer->out, json, layout, &printer->json, &printer->collapsed);
+}
+
 void printer_put_scalar(Printer *printer, Value value) {
     Buffer *bytes = &printer->out->buffer;
-    bool json = printer->values.syntax == SYNTAX_JSON;
+    bool json = printer->format.syntax == SYNTAX_JSON || printer->options->format == FORMAT_TO_JSON;
     char digits[NUMBER_TEXT_MAX];
     switch (value.type) {
     case TYPE_BOOLEAN:
         buffer_add(bytes, value.boolean ? STR("true") : STR("false"));
         return;
     case TYPE_NUMBER:
-        buffer_add(bytes, json && !isfinite(value.number) ? STR("null")
-                                                          : number_format(value.number, digits));
+        buffer_add(bytes,
+                   json ? json_number(value.number, digits) : number_format(value.number, digits));
         return;
     case TYPE_STRING:
-        if (json)
-            put_json_string(printer, &printer->values, printer_laid_out(printer, value.string));
+        if (is_marked_json(value.string))
+            put_json(printer, without_json_mark(value.string));
+        else if (json)
+            put_json_string(printer, &printer->json, printer_laid_out(printer, value.string));
         else
             output_text(printer->out, &printer->values, printer_laid_out(printer, value.string));
         return;
@@ -185,8 +208,7 @@ static void put_inner(Printer *printer) {
     Buffer *inner = &printer->inner.buffer;
     printer->out->buffer.failed |= inner->failed;
     output_text(printer->out, &printer->values, buffer_text(inner));
-    inner->length = 0;
-    inner->failed = false;
+    buffer_clear(inner);
 }
 
 // A hole is filled with no escaping, which only the names of HTML can need.
@@ -212,8 +234,7 @@ static void put_node_path_with_hole(Printer *printer, const Document *document, 
     hole.ordinal_at = bytes->length;
     output_text(printer->out, &printer->values, rest);
     bytes->failed |= inner->failed || !holes->parent_is_plain || !ARRAY_PUSH(holes->list, hole);
-    inner->length = 0;
-    inner->failed = false;
+    buffer_clear(inner);
 }
 
 static void put_node_path(Printer *printer, const Document *document, Node node) {
@@ -308,6 +329,22 @@ static void put_object(Printer *printer, size_t query, const Document *document,
     buffer_add_char(&printer->out->buffer, '}');
 }
 
+static void put_node_as_json(Printer *printer, const Document *document, Node node) {
+    if (!(1U << node_kind(document, node) & KINDS_PARENT)) {
+        printer_put_scalar(printer, value_string(node_value(document, node)));
+    } else if (printer->options->layout == LAYOUT_AS_IS) {
+        json_tree_write(&printer->tree, printer->out, document, node);
+    } else {
+        Buffer *compact = &printer->inner.buffer;
+        json_tree_write(&printer->tree, &printer->inner, document, node);
+        if (compact->failed)
+            printer->out->buffer.failed = true;
+        else
+            put_json(printer, buffer_text(compact));
+        buffer_clear(compact);
+    }
+}
+
 static bool check_html(Printer *printer, const Document *document, Node node, Error *error) {
     if (printer->html_check == NULL &&
         (printer->html_check = html_check_new(printer->markup.style)) == NULL)
@@ -334,6 +371,8 @@ bool print_node(Printer *printer, size_t query, const Document *document, Node n
     printer_put_prefix(printer, document, node);
     if (printer->options->format == FORMAT_PATH)
         put_node_path(printer, document, node);
+    else if (printer->options->format == FORMAT_TO_JSON)
+        put_node_as_json(printer, document, node);
     else if (printer_writes_markup(printer, document, node))
         markup_write(&printer->markup, printer->out, document, node, preserved);
     else
@@ -343,13 +382,17 @@ bool print_node(Printer *printer, size_t query, const Document *document, Node n
 }
 
 bool print_scalar(Printer *printer, size_t query, Value value, Error *error) {
+    bool is_json = value.type == TYPE_STRING && is_marked_json(value.string);
     if (printer->format.has_objects) {
         printer_open_object(printer, query);
-        put_type(printer, type_name(value.type));
+        put_type(printer, !is_json                      ? type_name(value.type)
+                          : is_marked_map(value.string) ? "map"
+                                                        : "array");
         printer_put_scalar(printer, value);
         buffer_add_char(&printer->out->buffer, '}');
     } else {
-        printer_put_prefix(printer, NULL, NO_NODE);
+        if (!is_json || printer->options->names_file_of_json)
+            printer_put_prefix(printer, NULL, NO_NODE);
         printer_put_scalar(printer, value);
     }
     return end_result(printer, error);

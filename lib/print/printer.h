@@ -1,7 +1,8 @@
 // Writes results in the format asked for. It knows no engine.
 #pragma once
 
-#include "markup/markup.h"
+#include "markup/json.h"
+#include "markup/json_tree.h"
 #include "markup/path.h"
 #include "value/value.h"
 
@@ -12,6 +13,7 @@ typedef enum {
     FORMAT_PATH,
     FORMAT_JSON,
     FORMAT_JSON_XML,
+    FORMAT_TO_JSON, // each result as one JSON value
     // These write an excerpt for each node; see excerpt.h.
     FORMAT_SOURCE,
     FORMAT_VIMGREP,
@@ -21,6 +23,12 @@ typedef enum {
     FORMAT_CSV,
     FORMAT_JSON_ROWS,
     FORMAT_TEMPLATE,
+    // A row for each result, which is an array.
+    FORMAT_TSV_ARRAYS,
+    FORMAT_CSV_ARRAYS,
+    // These write a record of a table for each result; see table/record.h.
+    FORMAT_TSV_TABLE,
+    FORMAT_CSV_TABLE,
     // A line for each offender against an assertion; see finding.h.
     FORMAT_FINDING,
     FORMAT_JSON_FINDING,
@@ -29,10 +37,13 @@ typedef enum {
 typedef struct {
     Syntax syntax;      // in which values are written
     bool reads_content; // of each node: its string-value or its subtree
+    bool reads_tree;    // and all of that at once, with the attributes in it
     bool has_markup;
     bool has_paths;
     bool has_objects; // each result is a JSON object, with its file and line
-    bool has_rows;
+    bool has_rows;    // of fields
+    bool has_arrays;
+    bool has_table;
     bool has_source;
 } FormatInfo;
 
@@ -50,6 +61,9 @@ typedef struct {
     bool terminal;
     bool header;
     bool raw_cells;
+    bool names_file_of_json; // if results carry their file, maps and arrays do too
+    const Str *array_names;  // for FORMAT_TO_JSON; see JsonTree
+    size_t array_name_count;
     bool numbers_queries;   // in JSON
     const Str *field_names; // for columns
     const Str *literals;    // for FORMAT_TEMPLATE: the text before each field, and after the last
@@ -66,10 +80,13 @@ typedef struct {
     Markup markup;
     struct HtmlCheck *html_check; // made when first needed
     Escaper values;               // for the format's syntax
-    Escaper names;      // the same for the names of files and columns, which may not be UTF-8
-    Buffer collapsed;   // memory for printer_laid_out
-    Output inner;       // markup or a path on its way to be escaped
-    NodeList ancestors; // memory for put_path
+    Escaper names; // the same for the names of files and columns, which may not be UTF-8
+    Escaper json;  // for strings in JSON, whatever that syntax is
+    JsonTree tree;
+    Buffer shape, cell_ends; // memory for a record of a table
+    Buffer collapsed;        // memory for printer_laid_out
+    Output inner;            // text on its way to be escaped, laid out or moved
+    NodeList ancestors;      // memory for put_path
     // If the owner sets it: for each field of a row, gets where in the buffer its value begins.
     size_t *field_starts;
     // If the owner sets it, and the output is never drained: paths are written with these holes.
@@ -126,5 +143,5 @@ void printer_begin_object(Printer *printer, size_t query, const Document *docume
 bool printer_writes_markup(const Printer *printer, const Document *document, Node node);
 // A string-value as the layout has it. It lasts until the next call.
 Str printer_laid_out(Printer *printer, Str value);
-// Writes string() of a scalar, or in JSON a value of its type.
+// Writes string() of a scalar, or in JSON a value of its type. A map or an array is its JSON.
 void printer_put_scalar(Printer *printer, Value value);

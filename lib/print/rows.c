@@ -21,6 +21,14 @@ static Str column_name(const PrintOptions *options, bool names_file, size_t colu
     return names[column + !names_file];
 }
 
+size_t row_leading_names(const PrintOptions *options, bool names_file,
+                         Str names[MOST_LEADING_COLUMNS]) {
+    size_t count = leading_columns(options, names_file);
+    for (size_t i = 0; i < count; i++)
+        names[i] = column_name(options, names_file, i);
+    return count;
+}
+
 bool rows_check_names(const PrintOptions *options, bool names_file, Error *error) {
     if (!options->header && options->format != FORMAT_JSON_ROWS)
         return true;
@@ -57,8 +65,9 @@ static bool needs_quotes(Str cell) {
 // `cell` is the cell's text, or its digest.
 static bool begin_csv(Printer *printer, Str cell, bool quoted) {
     const PrintOptions *options = printer->options;
-    // Readers of CSV skip an empty line, so a lone empty cell is quoted.
-    quoted |= cell.length == 0 && column_count(options, printer->names_file) == 1;
+    // As in row_of_one_empty_cell.
+    quoted |= cell.length == 0 && options->field_count == 1 &&
+              leading_columns(options, printer->names_file) == 0;
     if (quoted)
         buffer_add_char(&printer->out->buffer, '"');
     if (!options->raw_cells && is_formula(cell))
@@ -96,7 +105,7 @@ static void begin_cell(Printer *printer, size_t column) {
     Buffer *bytes = &printer->out->buffer;
     Format format = printer->options->format;
     if (column > 0)
-        buffer_add_char(bytes, format == FORMAT_TSV ? '\t' : ',');
+        buffer_add_char(bytes, printer->format.syntax == SYNTAX_TSV ? '\t' : ',');
     if (format == FORMAT_JSON_ROWS) {
         put_text(printer, &printer->names,
                  column_name(printer->options, printer->names_file, column));
@@ -123,18 +132,18 @@ static void put_nothing(Printer *printer) {
         put_text(printer, &printer->values, STR(""));
 }
 
-static void put_value(Printer *printer, const Document *document, Value field) {
+void row_put_value(Printer *printer, const Document *document, Value field) {
     Value first;
     if (!field_first_value(document, field, &first))
         put_nothing(printer);
-    else if (first.type == TYPE_STRING)
-        put_text(printer, &printer->values, printer_laid_out(printer, first.string));
+    else if (first.type == TYPE_STRING && printer->format.syntax != SYNTAX_JSON)
+        put_text(printer, &printer->values,
+                 printer_laid_out(printer, without_json_mark(first.string)));
     else
         printer_put_scalar(printer, first);
 }
 
-// All that stands before the first field.
-static void begin_row(Printer *printer, const Document *document, Node node) {
+void row_begin(Printer *printer, const Document *document, Node node) {
     const PrintOptions *options = printer->options;
     if (options->format == FORMAT_TEMPLATE) {
         printer_put_prefix(printer, document, node);
@@ -176,7 +185,7 @@ static void put_fields(Printer *printer, const Document *document, const Value *
         begin_field(printer, i);
         if (printer->field_starts != NULL)
             printer->field_starts[i] = printer->out->buffer.length;
-        put_value(printer, document, fields[i]);
+        row_put_value(printer, document, fields[i]);
     }
 }
 
@@ -190,7 +199,7 @@ static void end_row(Printer *printer) {
 
 void row_put_before(Printer *printer, const Document *document, Node node, const Value *fields,
                     size_t field) {
-    begin_row(printer, document, node);
+    row_begin(printer, document, node);
     put_fields(printer, document, fields, 0, field);
     begin_field(printer, field);
 }
@@ -202,8 +211,35 @@ void row_put_after(Printer *printer, const Document *document, const Value *fiel
 
 bool print_row(Printer *printer, const Document *document, Node node, const Value *fields,
                Error *error) {
-    begin_row(printer, document, node);
+    row_begin(printer, document, node);
     put_fields(printer, document, fields, 0, printer->options->field_count);
     end_row(printer);
     return output_end(printer->out, printer->options->terminator, error);
+}
+
+// The text of the cell for a member of an array. It lasts until the next call.
+static Str text_of_member(Printer *printer, Str json) {
+    Buffer *text = &printer->inner.buffer;
+    buffer_clear(text);
+    if (json.data[0] == '"')
+        json_unescape(text, json);
+    else if (!str_equal(json, STR("null")))
+        buffer_add(text, json);
+    printer->out->buffer.failed |= text->failed;
+    return printer_laid_out(printer, buffer_text(text));
+}
+
+bool print_array_row(Printer *printer, Str marked, Error *error) {
+    const PrintOptions *options = printer->options;
+    Str members = json_members(marked);
+    row_begin(printer, NULL, NO_NODE);
+    for (size_t column = leading_columns(options, printer->names_file); members.length > 0;
+         column++) {
+        Str cell = text_of_member(printer, json_take(&members));
+        begin_cell(printer, column);
+        put_text(printer, &printer->values, cell);
+        if (column == 0 && cell.length == 0 && members.length == 0)
+            buffer_add(&printer->out->buffer, row_of_one_empty_cell(options));
+    }
+    return output_end(printer->out, options->terminator, error);
 }

@@ -11,6 +11,29 @@ bool print_header(const PrintOptions *options, Output *out, bool names_file, Err
 bool print_row(Printer *printer, const Document *document, Node node, const Value *fields,
                Error *error);
 
+// An array as a row, with a cell for each of its members.
+bool print_array_row(Printer *printer, Str marked, Error *error);
+
+// The pieces of a row of TSV or CSV, for a table without fields.
+
+enum { MOST_LEADING_COLUMNS = 3 };
+
+// Sets the names of the columns that come before the fields, and gives their number.
+size_t row_leading_names(const PrintOptions *options, bool names_file,
+                         Str names[MOST_LEADING_COLUMNS]);
+// Writes all that stands before the first field and its separator.
+void row_begin(Printer *printer, const Document *document, Node node);
+void row_put_value(Printer *printer, const Document *document, Value field);
+
+static inline char row_separator(const PrintOptions *options) {
+    return format_info(options->format).syntax == SYNTAX_TSV ? '\t' : ',';
+}
+
+// Readers of CSV skip an empty line.
+static inline Str row_of_one_empty_cell(const PrintOptions *options) {
+    return format_info(options->format).syntax == SYNTAX_CSV ? STR("\"\"") : STR("");
+}
+
 // For a caller that writes the value of one field itself: all of the row before that value, and all
 // after it but the terminator.
 void row_put_before(Printer *printer, const Document *document, Node node, const Value *fields,

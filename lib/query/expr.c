@@ -123,7 +123,9 @@ static void describe_call_items(Expr *call) {
     }
     call->items |= (function_has(function, FUNCTION_GIVES_STRINGS) ? ITEMS_STRING : 0) |
                    (function_has(function, FUNCTION_GIVES_NUMBERS) ? ITEMS_NUMBER : 0) |
-                   (function_has(function, FUNCTION_GIVES_BOOLEANS) ? ITEMS_BOOLEAN : 0);
+                   (function_has(function, FUNCTION_GIVES_BOOLEANS) ? ITEMS_BOOLEAN : 0) |
+                   (function_has(function, FUNCTION_GIVES_MAP) ? ITEMS_MAP : 0) |
+                   (function_has(function, FUNCTION_GIVES_ARRAY) ? ITEMS_ARRAY : 0);
     call->at_most_one = function_has(function, FUNCTION_GIVES_ONE) ||
                         (sources == 1 && call->operands[0]->at_most_one) ||
                         (function == FN_SEQUENCE && sources == 0);
@@ -200,6 +202,8 @@ static bool call_can_fail(const Expr *call) {
             return true;
         if (function_has(function, FUNCTION_WANTS_ONE) && !call->operands[i]->at_most_one)
             return true;
+        if (function == FN_MAP && i % 2 == 0 && !type_is_scalar(call->operands[i]->type))
+            return true; // the key may be missing
     }
     // Where the types or the literals already rule out the failure.
     if (function == FN_IDIV)
@@ -352,4 +356,15 @@ bool expr_is_value_comparison(const Expr *expr, Operator *op) {
             return true;
     }
     return false;
+}
+
+bool expr_check_not_constructed(const Expr *expr, const char *text, Error *error) {
+    if (!(expr->items & ITEMS_JSON))
+        return true;
+    bool may_be_predicate = expr_is_call(expr, FN_MEMBERS) && expr->operand_count == 1;
+    return error_in_query(error, text, expr->span,
+                          "maps and arrays are only for output: they may be results, fields or "
+                          "inside one another%s",
+                          may_be_predicate ? "; a predicate needs a step before it, as in *[...]"
+                                           : "");
 }

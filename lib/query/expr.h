@@ -184,6 +184,9 @@ static inline bool expr_is_literal(const Expr *expr) {
 // Whether it is `eq` or one of its kin. If so, *op is the corresponding general comparison.
 bool expr_is_value_comparison(const Expr *expr, Operator *op);
 
+// Fails if it may give a map or an array, which are only for output. `text` is its query's.
+bool expr_check_not_constructed(const Expr *expr, const char *text, Error *error);
+
 // Whether it is a literal that is a whole number.
 bool expr_is_whole_number(const Expr *expr);
 

@@ -60,6 +60,9 @@ typedef enum {
     FUNCTION_CONVERTS = 1 << 20,
     // Its string takes new memory. That of substring() is only a part of an argument.
     FUNCTION_BUILDS_STRING = 1 << 21,
+    // It is a constructor, whose arguments may be maps and arrays too.
+    FUNCTION_GIVES_MAP = 1 << 23,
+    FUNCTION_GIVES_ARRAY = 1 << 24,
 } FunctionFlag;
 
 typedef struct {
@@ -88,6 +91,10 @@ static inline bool function_has(Function function, unsigned flags) {
 
 static inline bool function_is_in_xpath_1(Function function) {
     return !function_has(function, FUNCTION_EXTENSION | FUNCTION_OPERATOR | FUNCTION_INTERNAL);
+}
+
+static inline bool function_constructs(Function function) {
+    return function_has(function, FUNCTION_GIVES_MAP | FUNCTION_GIVES_ARRAY);
 }
 
 // Whether a query can call it by its name.

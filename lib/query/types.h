@@ -13,6 +13,10 @@ typedef enum {
     TYPE_SEQUENCE, // any number of nodes and scalars, in any order
 } Type;
 
+// How the message ends for a value in a map or an array that is not one item or none.
+#define SEVERAL_ITEMS_ADVICE                                                                       \
+    "has several items: write array { ... } for all, or (...)[1] for the first"
+
 // A longer range or sequence is refused.
 enum { MOST_ITEMS = 100000000 };
 
@@ -22,7 +26,12 @@ enum {
     ITEMS_STRING = 1 << TYPE_STRING,
     ITEMS_NUMBER = 1 << TYPE_NUMBER,
     ITEMS_BOOLEAN = 1 << TYPE_BOOLEAN,
-    ITEMS_SCALAR = ITEMS_STRING | ITEMS_NUMBER | ITEMS_BOOLEAN,
+    // Maps and arrays are only for output, and have no Type. They occur in sequences, and the
+    // engines take them for strings: see markup/json.h.
+    ITEMS_MAP = 2 << TYPE_SEQUENCE,
+    ITEMS_ARRAY = 4 << TYPE_SEQUENCE,
+    ITEMS_JSON = ITEMS_MAP | ITEMS_ARRAY,
+    ITEMS_SCALAR = ITEMS_STRING | ITEMS_NUMBER | ITEMS_BOOLEAN | ITEMS_JSON,
     ITEMS_ANY = ITEMS_NODE | ITEMS_SCALAR,
 };
 

@@ -74,7 +74,15 @@ static bool parse_queries(Search *search, Frontend *frontend, Arena *arena, Erro
     return true;
 }
 
-static Format choose_format(const SearchOptions *options) {
+static unsigned items_of_queries(const Search *search) {
+    unsigned items = 0;
+    for (size_t i = 0; i < search->options->queries.count; i++)
+        items |= search->queries[i].expr->items;
+    return items;
+}
+
+static Format choose_format(const Search *search) {
+    const SearchOptions *options = search->options;
     switch (options->mode) {
     case MODE_DEFAULT:
         return options->json ? FORMAT_JSON : FORMAT_NODE;
@@ -84,6 +92,12 @@ static Format choose_format(const SearchOptions *options) {
         return options->json ? FORMAT_JSON_XML : FORMAT_XML;
     case MODE_PATH:
         return FORMAT_PATH;
+    case MODE_TO_JSON:
+        return FORMAT_TO_JSON;
+    case MODE_TABLE:
+        if (items_of_queries(search) & ITEMS_ARRAY)
+            return options->csv ? FORMAT_CSV_ARRAYS : FORMAT_TSV_ARRAYS;
+        return options->csv ? FORMAT_CSV_TABLE : FORMAT_TSV_TABLE;
     case MODE_ROWS:
         return options->json ? FORMAT_JSON_ROWS : options->csv ? FORMAT_CSV : FORMAT_TSV;
     case MODE_TEMPLATE:
@@ -109,16 +123,20 @@ static Format choose_format(const SearchOptions *options) {
 static bool set_print_options(Search *search, Arena *arena, Error *error) {
     const SearchOptions *options = search->options;
     Str *names = ARENA_NEW(arena, Str, options->fields.count + 1);
-    if (names == NULL)
+    Str *array_names = ARENA_NEW(arena, Str, options->array_names.count + 1);
+    if (names == NULL || array_names == NULL)
         return error_memory(error);
+    for (size_t i = 0; i < options->array_names.count; i++)
+        array_names[i] = str_from(options->array_names.items[i]);
     for (size_t i = 0; i < options->fields.count; i++)
         names[i] = options->fields.items[i].name;
+    Format format = choose_format(search);
     bool asserts = options->mode == MODE_ASSERT;
     bool columns = options->columns || options->mode == MODE_VIMGREP || asserts;
     // Wherever it goes, a message is one line that is safe on a terminal.
     bool prints_messages = asserts && !options->json;
     search->print =
-        (PrintOptions){.format = choose_format(options),
+        (PrintOptions){.format = format,
                        .layout = options->one_line ? LAYOUT_ONE_LINE
                                  : options->pretty ? LAYOUT_PRETTY
                                                    : LAYOUT_AS_IS,
@@ -130,8 +148,11 @@ static bool set_print_options(Search *search, Arena *arena, Error *error) {
                        .html = options->as_html,
                        .color = options->color,
                        .terminal = options->terminal || prints_messages,
-                       .header = options->header,
+                       .header = options->header && !format_info(format).has_arrays,
                        .raw_cells = options->raw_cells,
+                       .names_file_of_json = options->file_names == FILE_NAMES_ALWAYS,
+                       .array_names = array_names,
+                       .array_name_count = options->array_names.count,
                        .numbers_queries = options->queries.count > 1 && !asserts,
                        .field_names = names,
                        .field_count = options->fields.count};
@@ -285,6 +306,8 @@ static const char *flag_needing_several(SearchMode mode) {
     case MODE_DEFAULT:
     case MODE_STRING:
     case MODE_XML:
+    case MODE_TO_JSON:
+    case MODE_TABLE:
     case MODE_FILES_WITH:
     case MODE_FILES_WITHOUT:
     case MODE_ASSERT:
@@ -316,6 +339,26 @@ static bool check_types(const Search *search, Error *error) {
                                   "%s needs a query that selects nodes, and this %s other items",
                                   flag, expr->items & ITEMS_NODE ? "may give" : "gives");
     }
+    return true;
+}
+
+// Maps and arrays are only for output, and an array is a whole row of a table without columns.
+static bool check_constructed(const Search *search, Error *error) {
+    const SearchOptions *options = search->options;
+    bool has_arrays = format_info(search->print.format).has_arrays;
+    for (size_t i = 0; i < options->queries.count; i++) {
+        const Query *query = &search->queries[i];
+        if (options->mode == MODE_ASSERT &&
+            !expr_check_not_constructed(query->expr, query->text, error))
+            return false;
+        if (has_arrays && query->expr->items & ~(unsigned)ITEMS_ARRAY)
+            return error_in_query(error, query->text, query->expr->span,
+                                  "where arrays are the rows, every result must be an array");
+    }
+    for (const Query *key = search->sort_keys; key < search->sort_keys + options->sort_keys.count;
+         key++)
+        if (!expr_check_not_constructed(key->expr, key->text, error))
+            return false;
     return true;
 }
 
@@ -382,7 +425,8 @@ const Search *search_compile(const SearchOptions *options, Frontend *frontend, A
     search->reports_evidence = options->mode == MODE_ASSERT && !options->quiet;
     bool compiled = parse_queries(search, frontend, arena, error) && check_types(search, error) &&
                     set_print_options(search, arena, error) && parse_fields(search, arena, error) &&
-                    parse_sort_keys(search, arena, error) && make_job(search, arena, error) &&
+                    parse_sort_keys(search, arena, error) && check_constructed(search, error) &&
+                    make_job(search, arena, error) &&
                     (search->job_kind == JOB_NONE ||
                      (compile_job(search, arena, error) && check_parser(search, error)));
     return compiled ? search : NULL;
@@ -408,6 +452,8 @@ void search_explain(const Search *search, Buffer *out) {
     else if (search->sorts)
         buffer_format(out, "sorting holds: the best %" PRIu64 " results so far\n",
                       search->options->limit);
+    if (search_makes_table(search))
+        buffer_add(out, STR("the table holds: every row, in a temporary file if there are many\n"));
     if (search->ranks_first)
         buffer_add(out,
                    STR("second pass: a field computes with position(), which the first pass finds; "

@@ -258,3 +258,7 @@ const Outline *document_search_outline(const DocumentSearch *self) {
 void document_search_add_key_counts(const DocumentSearch *self, KeyCounts *totals) {
     sorting_add_counts(self->results.sorting, totals);
 }
+
+const Error *document_search_order_loss(const DocumentSearch *self) {
+    return &self->results.order_loss;
+}

@@ -29,3 +29,6 @@ bool document_search_run(DocumentSearch *self, DocumentInput *source, DocumentOp
 const Outline *document_search_outline(const DocumentSearch *self);
 // After a run that sorted, as sorting_add_counts.
 void document_search_add_key_counts(const DocumentSearch *self, KeyCounts *totals);
+// The warning of --to-json for the first element of all its runs that has both text and child
+// elements. It has not `failed` while there is none.
+const Error *document_search_order_loss(const DocumentSearch *self);

@@ -120,11 +120,13 @@ static bool make_results_job(Search *search, Query *queries, Arena *arena, Error
     job->lines = kinds != 0 && (search->print.line_numbers || format.has_objects || files);
     // HTML is written according to the elements around it, which are kept for paths.
     job->paths = kinds != 0 && (format.has_paths || options->as_html);
-    job->markup = format.has_markup && (kinds & KINDS_PARENT) != 0;
+    job->markup = (format.has_markup || format.reads_tree) && (kinds & KINDS_PARENT) != 0;
     // An element that lacks a source is written afresh.
-    job->namespaces = job->markup || (options->mode == MODE_SOURCE && (kinds & KINDS_ELEMENT) != 0);
+    job->namespaces = (job->markup && !format.has_table) ||
+                      (options->mode == MODE_SOURCE && (kinds & KINDS_ELEMENT) != 0);
     job->stop_early = limit != NO_LIMIT;
-    job->sink.takes_parts = !search->sorts && search->print.format != FORMAT_PATH;
+    job->sink.takes_parts =
+        !search->sorts && search->print.format != FORMAT_PATH && !format.reads_tree;
     // A sorted record gives the length of its text, which holes would change.
     job->sink.takes_records = !(search->sorts && format.has_paths);
     search->has_space_field = options->pretty && format.has_markup && (kinds & KINDS_ELEMENT) != 0;
@@ -183,6 +185,8 @@ static JobKind choose_job_kind(const SearchOptions *options) {
     case MODE_STRING:
     case MODE_XML:
     case MODE_PATH:
+    case MODE_TO_JSON:
+    case MODE_TABLE:
     case MODE_ROWS:
     case MODE_TEMPLATE:
     case MODE_SOURCE:

@@ -11,6 +11,7 @@ lib_sources += files(
   'selection.c',
   'slurp.c',
   'sorting.c',
+  'table_output.c',
   'turns.c',
   'walk.c',
   'workers.c',

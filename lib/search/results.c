@@ -3,6 +3,7 @@
 #include "base/invariant.h"
 #include "print/record_printer.h"
 #include "print/rows.h"
+#include "print/table/record.h"
 
 static bool is_preserved(const Search *search, const Value *fields) {
     return search->has_space_field && fields[0].boolean;
@@ -24,14 +25,37 @@ static void name_file(const ResultSink *results, Printer *printer, const Documen
 static inline bool print_result(const ResultSink *results, Printer *printer, const Result *result,
                                 Error *error) {
     const Search *search = results->search;
+    printer->tree.mixed = NO_NODE;
     if (search->options->slurp)
         name_file(results, printer, result->document, result->node);
     if (printer->format.has_rows)
         return print_row(printer, result->document, result->node, result->fields, error);
+    if (printer->format.has_table)
+        return print_table_record(printer, result->document, result->node, result->scalar, error);
+    if (printer->format.has_arrays)
+        return print_array_row(printer, result->scalar.string, error);
     if (result->node == NO_NODE)
         return print_scalar(printer, result->query, result->scalar, error);
     return print_node(printer, result->query, result->document, result->node,
                       is_preserved(search, result->fields), error);
+}
+
+// Whether the printer has just written the first result whose JSON loses the order of its content.
+static inline bool is_first_order_loss(const ResultSink *results, const Printer *printer) {
+    return printer->tree.mixed != NO_NODE &&
+           !atomic_load_explicit(&results->has_order_loss, memory_order_relaxed);
+}
+
+static inline void note_order_loss(ResultSink *results, const Result *result) {
+    const Printer *printer = &results->printer;
+    if (!is_first_order_loss(results, printer))
+        return;
+    error_set(&results->order_loss,
+              "%.*s: <%.*s> has both text and child elements, and JSON loses their order; "
+              "serialize(node()) keeps it",
+              STR_SHOWN(printer->file),
+              STR_SHOWN(node_label(result->document, printer->tree.mixed)->name));
+    atomic_store_explicit(&results->has_order_loss, true, memory_order_relaxed);
 }
 
 static inline void note_match(ResultSink *results, bool matches) {
@@ -63,12 +87,15 @@ static bool sort_result(ResultSink *results, const Result *result) {
         return false;
     if (printer->out == NULL)
         return true;
-    return print_for_sorting(results, printer, result, &as)
-               ? sorting_keep(results->sorting, result->query, as, error)
-               : error_memory(error);
+    if (!print_for_sorting(results, printer, result, &as))
+        return error_memory(error);
+    note_order_loss(results, result);
+    return sorting_keep(results->sorting, result->query, as, error);
 }
 
-static bool take_whole_value(ResultSink *results, size_t query, Value value) {
+static bool take_whole_value(ResultSink *results, const Result *result) {
+    size_t query = result->query;
+    Value value = result->scalar;
     switch (results->search->job_kind) {
     case JOB_RESULTS:
         if (results->sorting != NULL && sorting_is_ranking(results->sorting))
@@ -76,7 +103,7 @@ static bool take_whole_value(ResultSink *results, size_t query, Value value) {
         results->matched |= value_is_match(value);
         printer_begin(&results->printer, queue_output(&results->queue, query),
                       results->source->name, results->names_file);
-        return print_scalar(&results->printer, query, value, results->error);
+        return print_result(results, &results->printer, result, results->error);
     case JOB_COUNTS:
         results->counts[query] = (uint64_t)value.number;
         results->matched |= value.number > 0;
@@ -102,7 +129,7 @@ static bool take_result(Sink *self, const Result *result) {
     ResultSink *results = (ResultSink *)self;
     const Search *search = results->search;
     if (result->is_whole_value)
-        return take_whole_value(results, result->query, result->scalar);
+        return take_whole_value(results, result);
     if (search->job_kind == JOB_FIRST_RESULTS)
         return count_results(results, result->query, 1);
     assert(search->job_kind == JOB_RESULTS);
@@ -110,7 +137,10 @@ static bool take_result(Sink *self, const Result *result) {
         return sort_result(results, result);
     note_match(results, is_match(result));
     results->printer.out = queue_output(&results->queue, result->query);
-    return print_result(results, &results->printer, result, results->error);
+    if (!print_result(results, &results->printer, result, results->error))
+        return false;
+    note_order_loss(results, result);
+    return true;
 }
 
 static bool take_records(Sink *self, size_t query, const Records *records) {
@@ -158,6 +188,7 @@ typedef struct {
     Output sorted_text;
 } Writer;
 
+// It refuses the result that needs a warning, which is then printed in turn.
 static bool write_result(Sink *self, const Result *result) {
     Writer *writer = (Writer *)self;
     const Search *search = writer->results->search;
@@ -166,10 +197,12 @@ static bool write_result(Sink *self, const Result *result) {
     if (search->job_kind == JOB_FIRST_RESULTS)
         return true;
     if (!search->sorts)
-        return print_result(writer->results, printer, result, &writer->base.error);
+        return print_result(writer->results, printer, result, &writer->base.error) &&
+               !is_first_order_loss(writer->results, printer);
     SortedAs as;
     writer->sorted_text.buffer.length = writer->sorted_text.committed = 0;
-    if (!print_for_sorting(writer->results, printer, result, &as))
+    if (!print_for_sorting(writer->results, printer, result, &as) ||
+        is_first_order_loss(writer->results, printer))
         return false;
     sorting_put_record(records, search, result, buffer_text(&writer->sorted_text.buffer),
                        printer->field_starts, as);

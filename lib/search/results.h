@@ -16,6 +16,9 @@ typedef struct {
     bool matched;           // in the current document
 
     Sorting *sorting; // or NULL
+    // See document_search_order_loss. Record writers read the flag.
+    Error order_loss;
+    atomic_bool has_order_loss;
 
     // These do not change during a run, so record writers may read them.
     DocumentInput *source;

@@ -9,6 +9,7 @@
 //   document_search.c  runs the engine on one document, into results.c or check/checker.c
 //   document_input.c   feeds the engine one input, or all of them for --slurp
 //   turns.c            keeps the output of the threads in order
+//   table_output.c     holds it back, for a table without fields
 #pragma once
 
 #include "engine/engine.h"
@@ -77,6 +78,11 @@ static inline bool search_prints_as_it_reads(const Search *search) {
         if (search->assertions[i].has_findings)
             return true;
     return search->job_kind == JOB_RESULTS;
+}
+
+// Whether its output is the records of a table; see table_output.h.
+static inline bool search_makes_table(const Search *search) {
+    return search->job_kind == JOB_RESULTS && format_info(search->print.format).has_table;
 }
 
 // Sets `job` and what describes it, from the members before them.

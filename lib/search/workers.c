@@ -8,6 +8,7 @@
 #include "read/libxml2/dtd_load.h"
 #include "read/reader.h"
 #include "search/document_search.h"
+#include "search/table_output.h"
 
 enum { LEAST_TO_SHARE = 2 << 20 }; // bytes of a file
 
@@ -18,7 +19,9 @@ typedef struct {
     ReadOptions read;
     const char *kernel;
     bool several_files; // false if the only operand is a file
+    bool names_files;   // settled by begin_output
     Turns turns;
+    TableOutput table;
     Outline outline; // of all the documents so far; changed only in turn
 
     pthread_mutex_t lock; // guards the rest
@@ -30,7 +33,9 @@ typedef struct {
     size_t most_workers;
     uint64_t successes, misses, failures; // numbers of documents
     FileCounts files;
-    KeyCounts *keys;      // for each sort key
+    KeyCounts *keys;  // for each sort key
+    Error order_loss; // see document_search_order_loss
+    uint64_t order_loss_ticket;
     bool has_quiet_match; // which gives the outcome, whatever fails
     EngineReport total;
 } Run;
@@ -44,9 +49,12 @@ typedef struct {
     bool names_files;
 } Worker;
 
-static bool names_files(const SearchOptions *options, bool several_documents) {
+static bool names_files(const Search *search, bool several_documents) {
+    const SearchOptions *options = search->options;
     switch (options->file_names) {
     case FILE_NAMES_IF_SEVERAL:
+        if (options->mode == MODE_TO_JSON || format_info(search->print.format).has_arrays)
+            return false;
         return several_documents || options->mode == MODE_VIMGREP;
     case FILE_NAMES_ALWAYS:
         return true;
@@ -68,9 +76,9 @@ static void report_failure(Worker *worker, Str file, const Error *error) {
 static bool begin_output(Worker *worker, bool several_documents) {
     const Search *search = worker->run->search;
     Error error = {0};
-    worker->names_files = names_files(search->options, several_documents);
+    worker->names_files = worker->run->names_files = names_files(search, several_documents);
     if (rows_check_names(&search->print, worker->names_files, &error) && search->print.header &&
-        !search->options->quiet)
+        !search->options->quiet && !search_makes_table(search))
         print_header(&search->print, &worker->channel.output, worker->names_files, &error);
     if (error.failed)
         report_failure(worker, (Str){0}, &error);
@@ -83,7 +91,8 @@ static SearchSummary summarize(const Run *run) {
     unsigned workers = (unsigned)run->threads.count + 1;
     return (SearchSummary){
         .succeeded = mode_is_check(search->options->mode) ? run->misses == 0 : run->successes > 0,
-        .failed = run->turns.delivered_error && !run->has_quiet_match,
+        .failed =
+            (run->turns.delivered_error && !run->has_quiet_match) || run->table.summary.failed,
         .engine = engine_name(search->job_kind == JOB_NONE ? ENGINE_STREAM
                                                            : job_engine(search->compiled)),
         .parser = parser_name(run->total.read.parser),
@@ -111,6 +120,17 @@ static void take_quiet_match(Worker *worker) {
     pthread_mutex_unlock(&run->lock);
     if (ends_run)
         run->frontend->settled(run->frontend, &summary);
+}
+
+// With the lock held. Only the first in the order of the inputs is reported.
+static void note_order_loss(Worker *worker) {
+    Run *run = worker->run;
+    const Error *loss = document_search_order_loss(worker->document_search);
+    if (loss->failed &&
+        (!run->order_loss.failed || worker->channel.ticket < run->order_loss_ticket)) {
+        run->order_loss = *loss;
+        run->order_loss_ticket = worker->channel.ticket;
+    }
 }
 
 static void search_document(Worker *worker, DocumentInput *source, WhyChoice why) {
@@ -142,6 +162,8 @@ static void search_document(Worker *worker, DocumentInput *source, WhyChoice why
     report_add(&run->total, &source->total);
     if (searched && search->sorts)
         document_search_add_key_counts(worker->document_search, run->keys);
+    if (worker->document_search != NULL)
+        note_order_loss(worker);
     pthread_mutex_unlock(&run->lock);
     document_input_close(source);
     if (searched && succeeded && search->options->quiet && !mode_is_check(search->options->mode))
@@ -260,7 +282,7 @@ static bool take_file(Worker *worker) {
 
 static void worker_init(Worker *worker, Run *run) {
     const SearchOptions *options = run->search->options;
-    *worker = (Worker){.run = run, .names_files = names_files(options, run->several_files)};
+    *worker = (Worker){.run = run, .names_files = names_files(run->search, run->several_files)};
     channel_init(&worker->channel, &run->turns, options->terminal);
 }
 
@@ -290,6 +312,11 @@ static void end_output(Worker *worker) {
     if (options->mode == MODE_OUTLINE && !options->quiet)
         outline_print(&run->outline, &worker->channel.output, search->print.terminator,
                       options->terminal, &error);
+    if (run->table.table != NULL)
+        table_print(run->table.table, &worker->channel.output, run->names_files, &error);
+    if (run->order_loss.failed)
+        messages_add(&worker->channel.messages,
+                     message_of_error(MESSAGE_WARNING, (Str){0}, &run->order_loss));
     if (mode_is_check(options->mode) && run->successes + run->misses + run->failures == 0)
         error_set(&error, "found no XML file to check");
     file_counts_warn(run->files, options, &worker->channel.messages);
@@ -341,10 +368,15 @@ static void search_files(Run *run) {
     worker_init(&worker, run);
     if (run->search->options->mode == MODE_CONTEXT)
         run->turns.unwanted = group_separator(&run->search->print).length;
+    if (search_makes_table(run->search)) {
+        table_output_init(&run->table, &run->search->print, run->frontend, summarize(run));
+        run->turns.frontend = &run->table.frontend;
+    }
     if (run->search->options->slurp)
         search_files_as_one(run, &worker);
     else
         search_each_file(run, &worker);
+    run->turns.frontend = run->frontend;
     channel_begin(&worker.channel, run->tickets++);
     end_output(&worker);
     channel_finish(&worker.channel);
@@ -386,6 +418,7 @@ bool search_run(const Search *search, Frontend *frontend, SearchSummary *summary
         *summary = summarize(&run);
     }
     turns_free(&run.turns);
+    table_free(run.table.table);
     outline_free(&run.outline);
     walk_free(&run.walk);
     buffer_free(&run.next.path);

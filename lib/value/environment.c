@@ -25,8 +25,7 @@ Item *environment_items(Environment *environment, size_t count) {
 }
 
 Buffer *environment_begin_text(Environment *environment) {
-    environment->text.length = 0;
-    environment->text.failed = false;
+    buffer_clear(&environment->text);
     return &environment->text;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/number.h"
+#include "markup/escape.h"
 #include "value/text/regex.h"
 #include "value/value.h"
 
@@ -13,6 +14,7 @@ typedef struct {
     Arena scratch;    // results are made here; the caller rolls it back
     uint64_t visited; // nodes examined, for --stats
     RegexCache *regexes;
+    Escaper json; // set up when first needed
     // Any function may use these three for the length of its call.
     Interner values;
     NodeList nodes;

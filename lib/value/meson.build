@@ -1,6 +1,7 @@
 lib_sources += files(
   'aggregate.c',
   'compare.c',
+  'constructors.c',
   'context.c',
   'deep_equal.c',
   'environment.c',

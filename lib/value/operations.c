@@ -6,6 +6,7 @@
 #include "markup/output.h"
 #include "markup/path.h"
 #include "value/aggregate.h"
+#include "value/constructors.h"
 #include "value/node_sets.h"
 #include "value/sequences.h"
 #include "value/text/decimals.h"
@@ -223,6 +224,16 @@ static bool call_step_result(const Call *call) {
     return nodes_of_sequence(call->environment, call->arguments, call->result) && as_sequence(call);
 }
 
+static bool give_constructed(const Call *call, Str json) {
+    return give_string(call, json) && as_sequence(call);
+}
+
+static bool call_copies(const Call *call) {
+    Value copies[] = {call->arguments[0], call->arguments[0]};
+    return sequence_concatenate(call->environment, copies, (size_t)fmin(number_at(call, 1), 2),
+                                call->result);
+}
+
 static Regex regex_of(const Call *call, size_t flags_index) {
     Environment *environment = call->environment;
     return (Regex){&environment->regexes, string_at(call, 1), string_at(call, flags_index),
@@ -411,6 +422,18 @@ static bool call_function(const Call *call, Function function) {
         return call_keeps(call);
     case FN_STEP_RESULT: // of a/b: in document order if it is all nodes, and else as it was made
         return call_step_result(call);
+
+    // Maps and arrays
+    case FN_MAP:
+        return give_constructed(call, construct_map(environment, arguments, call->count));
+    case FN_MAP_MERGE:
+        return give_constructed(call, construct_merged_map(environment, arguments));
+    case FN_MEMBERS:
+        return give_constructed(call, construct_members(environment, arguments, call->count));
+    case FN_ARRAY:
+        return give_constructed(call, construct_array(environment, arguments));
+    case FN_COPIES: // of a string: so many, but at most two
+        return call_copies(call);
 
     // Comparisons
     case FN_DEEP_EQUAL:

@@ -38,7 +38,7 @@ points_at() {
 }
 
 @test "what xpq leaves out of XPath 3.1 gets the way to say it here" {
-    refuses 'no maps' xpq '//a/map { "a": 1 }' absent.xml
+    refuses 'no look-ups' xpq '//a/map { "a": 1 }?a' absent.xml
     refuses '--sort' xpq 'for $a in //a order by $a return $a' absent.xml
     refuses 'use number\(\)' xpq 'xs:integer(//a)' absent.xml
     refuses '--slurp' xpq 'doc("b.xml")//a' absent.xml

@@ -58,8 +58,8 @@ json.dump(list(csv.reader(open(0, newline="", encoding="utf-8"), strict=True)), 
     gives 1 file xpq //none -F @file --csv example.xml
 }
 
-@test "the options of rows need -F" {
-    for option in --csv --header --raw-cells; do
+@test "the options of rows need rows" {
+    for option in --header --raw-cells; do
         refuses "$option .*-F" xpq "$option" //b example.xml
     done
 }

@@ -24,7 +24,7 @@ typedef enum {
     TOKEN_CLOSE_PAREN,
     TOKEN_OPEN_BRACKET,
     TOKEN_CLOSE_BRACKET,
-    // No rule of the grammar takes these.
+    // No rule of the grammar takes these, but for the braces and colons of constructors.
     TOKEN_UNCLOSED_LITERAL,
     TOKEN_COMMENT, // the (: of one that is not closed, or of any with `strict`
     TOKEN_STRAY,
@@ -45,4 +45,9 @@ size_t comment_length(Str text);
 
 static inline bool token_is(Token token, const char *text) {
     return str_equal(token.text, str_from(text));
+}
+
+// For (, [ and {.
+static inline const char *token_closer(Token opener) {
+    return opener.kind == TOKEN_OPEN_PAREN ? ")" : opener.kind == TOKEN_OPEN_BRACKET ? "]" : "}";
 }

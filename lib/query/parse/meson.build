@@ -1,4 +1,5 @@
 lib_sources += files(
+  'constructors.c',
   'css.c',
   'css_attributes.c',
   'css_predicates.c',

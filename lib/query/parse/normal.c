@@ -113,6 +113,8 @@ const Expr *normal_blaming_root(const Normalizer *normal, const Expr *test) {
 const Expr *normal_nodes(const Normalizer *normal, const Expr *operand, const char *user) {
     if (operand == NULL || operand->items == 0 || operand->items & ITEMS_NODE)
         return normal_convert(normal, operand, TYPE_NODES);
+    if (!expr_check_not_constructed(operand, normal->query.data, normal->error))
+        return NULL;
     const char *advice = "";
     if (operand->kind == EXPR_COMPARE)
         advice = ": a condition goes in brackets, as in a[b = 1]";
@@ -354,6 +356,8 @@ const Expr *normal_focus_node(const Normalizer *normal, Span span) {
         return normal_origin(normal, EXPR_CONTEXT, (Span){span.start, span.start});
     if (item->items == 0 || item->items & ITEMS_NODE)
         return normal_convert(normal, normal_at(normal, item, span), TYPE_NODES);
+    if (item->items & ITEMS_JSON)
+        return normal_nodes(normal, normal_at(normal, item, span), "a step");
     NORMAL_FAIL(normal, span,
                 "this needs a node, but here . is a %s: start from / or from a variable",
                 type_is_scalar(item->type) ? type_name(item->type) : "scalar");

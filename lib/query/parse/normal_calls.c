@@ -145,9 +145,9 @@ static const Expr *specialize(const Normalizer *normal, Call *call, Function fun
     if (function == FN_SUBSEQUENCE && of_nodes)
         return subsequence_of_nodes(normal, call);
     if (function == FN_DATA)
-        return of_nodes                    ? string_values(normal, call)
-               : first->items & ITEMS_NODE ? make_call(normal, call, function)
-                                           : first;
+        return of_nodes                                   ? string_values(normal, call)
+               : first->items & (ITEMS_NODE | ITEMS_JSON) ? make_call(normal, call, function)
+                                                          : first;
     if ((function == FN_MIN || function == FN_MAX) && first->items & (ITEMS_STRING | ITEMS_BOOLEAN))
         return make_call(normal, call, function == FN_MIN ? FN_MIN_ITEM : FN_MAX_ITEM);
     return make_call(normal, call, function);

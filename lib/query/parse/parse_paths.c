@@ -1,5 +1,5 @@
 // The half of the parser that reads paths, steps, predicates, calls and the other primaries.
-#include "query/parse/parser.h"
+#include "query/parse/constructors.h"
 #include "query/parse/syntax_errors.h"
 
 // '(' Expr? ')' or '[' Expr ']'
@@ -170,7 +170,8 @@ static const Expr *parse_variable(Parser *parser) {
     return NULL;
 }
 
-// PrimaryExpr ::= VariableReference | '(' Expr? ')' | Literal | Number | FunctionCall | '.'
+// PrimaryExpr ::= VariableReference | '(' Expr? ')' | Literal | Number | FunctionCall | '.' |
+//                 Constructor
 static const Expr *parse_primary(Parser *parser) {
     TokenKind kind = parser->token.kind;
     if (kind == TOKEN_VARIABLE)
@@ -183,6 +184,8 @@ static const Expr *parse_primary(Parser *parser) {
         return normal_number(&parser->normal, parser_advance(parser));
     if (kind == TOKEN_DOT)
         return normal_focus_item(&parser->normal, parser_advance(parser).span);
+    if (begins_constructor(parser))
+        return parse_constructor(parser);
     if (kind == TOKEN_NAME)
         return parse_call(parser, NULL);
     parser_missing_operand(parser);
@@ -213,6 +216,8 @@ static const Expr *parse_filter(Parser *parser) {
     const Expr *primary = parse_primary(parser);
     if (primary == NULL || parser->token.kind != TOKEN_OPEN_BRACKET)
         return primary;
+    if (!expr_check_not_constructed(primary, parser->normal.query.data, parser->normal.error))
+        return NULL;
     if (primary->type != TYPE_NODES && !parser_is_strict(parser))
         return parse_sequence_predicates(parser, normal_items(&parser->normal, primary), start);
     if (!parser_push(parser, normal_nodes(&parser->normal, primary, "a predicate")) ||
@@ -223,7 +228,7 @@ static const Expr *parse_filter(Parser *parser) {
 
 static bool begins_axis_step(const Parser *parser) {
     Token token = parser->token;
-    if (token.kind == TOKEN_NAME)
+    if (token.kind == TOKEN_NAME && !begins_constructor(parser))
         return parser_peek(parser).kind != TOKEN_OPEN_PAREN || kind_test_named(token) != NULL;
     return token.kind == TOKEN_AT || token.kind == TOKEN_DOT || token.kind == TOKEN_DOUBLE_DOT;
 }
@@ -231,7 +236,8 @@ static bool begins_axis_step(const Parser *parser) {
 static bool begins_primary(const Parser *parser) {
     TokenKind kind = parser->token.kind;
     return kind == TOKEN_VARIABLE || kind == TOKEN_OPEN_PAREN || kind == TOKEN_LITERAL ||
-           kind == TOKEN_NUMBER || (kind == TOKEN_NAME && !begins_axis_step(parser));
+           kind == TOKEN_NUMBER || (kind == TOKEN_NAME && !begins_axis_step(parser)) ||
+           begins_constructor(parser);
 }
 
 static bool is_separator(Token token) {

@@ -4,6 +4,7 @@
 #include "query/parse/parser.h"
 
 #include "base/utf8.h"
+#include "query/parse/constructors.h"
 #include "query/parse/syntax_errors.h"
 
 Token parser_advance(Parser *parser) {
@@ -48,7 +49,7 @@ const Expr *parser_gather(Parser *parser, size_t base, ExprKind kind, Type type,
                        parser->operands.items + base, count);
 }
 
-static const Expr *gather_call(Parser *parser, size_t base, Function function, uint32_t start) {
+const Expr *parser_gather_call(Parser *parser, size_t base, Function function, uint32_t start) {
     size_t count = parser->operands.count - base;
     parser->operands.count = base;
     return normal_apply(&parser->normal, function, parser_span(parser, start),
@@ -67,7 +68,7 @@ bool parser_open(Parser *parser, Token *opener) {
 
 bool parser_close(Parser *parser, const Token *opener) {
     parser->nesting--;
-    return parser_accept(parser, opener->kind == TOKEN_OPEN_PAREN ? ")" : "]") ||
+    return parser_accept(parser, token_closer(*opener)) ||
            syntax_error_after_operand(parser->normal.query, *opener, parser->previous,
                                       parser->token, parser->normal.error);
 }
@@ -238,7 +239,7 @@ static const Expr *parse_concatenation(Parser *parser, const Expr *operand, uint
     for (bool more = true;
          parser_push(parser, normal_convert(&parser->normal, operand, TYPE_STRING));) {
         if (!more)
-            return gather_call(parser, base, FN_CONCAT, start);
+            return parser_gather_call(parser, base, FN_CONCAT, start);
         operand = parse_binary(parser, PRECEDENCE_RANGE);
         more = parser_accept(parser, "||");
     }
@@ -487,7 +488,7 @@ const Expr *parse_expr(Parser *parser) {
         return operand;
     for (bool more = true; parser_push(parser, operand);) {
         if (!more)
-            return gather_call(parser, base, FN_SEQUENCE, start);
+            return parser_gather_call(parser, base, FN_SEQUENCE, start);
         operand = parse_single(parser);
         more = parser_accept(parser, ",");
     }
@@ -512,7 +513,7 @@ static const Expr *parse_query(Parser *parser) {
     if (expr != NULL && parser->token.kind != TOKEN_END)
         syntax_error_after_operand(normal->query, (Token){0}, parser->previous, parser->token,
                                    normal->error);
-    if (normal->error->failed)
+    if (normal->error->failed || !check_constructed_uses(normal, expr))
         return NULL;
     // Where the row is the context node, the query binds current() itself.
     return is_node ? normal_let(normal, row, normal_origin(normal, EXPR_CONTEXT, expr->span), expr,

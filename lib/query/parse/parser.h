@@ -1,5 +1,6 @@
-// What the two halves of the parser share: parser.c reads operators and clauses, and parse_paths.c
-// reads paths and what they are made of. Functions give NULL or false after a failure.
+// What the parts of the parser share: parser.c reads operators and clauses, parse_paths.c paths and
+// what they are made of, and constructors.c maps and arrays. Functions give NULL or false after a
+// failure.
 #pragma once
 
 #include "base/array.h"
@@ -43,8 +44,9 @@ bool parser_accept(Parser *parser, const char *text);
 bool parser_accept_extension(Parser *parser, const char *text);
 bool parser_missing_operand(const Parser *parser);
 bool parser_push(Parser *parser, const Expr *operand);
-// Makes a node of the operands from `base` up, and pops them.
+// These make a node of the operands from `base` up, and pop them.
 const Expr *parser_gather(Parser *parser, size_t base, ExprKind kind, Type type, uint32_t start);
+const Expr *parser_gather_call(Parser *parser, size_t base, Function function, uint32_t start);
 // Pass an opening bracket, and the one that closes it.
 bool parser_open(Parser *parser, Token *opener);
 bool parser_close(Parser *parser, const Token *opener);

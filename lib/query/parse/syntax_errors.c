@@ -19,10 +19,12 @@ static const Advice stray_symbols[] = {
     {"\\", "steps are separated by /, and a quote in a string is written twice"},
     {"$", "a variable's name comes straight after the $"},
     {":", "a prefix is written p:name and an axis child::name, with no spaces"},
-    {"{ }", "to match by namespace, write Q{uri}name; for a template, use --format"},
+    {"{ }",
+     "to match by namespace, write Q{uri}name; for JSON, map { }; for a template, use --format"},
     {"#", "to match an id, write //*[@id = 'name'], or use --css"},
     {"~ ^", "to match text, use contains(), starts-with() or matches()"},
-    {"?", "xpq has no maps, arrays or optional steps; to match text, use matches()"},
+    {"?",
+     "maps and arrays are only for output, so there are no look-ups; to match text, use matches()"},
     {";", "give each query its own -e, and bind prefixes and variables with -N and --var"},
     {"` \u2018 \u2019 \u201C \u201D", "put strings in straight quotes, ' or \""},
     {"\u00A0", "it is a no-break space; type a plain one"},
@@ -41,9 +43,6 @@ static const Advice foreign_words[] = {
 
 // And those that come before a {, or before another word.
 static const Advice foreign_constructs[] = {
-    {"map",
-     "xpq has no maps: for objects, use --json with -F NAME:=XPATH; to look up, a predicate"},
-    {"array", "xpq has no arrays: write a sequence, as in (1, 2)"},
     {"element attribute text document comment",
      "xpq cannot construct nodes: write the markup with --format or concat()"},
     {"declare xquery import", "xpq has no prolog: bind prefixes with -N and variables with --var"},
@@ -87,7 +86,7 @@ static const Advice foreign_functions[] = {
 // The same for any other function with one of these prefixes.
 static const Advice foreign_prefixes[] = {
     {"xs", "xpq has no casts; use string(), number() or boolean()"},
-    {"map array", "xpq has no maps or arrays; use sequences and predicates"},
+    {"map array", "maps and arrays are only for output, and map:merge() is their one function"},
 };
 
 static const char *look_up(const Advice *table, size_t count, Token token) {
@@ -138,15 +137,14 @@ static bool missing_step(Str query, Token previous, Token found, Error *error) {
 }
 
 bool syntax_error_missing_operand(Str query, Token previous, Token found, Error *error) {
-    if (is_bad(found))
+    if (is_bad(found) && !token_is(found, "}"))
         return bad_token(query, found, error);
     if (previous.kind == TOKEN_SLASH || previous.kind == TOKEN_DOUBLE_SLASH ||
         previous.kind == TOKEN_AT || previous.kind == TOKEN_DOUBLE_COLON)
         return missing_step(query, previous, found, error);
     if (found.kind == TOKEN_OPEN_BRACKET)
-        return FAIL(found,
-                    "a predicate needs a step before it, as in *[...]; and xpq has no arrays, "
-                    "only sequences, as in (1, 2)");
+        return FAIL(found, "a predicate needs a step before it, as in *[...]; for an array, write "
+                           "array { ... }");
     if (token_is(found, "!"))
         return FAIL(found, "! maps each item, as in a ! name(): to negate, write not(...)");
     if (token_is(found, "<"))
@@ -200,12 +198,14 @@ static bool is_binder(Token token) {
 
 bool syntax_error_after_operand(Str query, Token opener, Token previous, Token found,
                                 Error *error) {
-    char closer = opener.kind == TOKEN_OPEN_PAREN ? ')' : ']';
-    if (!check_for_foreign_syntax(query, previous, found, error))
+    char closer = token_closer(opener)[0];
+    bool closes = found.kind == TOKEN_CLOSE_PAREN || found.kind == TOKEN_CLOSE_BRACKET ||
+                  (token_is(found, "}") && opener.kind != TOKEN_END);
+    if (!closes && !check_for_foreign_syntax(query, previous, found, error))
         return false;
     if (found.kind == TOKEN_END)
         return FAIL(opener, "unclosed '%c': add the closing %c", opener.text.data[0], closer);
-    if (found.kind == TOKEN_CLOSE_PAREN || found.kind == TOKEN_CLOSE_BRACKET)
+    if (closes)
         return opener.kind == TOKEN_END
                    ? FAIL(found, "'%c' closes nothing: remove it", found.text.data[0])
                    : FAIL(found, "expected '%c' before this, to close the '%c'", closer,

@@ -1,0 +1,5 @@
+lib_sources += files(
+  'columns.c',
+  'record.c',
+  'table.c',
+)
