@@ -18,12 +18,10 @@ static inline void skip_html_spaces(Str *text) {
         *text = str_after(*text, 1);
 }
 
-// -1 if it is no digit in the base, which is 10 or 16.
+// -1 if it is no digit in the base, which is from 2 to 36.
 static inline int digit_value(char c, uint32_t base) {
-    int letter = (c | 0x20) - 'a';
-    if (is_digit(c))
-        return c - '0';
-    return base == 16 && letter >= 0 && letter < 6 ? letter + 10 : -1;
+    int value = is_digit(c) ? c - '0' : is_ascii_letter(c) ? ascii_lower(c) - 'a' + 10 : -1;
+    return value < (int)base ? value : -1;
 }
 
 // In the rest, `lower` has no capitals.

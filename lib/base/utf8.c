@@ -1,6 +1,6 @@
 #include "base/utf8.h"
 
-static size_t announced_length(unsigned char lead) {
+size_t utf8_announced_length(unsigned char lead) {
     return lead < 0x80   ? 1
            : lead < 0xC2 ? 0
            : lead < 0xE0 ? 2
@@ -15,7 +15,7 @@ static bool is_continuation(char byte) {
 
 size_t utf8_decode(Str text, uint32_t *code) {
     static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
-    size_t length = text.length > 0 ? announced_length((unsigned char)text.data[0]) : 0;
+    size_t length = text.length > 0 ? utf8_announced_length((unsigned char)text.data[0]) : 0;
     if (length == 0 || length > text.length)
         return 0;
     uint32_t value = (unsigned char)text.data[0] & (length == 1 ? 0x7FU : 0x7FU >> length);
@@ -121,7 +121,8 @@ size_t utf8_whole_length(Str text) {
     for (size_t back = 1; back < UTF8_MAX && back <= text.length; back++) {
         char byte = text.data[text.length - back];
         if (!is_continuation(byte))
-            return announced_length((unsigned char)byte) > back ? text.length - back : text.length;
+            return utf8_announced_length((unsigned char)byte) > back ? text.length - back
+                                                                     : text.length;
     }
     return text.length;
 }

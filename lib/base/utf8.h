@@ -7,6 +7,8 @@
 
 enum { UTF8_MAX = 4 };
 
+// The length of a character that begins with this byte, or 0 if none can.
+size_t utf8_announced_length(unsigned char lead);
 // The length of the character that begins `text`, or 0 if there is none: empty, cut short,
 // overlong, a surrogate or past U+10FFFF.
 size_t utf8_decode(Str text, uint32_t *code);

@@ -2,8 +2,7 @@
 
 #include "base/ascii.h"
 
-// As a reader knows it, in any case.
-static NameId known_name(Str name) {
+NameId html_known_name(Str name) {
     char lower[sizeof html_elements[0].name];
     if (name.length >= sizeof lower)
         return KNOWN_ELEMENTS;
@@ -13,7 +12,7 @@ static NameId known_name(Str name) {
 }
 
 static HtmlElement element_named(HtmlElement parent, Str written, Str encoding) {
-    NameId name = known_name(written);
+    NameId name = html_known_name(written);
     if (parent.space != IN_HTML && !(html_properties(name) & LEAVES_FOREIGN) &&
         html_start_tag_is_foreign(parent.space, parent.integration, parent.name, name))
         return (HtmlElement){parent.space, html_integration(parent.space, name, encoding), name};

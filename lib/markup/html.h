@@ -15,6 +15,8 @@ typedef struct {
     unsigned properties;
 } HtmlElement;
 
+// A name as a reader knows it, in any case; KNOWN_ELEMENTS if it does not.
+NameId html_known_name(Str name);
 // The element that a node lies in. The document has the node's ancestors. False when memory runs
 // out.
 bool html_parent_of(const Document *document, Node node, HtmlElement *parent);
