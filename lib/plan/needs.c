@@ -156,6 +156,7 @@ static void observe_call(void *state, const Expr *call, const Place *argument) {
     needs->whole_subtrees |= function_has(call->function, FUNCTION_READS_MARKUP);
     needs->lines |= function_has(call->function, FUNCTION_READS_LINES);
     needs->columns |= function_has(call->function, FUNCTION_READS_COLUMNS);
+    needs->projection.ancestors |= function_has(call->function, FUNCTION_READS_ANCESTORS);
     if (function_has(call->function, FUNCTION_READS_PATHS))
         needs_add_paths(needs);
     if (function_has(call->function, FUNCTION_SEARCHES_DOCUMENT))

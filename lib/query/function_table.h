@@ -112,6 +112,11 @@
     ROW(FN_SERIALIZE, "serialize", TYPE_STRING, 1, 1, "*", "items", NODE_USE_ALL, \
         FUNCTION_EXTENSION | FUNCTION_READS_VALUES | FUNCTION_READS_MARKUP | \
         FUNCTION_BUILDS_STRING) \
+    /* From XPath 4.0 */ \
+    ROW(FN_PARSE_INTEGER, "parse-integer", TYPE_NUMBER, 1, 2, "sn", "text, radix?", NODE_USE_NONE, \
+        FUNCTION_EXTENSION | FUNCTION_TAKES_PATTERN) \
+    ROW(FN_DECODE_FROM_URI, "decode-from-uri", TYPE_STRING, 1, 1, "s", "text", NODE_USE_NONE, \
+        FUNCTION_EXTENSION | FUNCTION_BUILDS_STRING) \
     /* Of xpq's own */ \
     ROW(FN_FILENAME, "filename", TYPE_STRING, 0, 1, "N", "node?", NODE_USE_FIRST, \
         FUNCTION_EXTENSION | FUNCTION_READS_FILES) \
@@ -127,6 +132,15 @@
     ROW(FN_EXTRACT, "extract", TYPE_STRING, 2, 4, "ssns", "text, pattern, group?, flags?", \
         NODE_USE_NONE, FUNCTION_EXTENSION | FUNCTION_TAKES_PATTERN) \
     ROW(FN_SHELL_QUOTE, "shell-quote", TYPE_STRING, 1, 1, "s", "text", NODE_USE_NONE, \
+        FUNCTION_EXTENSION | FUNCTION_BUILDS_STRING) \
+    ROW(FN_INNER_TEXT, "inner-text", TYPE_STRING, 0, 1, "N", "node?", NODE_USE_FIRST, \
+        FUNCTION_EXTENSION | FUNCTION_READS_VALUES | FUNCTION_READS_ANCESTORS | \
+        FUNCTION_BUILDS_STRING) \
+    ROW(FN_VERSION_KEY, "version-key", TYPE_STRING, 1, 1, "s", "text", NODE_USE_NONE, \
+        FUNCTION_EXTENSION | FUNCTION_BUILDS_STRING) \
+    ROW(FN_DATE_SECONDS, "date-seconds", TYPE_NUMBER, 1, 1, "s", "text", NODE_USE_NONE, \
+        FUNCTION_EXTENSION) \
+    ROW(FN_ISO_DATE, "iso-date", TYPE_STRING, 1, 1, "n", "seconds", NODE_USE_NONE, \
         FUNCTION_EXTENSION | FUNCTION_BUILDS_STRING) \
     /* Maps and arrays. The first has keys and values in turn, and the second is [a, b] */ \
     ROW(FN_MAP, "map", TYPE_SEQUENCE, 0, ANY_NUMBER_OF_ARGUMENTS, "*", "", NODE_USE_ALL, \

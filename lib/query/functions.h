@@ -60,6 +60,8 @@ typedef enum {
     FUNCTION_CONVERTS = 1 << 20,
     // Its string takes new memory. That of substring() is only a part of an argument.
     FUNCTION_BUILDS_STRING = 1 << 21,
+    // It reads the names of its nodes' ancestors, so the projection must keep those.
+    FUNCTION_READS_ANCESTORS = 1 << 22,
     // It is a constructor, whose arguments may be maps and arrays too.
     FUNCTION_GIVES_MAP = 1 << 23,
     FUNCTION_GIVES_ARRAY = 1 << 24,

@@ -1,6 +1,7 @@
 #include "value/environment.h"
 
 void environment_reset(Environment *environment) {
+    environment->last_shown = environment->last_pre = 0;
     environment->has_ids = false;
     arena_clear(&environment->scratch);
 }

@@ -23,6 +23,8 @@ typedef struct {
     Interner ids;
     NodeList id_owners;
     bool has_ids;
+    // The node that inner-text() had last, and the outermost pre that holds it, or 0 for none.
+    Node last_shown, last_pre;
 } Environment;
 
 // The document has changed.

@@ -5,6 +5,7 @@ lib_sources += files(
   'context.c',
   'deep_equal.c',
   'environment.c',
+  'inner_text.c',
   'item_set.c',
   'node_sets.c',
   'operations.c',

@@ -7,11 +7,15 @@
 #include "markup/path.h"
 #include "value/aggregate.h"
 #include "value/constructors.h"
+#include "value/inner_text.h"
 #include "value/node_sets.h"
 #include "value/sequences.h"
+#include "value/text/dates.h"
 #include "value/text/decimals.h"
+#include "value/text/integers.h"
 #include "value/text/strings.h"
 #include "value/text/uri.h"
+#include "value/text/versions.h"
 #include "value/texts.h"
 
 static double arithmetic(Operator op, double left, double right) {
@@ -287,6 +291,10 @@ static bool call_function(const Call *call, Function function) {
         return decimal_format(number_at(call, 0), string_at(call, 1),
                               environment_begin_text(environment), environment->error) &&
                give_built_text(call);
+    case FN_PARSE_INTEGER:
+        result->type = TYPE_NUMBER;
+        return integer_parse(string_at(call, 0), call->count > 1 ? number_at(call, 1) : 10,
+                             &result->number, environment->error);
     case FN_SUM:
     case FN_AVG:
     case FN_MIN:
@@ -341,8 +349,21 @@ static bool call_function(const Call *call, Function function) {
     case FN_ENCODE_FOR_URI:
         uri_encode(string_at(call, 0), environment_begin_text(environment));
         return give_built_text(call);
+    case FN_DECODE_FROM_URI:
+        uri_decode(string_at(call, 0), environment_begin_text(environment));
+        return give_built_text(call);
     case FN_RESOLVE_URI:
         return call_resolve_uri(call);
+
+    // Versions and dates
+    case FN_VERSION_KEY:
+        version_key(string_at(call, 0), environment_begin_text(environment));
+        return give_built_text(call);
+    case FN_DATE_SECONDS:
+        return give_number(call, date_seconds(string_at(call, 0)));
+    case FN_ISO_DATE:
+        date_format(number_at(call, 0), environment_begin_text(environment));
+        return give_built_text(call);
 
     // Regular expressions
     case FN_MATCHES:
@@ -378,6 +399,9 @@ static bool call_function(const Call *call, Function function) {
         return call_path(call);
     case FN_SERIALIZE:
         return give_string(call, texts_serialize(environment, arguments));
+    case FN_INNER_TEXT:
+        return give_string(call,
+                           has_node(call) ? inner_text(environment, first_node(call)) : STR(""));
     case FN_LANG:
         return call_lang(call);
     case FN_ID:

@@ -23,6 +23,6 @@ static inline Operation expr_operation(const Expr *expr) {
 bool operation_apply(Environment *environment, Operation operation, const Value *arguments,
                      size_t count, Value *result);
 
-// Fails on a regular expression or a picture that is written out in the query and is malformed.
-// `text` is the query's.
+// Fails on a regular expression, a picture or a radix that is written out in the query and is
+// malformed. `text` is the query's.
 bool patterns_check(const Expr *expr, const char *text, Error *error);

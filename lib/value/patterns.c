@@ -1,5 +1,5 @@
-// Checks the regular expressions and pictures that a query spells out, before any input is read, by
-// making each such call once on an empty text.
+// Checks the regular expressions, pictures and radixes that a query spells out, before any input is
+// read, by making each such call once on an empty text.
 #include "value/operations.h"
 
 enum { MOST_ARGUMENTS = 4 };
@@ -7,7 +7,7 @@ enum { MOST_ARGUMENTS = 4 };
 static bool check_call(const Expr *call, const char *text, Error *error) {
     Value arguments[MOST_ARGUMENTS], result;
     assert(call->operand_count <= MOST_ARGUMENTS);
-    if (call->operand_count < 2 || call->operands[1]->kind != EXPR_STRING)
+    if (call->operand_count < 2 || !expr_is_literal(call->operands[1]))
         return true;
     for (size_t i = 0; i < call->operand_count; i++) {
         const Expr *operand = call->operands[i];

@@ -80,7 +80,7 @@ static const Advice foreign_functions[] = {
     {"xs:string xs:anyURI xs:untypedAtomic str", "xpq has no casts; use string()"},
     {"xs:boolean", "xpq has no casts; use boolean(), or compare with 'true'"},
     {"xs:date xs:dateTime xs:time current-date current-dateTime",
-     "xpq has no dates; compare their text, as in @date ge '2025-01-01'"},
+     "xpq has no type for dates, and no clock; use date-seconds(text) and iso-date(seconds)"},
 };
 
 // The same for any other function with one of these prefixes.

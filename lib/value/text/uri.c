@@ -1,5 +1,8 @@
 #include "value/text/uri.h"
 
+#include "base/ascii.h"
+#include "base/utf8.h"
+
 static bool is_among(char c, const char *characters) {
     return c != '\0' && strchr(characters, c) != NULL;
 }
@@ -13,6 +16,34 @@ void uri_encode(Str text, Buffer *out) {
             buffer_add_char(out, c);
         else
             buffer_add(out, (Str){(char[]){'%', hex[byte >> 4], hex[byte & 15]}, 3});
+    }
+}
+
+// Takes the next byte, or the escape for it. A bad escape gives one that is never in UTF-8.
+static unsigned char take_decoded(Str *text) {
+    char first = text->data[0];
+    Str taken = {text->data, first != '%' ? 1 : text->length < 3 ? text->length : 3};
+    *text = str_after(*text, taken.length);
+    if (first != '%')
+        return first == '+' ? ' ' : (unsigned char)first;
+    if (taken.length < 3)
+        return 0xFF;
+    int high = digit_value(taken.data[1], 16), low = digit_value(taken.data[2], 16);
+    return high >= 0 && low >= 0 ? (unsigned char)(high << 4 | low) : 0xFF;
+}
+
+void uri_decode(Str text, Buffer *out) {
+    while (text.length > 0) {
+        // A character is its first byte and as many of the continuations that it announces as come.
+        unsigned char bytes[UTF8_MAX] = {take_decoded(&text)};
+        size_t length = 1, announced = utf8_announced_length(bytes[0]);
+        for (Str rest = text; length < announced && rest.length > 0; length++, text = rest)
+            if (((bytes[length] = take_decoded(&rest)) & 0xC0) != 0x80)
+                break;
+        Str character = {(const char *)bytes, length};
+        uint32_t code;
+        bool is_allowed = utf8_decode(character, &code) > 0 && is_xml_char(code);
+        buffer_add(out, is_allowed ? character : STR("\xEF\xBF\xBD"));
     }
 }
 
