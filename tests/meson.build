@@ -19,6 +19,7 @@ unit_tests = [
   'archive',
   'as_html',
   'base',
+  'dates',
   'doctype',
   'dtd',
   'encoding',
@@ -50,6 +51,7 @@ unit_tests = [
   'strings',
   'text_search',
   'unpack',
+  'versions',
 ]
 
 unit_programs = []
