@@ -41,21 +41,22 @@ static inline bool print_result(const ResultSink *results, Printer *printer, con
 }
 
 // Whether the printer has just written the first result whose JSON loses the order of its content.
-static inline bool is_first_order_loss(const ResultSink *results, const Printer *printer) {
-    return printer->tree.mixed != NO_NODE &&
-           !atomic_load_explicit(&results->has_order_loss, memory_order_relaxed);
+static inline bool is_first_order_loss(const ResultSink *results, const Printer *printer,
+                                       size_t query) {
+    return printer->tree.mixed != NO_NODE && query < atomic_load(&results->queries_before_loss);
 }
 
 static inline void note_order_loss(ResultSink *results, const Result *result) {
     const Printer *printer = &results->printer;
-    if (!is_first_order_loss(results, printer))
+    if (!is_first_order_loss(results, printer, result->query))
         return;
+    results->order_loss.failed = false;
     error_set(&results->order_loss,
               "%.*s: <%.*s> has both text and child elements, and JSON loses their order; "
               "serialize(node()) keeps it",
               STR_SHOWN(printer->file),
               STR_SHOWN(node_label(result->document, printer->tree.mixed)->name));
-    atomic_store_explicit(&results->has_order_loss, true, memory_order_relaxed);
+    atomic_store(&results->queries_before_loss, result->query);
 }
 
 static inline void note_match(ResultSink *results, bool matches) {
@@ -198,11 +199,11 @@ static bool write_result(Sink *self, const Result *result) {
         return true;
     if (!search->sorts)
         return print_result(writer->results, printer, result, &writer->base.error) &&
-               !is_first_order_loss(writer->results, printer);
+               !is_first_order_loss(writer->results, printer, result->query);
     SortedAs as;
     writer->sorted_text.buffer.length = writer->sorted_text.committed = 0;
     if (!print_for_sorting(writer->results, printer, result, &as) ||
-        is_first_order_loss(writer->results, printer))
+        is_first_order_loss(writer->results, printer, result->query))
         return false;
     sorting_put_record(records, search, result, buffer_text(&writer->sorted_text.buffer),
                        printer->field_starts, as);
@@ -270,6 +271,7 @@ Sink *results_begin(ResultSink *results, DocumentInput *source, Output *out, boo
                            .new_writer = new_writer,
                            .records = take_records};
     results->matched = false;
+    atomic_store(&results->queries_before_loss, results->order_loss.failed ? 0 : SIZE_MAX);
     results->source = source;
     results->names_file = names_file;
     results->error = error;

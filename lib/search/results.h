@@ -16,9 +16,10 @@ typedef struct {
     bool matched;           // in the current document
 
     Sorting *sorting; // or NULL
-    // See document_search_order_loss. Record writers read the flag.
+    // See document_search_order_loss. Queries may be searched side by side, so one of the first so
+    // many may yet have an earlier loss. Record writers read that number.
     Error order_loss;
-    atomic_bool has_order_loss;
+    atomic_size_t queries_before_loss;
 
     // These do not change during a run, so record writers may read them.
     DocumentInput *source;

@@ -69,7 +69,14 @@ static const char *const SEQUENCE_FORMS['Z' - 'A' + 1] = {
                   "for ? in $C~, ? in $J return ~$W;let ? := $C return ~$C[$D];"
                   "for ? in $C~, ? in $C ~where ^/@k = #/@v return $W;"
                   "for ? in $C~, ? in $C~, ? in $S ~where #/@k = #/@v and ^/@k = #/@k return $W;"
-                  "for ? in $C~, ? in $C ~let ? := ^/@k ~where ^ = $H return $W;count($G);$G;$Z",
+                  "for ? in $C~, ? in $C ~let ? := ^/@k ~where ^ = $H return $W;count($G);$G;$Z;"
+                  "$C/($F);$C ! $F;for ? in $C return ~$F",
+    // Maps and arrays. Many values may have several items, which is an error.
+    ['F' - 'A'] = "[@k, name()];map { 'k': @k, 'n': $N, 'b': $B };map { 'p': ($P)[1], 'f': $F };"
+                  "[$P, $N];[../@v, $X::$T[1], $F];array { $W };array { $P/($F) };array { $F, $W };"
+                  "map { name(): $K, 'a': $S[$R] };map:merge(@*/map { name(): . });"
+                  "map:merge($P/map { @k : $N });(if ($B) then $F else $K);"
+                  "(let ?s := $F return [?s, ?s]);array { for ? in $P return ~[^/@k, $F] }",
     ['G' - 'A'] = "$C/string(@k);$C/($W);distinct-values($C/@k);(1, '2', $C/@k);1 to 3;reverse($C);"
                   "$C/number(@v);($G)[$R];($G)[. = $H];$C ! (@k > 1);tokenize('1 x 02 2')",
     ['Z' - 'A'] = "for ?s in $G return count($C[@k = ?s]);for ?s in $G return $C[?s = @v][$R]/@k;"
@@ -84,7 +91,7 @@ static const char *const SEQUENCE_FORMS['Z' - 'A' + 1] = {
         "string-join($P/name(), ',');exists($P ! @k);max($P/string(@k));$P except $P;"
         "for ? in $P return ~(^/@k, $N);count(#/$L);sum($Y/(count(*) * 0.1));sum($J/@k[. > 0]);for "
         "? in $C return ~(if (^/@k = @v) then ^/$S else ());$P[count(#/*)];"
-        "count($Y[$D])",
+        "count($Y[$D]);inner-text($P)",
     // Look-ups, their tests and their probes.
     ['J' - 'A'] = "$C[$D];$C[$D];$X::$T[$D];../$T[$D];$X::$T[$D][$R];#/$X::*[$D];$C[$B][$D];"
                   "$L/$T[$D];$C[$D][$D];$C[*[$D]];#[$D];$C[$D][$R]",
@@ -205,7 +212,7 @@ void generate_sequence_query(Random *random, Buffer *out) {
 }
 
 void generate_sequence_field(Random *random, Buffer *out) {
-    generate(random, true, 'W', out);
+    generate(random, true, random_chance(random, 15) ? 'F' : 'W', out);
 }
 
 void generate_join(Random *random, Buffer *out) {

@@ -129,7 +129,8 @@ static Str write_query(Random *random, Buffer *out) {
         buffer_format(out, "]%s",
                       PICK(random, "", "", "", "", "", "/..", "/..", "/../..", "/../@k", "/b",
                            "/ancestor::item", "/ancestor::*[1]", "/ancestor::*", "//c", "/name()",
-                           "/ancestor::*[b][last()]", "/following-sibling::*[1]"));
+                           "/map{'k':@k,'b':b[1]}", "/ancestor::*[b][last()]",
+                           "/following-sibling::*[1]"));
     }
     buffer_add_char(out, '\0');
     return (Str){out->data, --out->length};
@@ -176,7 +177,8 @@ static const char *pick_rule(Random *random, char symbol, size_t depth) {
                     "(%E)[%P]%s");
     default: // a query
         return PICK(random, "%E", "%E", "%E", "%E", "%E", "%E", "%E", "%E", "count(%E)",
-                    "string(%E)", "sum((%E)/@k)", "distinct-values(%E)", "(%E)/count(%R)");
+                    "string(%E)", "sum((%E)/@k)", "distinct-values(%E)", "(%E)/count(%R)",
+                    "(%E)/map{'a':array{%R},'b':(%R)[1]}");
     }
 }
 
@@ -202,14 +204,14 @@ static Str write_any_query(Random *random, Buffer *out) {
 }
 
 static void choose_output(Random *random, SearchOptions *options, SortKey *keys) {
-    static const SearchMode modes[] = {MODE_DEFAULT, MODE_DEFAULT,   MODE_DEFAULT, MODE_XML,
-                                       MODE_STRING,  MODE_PATH,      MODE_PATH,    MODE_COUNT,
-                                       MODE_ROWS,    MODE_FILES_WITH};
+    static const SearchMode modes[] = {MODE_DEFAULT, MODE_DEFAULT,    MODE_DEFAULT, MODE_XML,
+                                       MODE_STRING,  MODE_PATH,       MODE_PATH,    MODE_COUNT,
+                                       MODE_ROWS,    MODE_FILES_WITH, MODE_TO_JSON, MODE_TABLE};
     SearchMode mode = RANDOM_ITEM(random, modes);
     for (size_t i = 0; i < options->queries.count; i++) {
         const char *text = options->queries.items[i].text.data;
         if (strchr("/(", text[0]) == NULL || strstr(text, "/name()") != NULL ||
-            strstr(text, ")/count(") != NULL) // it does not give nodes
+            strstr(text, ")/count(") != NULL || strchr(text, '{') != NULL) // it does not give nodes
             mode = MODE_DEFAULT;
     }
     bool prints = mode != MODE_COUNT && mode != MODE_FILES_WITH;
@@ -217,6 +219,8 @@ static void choose_output(Random *random, SearchOptions *options, SortKey *keys)
     options->json = (mode == MODE_DEFAULT || mode == MODE_XML) && random_chance(random, 30);
     options->as_html = mode == MODE_XML && random_chance(random, 20);
     options->fields.count = mode == MODE_ROWS ? 1 + random_below(random, 6) : 0;
+    options->header = mode == MODE_TABLE;
+    options->csv = random_chance(random, 50);
     options->pretty = random_chance(random, 35);
     options->one_line = !options->pretty && random_chance(random, 30);
     options->color = options->terminal = random_chance(random, 10);
