@@ -18,6 +18,11 @@ typedef struct {
     size_t namespace_count;
     const NameValue *variables;
     size_t variable_count;
+    // The texts of all the fields, with an empty name where none was given. The first
+    // `earlier_fields` have been parsed with these options, and are variables unless one of
+    // `variables` has their name. The rest, of which this text is the first, serve only for errors.
+    const NameValue *fields;
+    size_t field_count, earlier_fields;
     // For a field, the types that its rows may have. 0 stands for ITEMS_NODE. With any other set,
     // the field's `.` is ROW_VARIABLE.
     unsigned context_items;

@@ -245,29 +245,22 @@ static bool parse_fields(Search *search, Arena *arena, Error *error) {
         return parse_messages(search, arena, error);
     Fields texts = search->options->fields;
     Query *fields = ARENA_NEW(arena, Query, texts.count + 1);
-    if (fields == NULL)
+    NameValue *named = ARENA_NEW(arena, NameValue, texts.count + 1);
+    if (fields == NULL || named == NULL)
         return error_memory(error);
     search->fields = fields;
-    for (size_t i = 0; i < texts.count; i++)
-        if (!parse_field(&search->query_options, texts.items[i].text, arena, &fields[i], error))
+    for (size_t i = 0; i < texts.count; i++) {
+        Field field = texts.items[i];
+        named[i] = (NameValue){field.is_named ? field.name : STR(""), field.text};
+    }
+    QueryOptions *language = &search->query_options;
+    language->fields = named;
+    language->field_count = texts.count;
+    // Each field can use those before it, and the sort keys can then use all.
+    for (size_t i = 0; i < texts.count; language->earlier_fields = ++i)
+        if (!parse_field(language, texts.items[i].text, arena, &fields[i], error))
             return false;
     return true;
-}
-
-// For a key that is just `$name`: the last field of that name, unless --var binds it. Else NULL.
-static const Query *field_as_key(const Search *search, Str key) {
-    const SearchOptions *options = search->options;
-    key = str_trim(key);
-    if (!str_starts_with(key, STR("$")))
-        return NULL;
-    for (size_t i = 0; i < options->variables.count; i++)
-        if (str_equal(options->variables.items[i].name, str_after(key, 1)))
-            return NULL;
-    for (size_t i = options->fields.count; i-- > 0;)
-        if (options->fields.items[i].is_named &&
-            str_equal(options->fields.items[i].name, str_after(key, 1)))
-            return &search->fields[i];
-    return NULL;
 }
 
 static bool parse_sort_keys(Search *search, Arena *arena, Error *error) {
@@ -276,13 +269,9 @@ static bool parse_sort_keys(Search *search, Arena *arena, Error *error) {
     if (parsed == NULL)
         return error_memory(error);
     search->sort_keys = parsed;
-    for (size_t i = 0; i < keys.count; i++) {
-        const Query *field = field_as_key(search, keys.items[i].text);
-        if (field != NULL)
-            parsed[i] = *field;
-        else if (!parse_field(&search->query_options, keys.items[i].text, arena, &parsed[i], error))
+    for (size_t i = 0; i < keys.count; i++)
+        if (!parse_field(&search->query_options, keys.items[i].text, arena, &parsed[i], error))
             return false;
-    }
     return true;
 }
 

@@ -8,6 +8,7 @@ lib_sources += files(
   'normal.c',
   'normal_calls.c',
   'normal_sequences.c',
+  'parse_fields.c',
   'parse_paths.c',
   'parser.c',
   'syntax_errors.c',

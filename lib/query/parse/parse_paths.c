@@ -165,9 +165,7 @@ static const Expr *parse_variable(Parser *parser) {
     Spelling spelling = {.typed = name};
     for (size_t i = 0; i < parser->scope.count; i++)
         spelling_offer(&spelling, parser->scope.items[i].name);
-    syntax_error_unbound_variable(parser->normal.query, token, spelling, parser->normal.options,
-                                  parser->normal.error);
-    return NULL;
+    return parse_field_variable(parser, token, spelling);
 }
 
 // PrimaryExpr ::= VariableReference | '(' Expr? ')' | Literal | Number | FunctionCall | '.' |

@@ -509,7 +509,7 @@ static const Expr *parse_query(Parser *parser) {
     const Expr *row = normal_row(normal, (Span){0});
     bool is_node = query_context_is_node(normal->options);
     normal->focus = (Focus){.item = is_node ? NULL : row, .is_outermost = true};
-    const Expr *expr = row != NULL ? parse_expr(parser) : NULL;
+    const Expr *expr = row != NULL ? parse_with_fields(parser) : NULL;
     if (expr != NULL && parser->token.kind != TOKEN_END)
         syntax_error_after_operand(normal->query, (Token){0}, parser->previous, parser->token,
                                    normal->error);

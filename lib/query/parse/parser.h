@@ -1,16 +1,19 @@
 // What the parts of the parser share: parser.c reads operators and clauses, parse_paths.c paths and
-// what they are made of, and constructors.c maps and arrays. Functions give NULL or false after a
-// failure.
+// what they are made of, and constructors.c maps and arrays; parse_fields.c brings in the fields
+// that a text names. Functions give NULL or false after a failure.
 #pragma once
 
 #include "base/array.h"
 #include "query/parse/normal.h"
+#include "query/spelling.h"
 
 // A name that `for`, `let`, `some` or `every` has bound.
 typedef struct {
     Str name;
     const Expr *value; // its variable, or the constant for which it stands
 } NamedVariable;
+
+typedef struct UsedField UsedField;
 
 typedef struct {
     Normalizer normal;
@@ -20,6 +23,8 @@ typedef struct {
     // The items of the lists being read, innermost last.
     ARRAY(const Expr *) operands;
     ARRAY(Step) steps;
+    UsedField *fields; // one for each of QueryOptions.earlier_fields
+    size_t field;      // how many of them come before the text being read, which may be one of them
 } Parser;
 
 static inline bool parser_is_strict(const Parser *parser) {
@@ -59,6 +64,13 @@ void parser_leave_focus(Parser *parser, Focus outer);
 // Expr, with its commas; and ExprSingle, without.
 const Expr *parse_expr(Parser *parser);
 const Expr *parse_single(Parser *parser);
+
+// parse_fields.c
+
+// The whole text, as Expr, with the values of the fields that it uses.
+const Expr *parse_with_fields(Parser *parser);
+// A variable that no clause and no --var binds. `spelling` has been offered the names in scope.
+const Expr *parse_field_variable(const Parser *parser, Token variable, Spelling spelling);
 
 // parse_paths.c
 
