@@ -1,5 +1,6 @@
-// A document is read once, except in two cases. --why loads it whole, but only after a search that
-// found nothing. And if a field of sorted results computes with position(), a first reading finds
+// A document is read once, except in three cases. --why loads it whole, but only after a search
+// that found nothing. With fields, --why reads it again to count their items, and loads its start
+// if one is empty. And if a field of sorted results computes with position(), a first reading finds
 // each result's place in the order.
 #include "search/document_search.h"
 
@@ -7,7 +8,7 @@
 #include "read/reader.h"
 #include "search/check/checker.h"
 #include "search/results.h"
-#include "search/why/why.h"
+#include "search/why/load.h"
 
 // The largest file that is loaded for an explanation that nobody asked for.
 enum { CHEAP_TO_EXPLAIN = 32 << 20 };
@@ -20,10 +21,11 @@ struct DocumentSearch {
     Engine *engine;
     ResultSink results;
     Checker checker;
-    // For --why, made when first needed: an engine that keeps every node, and its compiled job.
+    // For --why, made when first needed: an engine that keeps every node, and a census.
     Engine *loader;
-    Arena loader_arena;
     bool is_loaded; // it holds the current document
+    Census census;
+    Arena why_arena;
     // Without a job.
     Reader *reader;
     Outline outline;
@@ -66,7 +68,8 @@ void document_search_free(DocumentSearch *self) {
     results_free(&self->results);
     checker_free(&self->checker);
     engine_free(self->loader);
-    arena_free(&self->loader_arena);
+    census_free(&self->census);
+    arena_free(&self->why_arena);
     if (self->reader != NULL)
         reader_free(self->reader);
     outline_free(&self->outline);
@@ -90,16 +93,28 @@ static bool send_lines(DocumentSearch *self, MessageKind kind, Buffer *lines, Er
     return !error->failed;
 }
 
-static bool load_document(DocumentSearch *self, Error *error) {
+static bool make_loader(DocumentSearch *self, Error *error) {
     if (self->loader == NULL) {
-        const CompiledJob *job = why_compile(&self->search->job, &self->loader_arena, error);
+        const CompiledJob *job = why_compile(&self->search->job, &self->why_arena, error);
         self->loader = job != NULL ? engine_new(job, self->read, error) : NULL;
     }
+    return self->loader != NULL;
+}
+
+static bool load_document(DocumentSearch *self, Error *error) {
     Sink sink = why_sink();
-    self->is_loaded = self->loader != NULL && document_input_rewind(self->source, error) &&
+    self->is_loaded = make_loader(self, error) && document_input_rewind(self->source, error) &&
                       document_input_search(self->source, self->loader, self->options.threads,
                                             &sink, false, error);
     return self->is_loaded;
+}
+
+static bool lacks_implied_tags(const DocumentSearch *self) {
+    return self->source->total.read.parser == PARSER_HTML && !self->search->options->implied_tags;
+}
+
+static WhySubject subject_of(const DocumentSearch *self) {
+    return (WhySubject){.name = self->source->name, .order = self->channel->ticket};
 }
 
 static bool explain_query(DocumentSearch *self, size_t query, Error *error) {
@@ -108,19 +123,29 @@ static bool explain_query(DocumentSearch *self, size_t query, Error *error) {
         .is_test = search->job_kind != JOB_RESULTS,
         .language =
             search->options->queries.items[query].is_selector ? NULL : &search->query_options,
-        .lacks_implied_tags =
-            self->source->total.read.parser == PARSER_HTML && !search->options->implied_tags,
+        .lacks_implied_tags = lacks_implied_tags(self),
     };
-    Buffer lines = {0};
-    why_explain(self->loader, &search->queries[query], options, &lines, error);
-    return send_lines(self, MESSAGE_WHY, &lines, error);
+    Explanation found = {0};
+    if (!why_explain(self->loader, &search->queries[query], options, &found, error) ||
+        !self->options.is_one_of_many)
+        return send_lines(self, MESSAGE_WHY, &found.lines, error);
+    why_summary_add_miss(self->options.summary, query, subject_of(self), &found);
+    buffer_free(&found.lines);
+    return true;
+}
+
+static void warn_of_no_explanation(DocumentSearch *self, const Error *failure) {
+    Error warning = {0};
+    error_at(&warning, failure->position, "--why cannot explain: %s", failure->message);
+    messages_add(&self->channel->messages,
+                 message_of_error(MESSAGE_WARNING, self->source->inputs.name, &warning));
 }
 
 // Says why the user's queries [first, end) do not match. That reads all of the document, and may
 // meet a fault after the point where the search had its answer. Such a fault is only a warning,
 // since an explanation never changes the outcome. If nobody asked, no failure is mentioned at all.
 static bool explain_queries(DocumentSearch *self, size_t first, size_t end, Error *error) {
-    Error failure = {0}, warning = {0};
+    Error failure = {0};
     bool fine = self->is_loaded || load_document(self, &failure);
     for (size_t i = first; fine && i < end; i++)
         fine = explain_query(self, i, &failure);
@@ -128,9 +153,7 @@ static bool explain_queries(DocumentSearch *self, size_t first, size_t end, Erro
         return true;
     if (failure.from_system)
         return error_copy(error, &failure);
-    error_at(&warning, failure.position, "--why cannot explain: %s", failure.message);
-    messages_add(&self->channel->messages,
-                 message_of_error(MESSAGE_WARNING, self->source->inputs.name, &warning));
+    warn_of_no_explanation(self, &failure);
     return true;
 }
 
@@ -142,6 +165,51 @@ static bool explain_no_match(DocumentSearch *self, Error *error) {
     else if (why != WHY_NEVER)
         return explain_queries(self, 0, self->search->options->queries.count, error);
     return true;
+}
+
+static bool count_fields(DocumentSearch *self, Error *error) {
+    const Search *search = self->search;
+    Census *census = &self->census;
+    bool counted = (census->engine != NULL ||
+                    census_init(census, &search->job, search->fields, search->print.field_count,
+                                self->read, &self->why_arena, error)) &&
+                   document_input_rewind(self->source, error) &&
+                   document_input_search(self->source, census->engine, self->options.threads,
+                                         census_begin(census), search->job.stop_early, error);
+    if (counted)
+        why_summary_add_counts(self->options.summary, census->counts);
+    return counted;
+}
+
+// A later document may yet fill such a field, and then its explanation goes unused.
+static bool explain_empty_fields(DocumentSearch *self, Error *error) {
+    const Search *search = self->search;
+    WhyOptions options = {.lacks_implied_tags = lacks_implied_tags(self)};
+    WhySubject subject = subject_of(self);
+    bool has_start = false;
+    for (size_t i = 0; i < search->print.field_count && !error->failed; i++) {
+        if (self->census.counts[i].rows == 0 ||
+            !why_summary_field_is_empty(self->options.summary, i))
+            continue;
+        has_start = has_start ||
+                    (make_loader(self, error) && document_input_rewind(self->source, error) &&
+                     why_load_start(self->loader, &self->source->inputs, &subject.is_cut, error));
+        Explanation found = {0};
+        if (has_start && why_explain_field(self->loader, &search->job, &search->fields[i], options,
+                                           &found, error))
+            why_summary_add_empty_field(self->options.summary, i, subject, &found);
+        buffer_free(&found.lines);
+    }
+    return !error->failed;
+}
+
+// The rows have been printed, so no failure here may change the outcome. The start of a document
+// may fail where the whole did not, which only leaves a field without its explanation.
+static void report_fields(DocumentSearch *self) {
+    Error failure = {0};
+    if (!count_fields(self, &failure) ||
+        (!explain_empty_fields(self, &failure) && failure.from_system))
+        warn_of_no_explanation(self, &failure);
 }
 
 static bool complain(DocumentSearch *self, size_t query, Error *error) {
@@ -226,6 +294,10 @@ static bool find_results(DocumentSearch *self, bool *succeeded, Error *error) {
     if (!results_end(results))
         return false;
     *succeeded = results->matched != (search->options->mode == MODE_FILES_WITHOUT);
+    // A row that is a scalar need not be a match.
+    if (has_document && search_reports_fields(search) &&
+        (results->matched || !query_context_is_node(&search->query_options)))
+        report_fields(self);
     return !has_document || results->matched || explain_no_match(self, error);
 }
 
@@ -261,4 +333,24 @@ void document_search_add_key_counts(const DocumentSearch *self, KeyCounts *total
 
 const Error *document_search_order_loss(const DocumentSearch *self) {
     return &self->results.order_loss;
+}
+
+bool document_search_begin_why(const Search *search, WhySummary **summary) {
+    if (search->options->why != WHY_ALWAYS)
+        return true;
+    *summary = why_summary_new(search->queries, search->options->queries.count, search->fields,
+                               search->query_options.fields,
+                               search_reports_fields(search) ? search->print.field_count : 0);
+    return *summary != NULL;
+}
+
+void document_search_end_why(const WhySummary *summary, MessageQueue *messages, Error *error) {
+    Buffer lines = {0};
+    if (summary != NULL)
+        why_summary_write(summary, &lines);
+    if (lines.failed)
+        error_memory(error);
+    else if (lines.length > 0)
+        messages_add(messages, (Message){.kind = MESSAGE_WHY, .text = buffer_text(&lines)});
+    buffer_free(&lines);
 }

@@ -5,6 +5,7 @@
 #include "print/outline.h"
 #include "search/document_input.h"
 #include "search/sorting.h"
+#include "search/why/summary.h"
 
 // One thread's engine, sinks and buffers, reused from one document to the next.
 typedef struct DocumentSearch DocumentSearch;
@@ -19,6 +20,8 @@ typedef struct {
     bool names_file;  // before each result
     unsigned threads; // in all
     WhyChoice why;
+    WhySummary *summary; // of the run, for WHY_ALWAYS
+    bool is_one_of_many; // from a directory or an archive, so only the summary explains it
 } DocumentOptions;
 
 // Sets *succeeded if there was a match, the file was listed, or it passed the check. False after a
@@ -32,3 +35,8 @@ void document_search_add_key_counts(const DocumentSearch *self, KeyCounts *total
 // The warning of --to-json for the first element of all its runs that has both text and child
 // elements. It has not `failed` while there is none.
 const Error *document_search_order_loss(const DocumentSearch *self);
+
+// For the whole run. The first sets *summary if --why was given, and is false when memory runs out.
+// The second queues what that has to say, unless it is NULL.
+bool document_search_begin_why(const Search *search, WhySummary **summary);
+void document_search_end_why(const WhySummary *summary, MessageQueue *messages, Error *error);

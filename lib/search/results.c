@@ -61,7 +61,7 @@ static inline void note_order_loss(ResultSink *results, const Result *result) {
 
 static inline void note_match(ResultSink *results, bool matches) {
     // --why will have nothing to explain.
-    if (matches && !results->matched)
+    if (matches && !results->matched && !search_reports_fields(results->search))
         replay_stop_keeping(&results->source->replay);
     results->matched |= matches;
 }

@@ -85,5 +85,11 @@ static inline bool search_makes_table(const Search *search) {
     return search->job_kind == JOB_RESULTS && format_info(search->print.format).has_table;
 }
 
+// Whether --why reads each document again, to report on the fields of its rows.
+static inline bool search_reports_fields(const Search *search) {
+    return search->options->why == WHY_ALWAYS && search->job_kind == JOB_RESULTS &&
+           search->print.field_count > 0;
+}
+
 // Sets `job` and what describes it, from the members before them.
 bool make_job(Search *search, Arena *arena, Error *error);

@@ -102,6 +102,7 @@ static bool visit_entry(Walk *walk, const struct dirent *entry, FoundFile *file)
     if (!S_ISREG(status.st_mode))
         return false;
     FoundFile found = {.selection = select_file(walk->options, walk->read, path),
+                       .is_in_directory = true,
                        .is_output = is_output(walk, &status)};
     if (found.selection == FILE_SKIPPED || (found.is_output && found.selection != FILE_WANTED))
         return false;

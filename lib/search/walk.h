@@ -11,9 +11,10 @@ typedef struct {
     Buffer path; // ends in a NUL, which is not counted
     Selection selection;
     bool is_standard_input;
-    bool may_block; // it is standard input, or no regular file
-    bool is_output; // the search's output goes to it
-    int failure;    // an errno, if the walk has already failed here
+    bool is_in_directory; // else it is an operand
+    bool may_block;       // it is standard input, or no regular file
+    bool is_output;       // the search's output goes to it
+    int failure;          // an errno, if the walk has already failed here
 } FoundFile;
 
 typedef struct WalkLevel WalkLevel;

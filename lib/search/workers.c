@@ -23,6 +23,7 @@ typedef struct {
     Turns turns;
     TableOutput table;
     Outline outline; // of all the documents so far; changed only in turn
+    WhySummary *why; // for WHY_ALWAYS
 
     pthread_mutex_t lock; // guards the rest
     Walk walk;
@@ -47,6 +48,7 @@ typedef struct {
     FoundFile file;
     unsigned threads; // that it may use on its file
     bool names_files;
+    bool has_one_of_many; // its documents come from a directory or an archive
 } Worker;
 
 static bool names_files(const Search *search, bool several_documents) {
@@ -138,7 +140,8 @@ static void search_document(Worker *worker, DocumentInput *source, WhyChoice why
     const Search *search = run->search;
     Error error = {0};
     bool succeeded = false;
-    DocumentOptions options = {worker->names_files, worker->threads, why};
+    DocumentOptions options = {worker->names_files, worker->threads, why, run->why,
+                               worker->has_one_of_many};
     bool is_alone = worker->threads == search->options->threads;
     worker->channel.is_timed_by_engine = is_alone;
     if (worker->document_search == NULL)
@@ -194,6 +197,8 @@ static void search_documents(Worker *worker, Input *input) {
                     &worker->channel.messages);
     WhyChoice why = choose_why(options, is_lone_regular && !worker->file.is_standard_input &&
                                             !documents.is_archive);
+    worker->has_one_of_many =
+        why == WHY_ALWAYS && (worker->file.is_in_directory || documents.is_archive);
     // Whether the results of a lone operand carry names is known only now.
     bool may_search = run->several_files || begin_output(worker, documents.is_archive);
     for (FoundDocument document; may_search && documents_next(&documents, &document);) {
@@ -321,6 +326,7 @@ static void end_output(Worker *worker) {
         error_set(&error, "found no XML file to check");
     file_counts_warn(run->files, options, &worker->channel.messages);
     sort_keys_warn(search, run->keys, &worker->channel.messages);
+    document_search_end_why(run->why, &worker->channel.messages, &error);
     if (error.failed)
         report_failure(worker, (Str){0}, &error);
 }
@@ -408,7 +414,7 @@ bool search_run(const Search *search, Frontend *frontend, SearchSummary *summary
     if (run.read.libraries == NULL)
         return error_memory(error);
     run.keys = calloc(options->sort_keys.count + 1, sizeof *run.keys);
-    if (run.keys != NULL)
+    if (run.keys != NULL && document_search_begin_why(search, &run.why))
         run.kernel = reader_kernel_name(&run.read, error);
     else
         error_memory(error);
@@ -424,6 +430,7 @@ bool search_run(const Search *search, Frontend *frontend, SearchSummary *summary
     buffer_free(&run.next.path);
     free(run.threads.items);
     free(run.keys);
+    why_summary_free(run.why);
     libraries_free(run.read.libraries);
     return !error->failed;
 }

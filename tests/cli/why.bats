@@ -1,4 +1,4 @@
-# --why: where a query went empty, and what was probably meant.
+# --why: where a query or a field went empty, and what was probably meant.
 
 load common
 
@@ -128,8 +128,108 @@ explains() {
     explains "did you mean 'a'" //A < <(gzip <many.xml)
 }
 
-@test "it explains each member of an archive, and warns of a repair once" {
+@test "it sums up the members of an archive, and warns of a repair once" {
     echo '<a>x & y</a>' >bare.xml
-    explains "^xpq: \\(standard input\\)!bare.xml:1: warning[^"$'\n'"]*"$'\n'"[^&]*!example.xml: [^&]*$" \
+    explains "^xpq: \\(standard input\\)!bare.xml:1: warning[^"$'\n'"]*"$'\n'"[^&]* in 2 files[^&]*!bare.xml: [^&]*$" \
         --recover //missing < <(tar -c bare.xml example.xml)
+}
+
+@test "a directory gets one summary, from the file in which the query got furthest" {
+    mkdir many
+    for i in {10..49}; do echo '<r><other/></r>' >"many/$i.xml"; done
+    echo '<r><a><z/></a></r>' >many/20.xml
+    echo '<r><a><name/></a></r>' | tee many/30.xml >many/40.xml
+    for threads in -j1 -j4; do
+        capture xpq --why "$threads" /r/a/nmae many
+        same "$status $stderr" "1 $(lines \
+            "xpq: '/r/a/nmae' has no match in 40 files; it got furthest in this one:" \
+            "xpq: many/30.xml: in '/r/a/nmae', the step 'nmae' matches 0 of 1 candidate" \
+            "xpq: many/30.xml: did you mean 'name'?")"
+    done
+    explains "^xpq: pom.xml: .*in 40 files.*many/30.xml" /r/a/nmae many pom.xml
+    explains "49.xml: assertion failed.*in 40 files.*many/30.xml: did" --assert /r/a/nmae many
+    same "$(grep -c candidate <<<"$stderr")" 1
+    capture xpq --why -l /r/other many
+    like "$status $stderr" '^0 .* in 3 files'
+}
+
+# reports REGEX ARGUMENT...: one line, and the output and the status are as without --why.
+reports() {
+    capture xpq "${@:2}"
+    local plain="$status $output"
+    capture xpq --why "${@:2}"
+    same "$status $output" "$plain" && like "$stderr" "$1" && same "$(wc -l <<<"$stderr")" 1
+}
+
+@test "it reports a field that is empty in every row, with the name that was meant" {
+    reports "field 'titel' is empty in every row.*mean 'title'" //book -F titel -F note library.xml
+    reports "field 'titel' .*mean 'title'" //book --format '{@isbn}: {titel}' library.xml
+    reports "field 'id:=isbn' .*write @isbn" //book -F id:=isbn library.xml
+    reports 'write title without the @' //book -F @title library.xml
+    reports "writes it 'android:name'" //activity -F @name AndroidManifest.xml
+    reports "NaN in every row.*mean 'price'" //book -F 'prize * 2' library.xml
+    reports "mean 'title'" //book -F 'normalize-space(titel)' --sort price library.xml
+    reports "mean 'title'.*mean 'note'" //book -F 'titel | nose' library.xml
+    reports "mean '@year'" //book -F '//book[@year = current()/@yaer]' library.xml
+    reports "mean 'title'" -e //shelf -e //book --slurp -F titel pom.xml library.xml
+    reports 'empty in every row$' '1 to 3' -F '.[. > 3]' library.xml
+    reports "field 'note' is empty" -m2 //book -F note library.xml
+}
+
+@test "it reports a field that dropped items" {
+    reports "field 'book' dropped .* in 1 of 2 rows.*string-join\(\) or array" //shelf -F book library.xml
+    reports 'in 2 of 3 rows' //book -F 'tokenize(title)' library.xml
+    reports 'in 2 of 3 rows' //book -F ../book/@isbn library.xml
+}
+
+@test "it says nothing of sound fields, or with -q, or unasked" {
+    prints $'0\tfalse\t18' xpq --why '//book[2]' -F 'count(x)' -F 'false()' -F price library.xml
+    prints '' xpq --why -q //book -F titel -F '*' library.xml
+    prints $'\tMoby-Dick' xpq -m1 //book -F titel -F '*' library.xml
+}
+
+@test "fields are reported once for the run, whatever the engine and the threads" {
+    mkdir many
+    for i in {10..39}; do echo '<r><a><t/><t>x</t></a></r>' >"many/$i.xml"; done
+    echo '<r><a rare="1"><name/><t>x</t></a></r>' | tee many/25.xml >many/35.xml
+    for means in --engine={stream,top-down,bottom-up} -j1 -j4; do
+        capture xpq --why "$means" //a -F nmae -F @rare -F t many
+        like "$stderr" "^xpq: the field 'nmae' .* in many/25.xml: .*'name'.*field 't' .* 28 of 30 rows"
+        same "$(wc -l <<<"$stderr")" 2
+    done
+}
+
+@test "the report on fields takes a pipe, which need not end" {
+    capture xpq --why //book -F titel < <(gzip <library.xml)
+    like "$status $stderr" "^0 .*mean 'title'"
+    capture timeout 60 xpq --why -m2 //a -F nmae -F name < <(echo '<r>' && yes '<a><name>x</name></a>')
+    same "$status $output" "0 $(lines $'\tx' $'\tx')"
+    like "$stderr" "near the start.*mean 'name'"
+}
+
+@test "a fault after the last row leaves the report and the status alone" {
+    { echo '<r><a><name/></a>' && repeat 100000 '<b/>'; } >cut.xml
+    reports "mean 'name'" -m1 //a -F nmae cut.xml
+}
+
+@test "the report on fields takes little memory" {
+    skip_if_sanitized
+    { echo '<r>' && repeat 3000000 '<a><name>x</name><t/><t/></a>' && echo '</r>'; } >large.xml
+    xpq --why --stats -j2 //a -F nmae -F t large.xml >/dev/null 2>report
+    like "$(<report)" "mean 'name'.* in 3000000 of 3000000 rows"
+    (($(sed -n 's/peak-memory: \([0-9]*\).*/\1/p' report) < 60 << 20))
+}
+
+@test "names in the summary cannot reach the terminal as a command" {
+    mkdir odd
+    echo '<a/>' | tee odd/$'\e[2J.xml' >odd/z.xml
+    explains '2J.xml: ' $'//b[. = "\e[1m"]' odd
+    [[ $stderr != *$'\e'* ]]
+    reports '2J.xml: ' /a -F $'\e[1m:=b' odd
+    [[ $stderr != *$'\e'* ]]
+}
+
+@test "out of memory, it gives the whole summary or an error" {
+    skip_if_sanitized
+    withstands_any_allocation --why -j1 //testcas reports
 }

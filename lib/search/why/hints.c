@@ -186,20 +186,20 @@ bool hint_implied_tag(const Notes *notes, const Step *step) {
     return false;
 }
 
-void hint_name(const Notes *notes, const Document *document, const Step *step,
+bool hint_name(const Notes *notes, const Document *document, const Step *step,
                const Surroundings *around) {
     const NodeTest *test = &step->test;
     bool is_name = test->kinds == KINDS_ELEMENT || test->kinds == KINDS_ATTRIBUTE;
     Node node = first_named(document, around->on_axis, test->kinds, test->local);
     if (is_name && node != NO_NODE) {
         hint_namespace(notes, step, node_label(document, node));
-        return;
+        return true;
     }
     if (is_name && test->local.data != NULL &&
         (hint_axis(notes, document, step, around) ||
          hint_spelling(notes, document, step, around->on_axis) || hint_keyword(notes, step) ||
          hint_elsewhere(notes, document, step)))
-        return;
+        return true;
     Sample names = {0};
     for (size_t i = 0; i < around->on_axis.count && !names.overflowed; i++)
         if (has_name(document, around->on_axis.items[i], test->kinds, (Str){0}))
@@ -208,6 +208,7 @@ void hint_name(const Notes *notes, const Document *document, const Step *step,
         begin_note(notes, "the names there are ", NULL);
         end_with_sample(notes, &names, step->axis == AXIS_ATTRIBUTE ? "@" : "", "");
     }
+    return false;
 }
 
 void hint_not_number(const Notes *notes, const Document *document, Str path, NodeSet nodes) {

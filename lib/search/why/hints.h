@@ -23,7 +23,8 @@ typedef struct {
 // For a step that matched nothing in HTML read as written. Gives whether it had anything to say.
 bool hint_implied_tag(const Notes *notes, const Step *step);
 // For a step whose node test matched nothing: another axis, spelling or prefix, or the names there.
-void hint_name(const Notes *notes, const Document *document, const Step *step,
+// Gives whether it had more to offer than that list.
+bool hint_name(const Notes *notes, const Document *document, const Step *step,
                const Surroundings *around);
 // For a string that the values of `nodes` do not hold, or with `whole` are not: one that differs
 // only in invisible characters. Gives whether it found one.

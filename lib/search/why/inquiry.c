@@ -2,6 +2,39 @@
 
 #include "query/query.h"
 
+Inquiry inquiry_begin(Engine *engine, const Query *query, WhyOptions options, Explanation *out) {
+    out->progress = UINT64_MAX; // until a step or a predicate is blamed, all of them have nodes
+    return (Inquiry){.engine = engine,
+                     .document = engine_document(engine),
+                     .text = query->text,
+                     .options = options,
+                     .explanation = out,
+                     .notes = {&out->lines},
+                     .parts_left = MOST_PARTS_EXAMINED};
+}
+
+// The parts of `a = ('x', 'y')` would each say what values `a` has.
+static void drop_repeated_lines(Buffer *out) {
+    size_t kept = 0;
+    for (size_t at = 0, length; at < out->length && !out->failed; at += length) {
+        const char *end = memchr(out->data + at, '\n', out->length - at);
+        length = end != NULL ? (size_t)(end + 1 - (out->data + at)) : out->length - at;
+        if (str_find((Str){out->data, kept}, (Str){out->data + at, length}) == NULL) {
+            memmove(out->data + kept, out->data + at, length);
+            kept += length;
+        }
+    }
+    out->length = kept;
+}
+
+bool inquiry_end(Inquiry *inquiry, Error *error) {
+    drop_repeated_lines(inquiry->notes.out);
+    arena_free(&inquiry->arena);
+    if (inquiry->error.from_system)
+        *error = inquiry->error;
+    return !error->failed && (!inquiry->notes.out->failed || error_memory(error));
+}
+
 Str typed_text(const Inquiry *inquiry, Span span) {
     return span.start < span.end ? str_between(inquiry->text + span.start, inquiry->text + span.end)
                                  : STR("");

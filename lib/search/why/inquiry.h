@@ -9,6 +9,9 @@
 #include "search/why/hints.h"
 #include "search/why/why.h"
 
+// Bounds the evaluations and the lines for a query of any size.
+enum { MOST_PARTS_EXAMINED = 24 };
+
 // A variable in scope around the part at hand.
 typedef struct VariableInScope {
     uint32_t variable;
@@ -21,8 +24,10 @@ typedef struct {
     Engine *engine;
     const Document *document;
     const char *text; // of the query
+    bool is_field;
     WhyOptions options;
-    Notes notes;
+    Explanation *explanation;
+    Notes notes; // its lines
     Arena arena;
     const VariableInScope *scope; // the innermost, or NULL
     unsigned parts_left;          // that may still be examined
@@ -30,6 +35,15 @@ typedef struct {
     Error error;
     size_t sound_length; // of the notes, when it happened
 } Inquiry;
+
+Inquiry inquiry_begin(Engine *engine, const Query *query, WhyOptions options, Explanation *out);
+// Only a failure of the system's is passed on.
+bool inquiry_end(Inquiry *inquiry, Error *error);
+
+// The blame lies at this offset of the text; see Explanation.progress.
+static inline void note_progress(Inquiry *inquiry, uint32_t offset, bool has_guess) {
+    inquiry->explanation->progress = 2 * (uint64_t)offset + has_guess;
+}
 
 // A span of the query as it was typed.
 Str typed_text(const Inquiry *inquiry, Span span);

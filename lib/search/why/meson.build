@@ -1,5 +1,8 @@
 lib_sources += files(
+  'census.c',
   'hints.c',
   'inquiry.c',
+  'load.c',
+  'summary.c',
   'why.c',
 )

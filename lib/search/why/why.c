@@ -14,9 +14,6 @@
 #include <math.h>
 #include <stdio.h>
 
-// Bounds the evaluations and the lines for a query of any size.
-enum { MOST_PARTS_EXAMINED = 24 };
-
 // Says what in `expr` is empty or false for every node of `context`; see inquiry.h. False if it
 // finds nothing of the kind. The explain_ functions that give a bool mean the same by it.
 static bool explain(Inquiry *inquiry, const Expr *expr, const Expr *context);
@@ -100,9 +97,10 @@ static void explain_step(Inquiry *inquiry, const Step *step, const Expr *origin,
     else
         NOTE(&inquiry->notes, "in '%', the step '%' matches %", so_far, name,
              none_of(candidates, (char[PHRASE_ROOM]){0}));
-    if (inquiry->options.lacks_implied_tags && hint_implied_tag(&inquiry->notes, step))
-        return;
-    hint_name(&inquiry->notes, inquiry->document, step, &around);
+    bool has_guess =
+        (inquiry->options.lacks_implied_tags && hint_implied_tag(&inquiry->notes, step)) ||
+        hint_name(&inquiry->notes, inquiry->document, step, &around);
+    note_progress(inquiry, step->span.start, has_guess);
 }
 
 // The predicate keeps none of `candidates`, which were typed as `selected`. It belongs to a step,
@@ -111,6 +109,7 @@ static void explain_predicate(Inquiry *inquiry, const Expr *predicate, const Exp
                               Str selected, bool on_step) {
     size_t count = count_nodes(inquiry, candidates);
     Str text = typed_text(inquiry, predicate->span);
+    note_progress(inquiry, predicate->span.end, false);
     NOTE(&inquiry->notes, "after '%', the predicate [%] keeps %", selected, text,
          none_of(count, (char[PHRASE_ROOM]){0}));
     if (predicate->kind != EXPR_COMPARE || !expr_is_call(predicate->operands[0], FN_POSITION)) {
@@ -154,7 +153,7 @@ static void explain_path(Inquiry *inquiry, const Expr *path, const Expr *context
     const Step *step = &path->steps[stage - 1];
     Stages predicates = {.origin = first_stages(inquiry, &steps, stage - 1), .step = step};
     stage = first_empty_stage(inquiry, &predicates, step->predicate_count);
-    if (stage == 0 && step == path->steps && is_current(path->operands[0])) {
+    if (stage == 0 && step == path->steps && !inquiry->is_field && is_current(path->operands[0])) {
         NOTE(&inquiry->notes,
              "'%' is empty: current() is the root here, and a result only in -F, --format and "
              "--sort; to name an outer node, write: for $n in PATH return ...[... $n/%]",
@@ -469,6 +468,19 @@ static bool explain(Inquiry *inquiry, const Expr *expr, const Expr *context) {
     return explain_failed(inquiry, expr, context);
 }
 
+static void explain_whole(Inquiry *inquiry, const Expr *expr, const Expr *context) {
+    // A field is known to be empty, though no one expression could show it for (a | b) or (a)[1].
+    if (inquiry->is_field && expr->kind == EXPR_UNION)
+        explain_operands(inquiry, expr, context, true);
+    else
+        explain(inquiry, inquiry->is_field && expr->kind == EXPR_FILTER ? expr->operands[0] : expr,
+                context);
+    // A part tried on its own may raise an error that the query never met, which ends the
+    // explanation there.
+    if (inquiry->error.failed)
+        inquiry->notes.out->length = inquiry->sound_length;
+}
+
 // `div.note` and `ul > li` are valid XPath, but hardly meant as that. `a[href]` may be, so it must
 // match something as a selector. A lone name gets the advice to write // instead.
 static void suggest_selector(Inquiry *inquiry) {
@@ -498,21 +510,6 @@ static void count_counterexamples(Inquiry *inquiry, const Expr *test) {
              number_format((double)value_count(&value), digits));
 }
 
-// The parts of `a = ('x', 'y')` would each say what values `a` has.
-static void drop_repeated_lines(Buffer *out, size_t start) {
-    size_t kept = start;
-    for (size_t at = start, length; at < out->length && !out->failed; at += length) {
-        const char *end = memchr(out->data + at, '\n', out->length - at);
-        length = end != NULL ? (size_t)(end + 1 - (out->data + at)) : out->length - at;
-        if (str_find((Str){out->data + start, kept - start}, (Str){out->data + at, length}) ==
-            NULL) {
-            memmove(out->data + kept, out->data + at, length);
-            kept += length;
-        }
-    }
-    out->length = kept;
-}
-
 static Str describe_miss(const Value *value) {
     switch (value->type) {
     case TYPE_BOOLEAN:
@@ -530,50 +527,35 @@ static Str describe_miss(const Value *value) {
     return STR("the result is empty");
 }
 
-bool why_explain(Engine *engine, const Query *query, WhyOptions options, Buffer *out,
+bool why_explain(Engine *engine, const Query *query, WhyOptions options, Explanation *out,
                  Error *error) {
-    size_t start = out->length;
-    Inquiry inquiry = {.engine = engine,
-                       .document = engine_document(engine),
-                       .text = query->text,
-                       .options = options,
-                       .notes = {out},
-                       .parts_left = MOST_PARTS_EXAMINED,
-                       .sound_length = start};
+    Inquiry inquiry = inquiry_begin(engine, query, options, out);
     const Expr *expr = query->expr;
     if (options.is_test && (expr->items & ITEMS_NUMBER) != 0)
         expr = expr_any_true(&inquiry.arena, expr);
     Value value = evaluate_part(&inquiry, expr);
     if (expr != NULL && !value_is_match(value)) {
-        explain(&inquiry, expr, NULL);
-        // A part tried on its own may raise an error that the query never met, which ends the
-        // explanation there.
-        if (inquiry.error.failed)
-            out->length = inquiry.sound_length;
-        if (out->length == start)
+        explain_whole(&inquiry, expr, NULL);
+        if (out->lines.length == 0)
             NOTE(&inquiry.notes, "%", describe_miss(&value));
         count_counterexamples(&inquiry, expr);
         suggest_selector(&inquiry);
-        drop_repeated_lines(out, start);
     }
-    arena_free(&inquiry.arena);
-    if (inquiry.error.from_system)
-        *error = inquiry.error;
-    return !error->failed && (!out->failed || error_memory(error));
+    return inquiry_end(&inquiry, error);
 }
 
-static bool stop_at_result(Sink *self, const Result *result) {
-    (void)self, (void)result;
-    return false;
-}
-
-Sink why_sink(void) {
-    return (Sink){.result = stop_at_result, .notice = sink_ignore_notice};
-}
-
-const CompiledJob *why_compile(const Job *job, Arena *arena, Error *error) {
-    Job whole = *job;
-    whole.namespaces = true;
-    whole.stop_early = false;
-    return job_compile(&whole, &(EngineOptions){.whole_document = true}, arena, error);
+bool why_explain_field(Engine *engine, const Job *job, const Query *field, WhyOptions options,
+                       Explanation *out, Error *error) {
+    Inquiry inquiry = inquiry_begin(engine, field, options, out);
+    inquiry.is_field = true;
+    // Where rows may be scalars, the field has no context node to try its parts on.
+    bool has_context = (field->expr->variables & variable_bit(ROW_VARIABLE)) == 0;
+    for (size_t i = 0; has_context && i < job->query_count; i++) {
+        if (job->queries[i].expr->items & ITEMS_SCALAR)
+            continue;
+        const Expr *rows = expr_as_node_set(&inquiry.arena, job->queries[i].expr);
+        if (count_nodes(&inquiry, rows) > 0)
+            explain_whole(&inquiry, field->expr, rows);
+    }
+    return inquiry_end(&inquiry, error);
 }

@@ -1,15 +1,9 @@
-// Why a query matched nothing: which step or predicate came up empty, and what was probably meant.
-//
-// It needs the whole document. So after a search that found nothing, compile its job again with
-// why_compile, run that on the document into why_sink(), and call why_explain for each query.
+// Why a query matched nothing, or a field was empty: which step or predicate came up empty, and
+// what was probably meant. `engine` must hold the document; see load.h.
 #pragma once
 
 #include "engine/engine.h"
 #include "query/query.h"
-
-const CompiledJob *why_compile(const Job *job, Arena *arena, Error *error);
-// It wants no results.
-Sink why_sink(void);
 
 typedef struct {
     bool is_test;            // the query must be true, as with -l, so 0 is no match
@@ -18,5 +12,17 @@ typedef struct {
     const QueryOptions *language;
 } WhyOptions;
 
-// Appends lines that are safe to show on a terminal, or none if the query does match.
-bool why_explain(Engine *engine, const Query *query, WhyOptions options, Buffer *out, Error *error);
+// It begins zeroed.
+typedef struct {
+    Buffer lines; // safe to show on a terminal
+    // Compares documents. It is greater where the blame lies later in the text, and then where
+    // there is a guess at what was meant.
+    uint64_t progress;
+} Explanation;
+
+// It gives no lines if the query does match.
+bool why_explain(Engine *engine, const Query *query, WhyOptions options, Explanation *out,
+                 Error *error);
+// For a field that is empty for the results of `job`. It gives no lines if it cannot tell why.
+bool why_explain_field(Engine *engine, const Job *job, const Query *field, WhyOptions options,
+                       Explanation *out, Error *error);
