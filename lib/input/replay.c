@@ -42,10 +42,8 @@ bool input_rewind(Input *input, Error *error) {
     assert(input_can_rewind(input) || input->keepers > 0);
     if (input->text != NULL)
         input->text->position = input_text_origin(input);
-    if (input->recorder != NULL) {
-        recorder_rewind(input->recorder);
-        return true;
-    }
+    if (input->recorder != NULL)
+        return recorder_rewind(input->recorder, error);
     while (input->top->below != NULL)
         input->top = source_pop(input->top);
     input->stage = STAGE_OPENED;

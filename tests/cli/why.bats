@@ -212,6 +212,15 @@ reports() {
     reports "mean 'name'" -m1 //a -F nmae cut.xml
 }
 
+@test "a full disk costs only the report on fields" {
+    { echo '<r>' && repeat 500000 '<a><name>x</name></a>' && echo '</r>'; } >many.xml
+    capture bash -o pipefail -c 'ulimit -f 1000; cat many.xml | xpq --why //a -F nmae | wc -l'
+    same "$status $output" '0 500000'
+    like "$stderr" 'warning: --why cannot explain: .*temporary file'
+    capture bash -c 'ulimit -f 1000; cat many.xml | xpq //a --sort . -m1 -F "position() + 1"'
+    like "$status $output$stderr" '^2 xpq: .*temporary file'
+}
+
 @test "the report on fields takes little memory" {
     skip_if_sanitized
     { echo '<r>' && repeat 3000000 '<a><name>x</name><t/><t/></a>' && echo '</r>'; } >large.xml

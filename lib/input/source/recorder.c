@@ -15,14 +15,12 @@ static size_t replay(Recorder *recorder, char *bytes, size_t capacity) {
 static size_t record(Recorder *recorder, char *bytes, size_t capacity, bool may_wait) {
     Source *below = recorder->source.below;
     size_t count = source_read(below, bytes, capacity, may_wait);
-    if (!recorder->is_recording) {
+    // This reading needs no copy, and there may be no other, so only a rewind fails.
+    if (recorder->is_recording &&
+        !spool_append(&recorder->copy, (Str){bytes, count}, &recorder->loss))
+        recorder->is_recording = false;
+    if (!recorder->is_recording)
         spool_free(&recorder->copy);
-    } else if (!spool_append(&recorder->copy, (Str){bytes, count}, &below->fault)) {
-        // These bytes are lost, so a later pass must fail here too.
-        source_skip(below, source_ahead(below).length);
-        spool_truncate(&recorder->copy, recorder->offset);
-        count = 0;
-    }
     if (source_is_drained(below))
         source_end_like(&recorder->source, below);
     return count;
@@ -52,10 +50,13 @@ Recorder *recorder_open(Source *below, Error *error) {
     return recorder;
 }
 
-void recorder_rewind(Recorder *recorder) {
+bool recorder_rewind(Recorder *recorder, Error *error) {
+    if (recorder->loss.failed)
+        return error_copy(error, &recorder->loss);
     assert(recorder->is_recording);
     source_restart(&recorder->source);
     recorder->offset = 0;
+    return true;
 }
 
 void recorder_stop(Recorder *recorder) {

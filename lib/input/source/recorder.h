@@ -11,11 +11,12 @@ typedef struct {
     Spool copy;      // while `is_recording`, all that has been read from below
     uint64_t offset; // of the next byte to produce, which comes from the copy if it lies within it
     atomic_bool is_recording;
+    Error loss; // why the copy had to be given up, as on a full disk
 } Recorder;
 
 Recorder *recorder_open(Source *below, Error *error);
-// Goes back to the first byte. It must be recording.
-void recorder_rewind(Recorder *recorder);
+// Goes back to the first byte. It must not have been stopped. Fails if the copy was lost.
+bool recorder_rewind(Recorder *recorder, Error *error);
 // Copies no more. The copy is freed by the first read past its end. Any thread may call this.
 void recorder_stop(Recorder *recorder);
 // Puts all that the reader has yet to read back below, and takes it out of the copy.
