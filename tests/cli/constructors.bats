@@ -101,6 +101,13 @@ END
     same "$stderr" 'shop.xml:2:1: ["green","=hot"]'
 }
 
+@test "a named field hands one on" {
+    prints '{"t":["green","=hot"],"o":{"all":["green","=hot"]}}' \
+        xpq --why --json '//item[1]' -F 't:=array { tag }' -F 'o:=map { "all": $t }' shop.xml
+    refuses 'only for output' xpq //item -F 't:=array { tag }' -F 'count($t)' absent.xml
+    refuses 'only for output' xpq //item -F 't:=array { tag }' --sort '$t' absent.xml
+}
+
 @test "with --csv or --tsv and no -F, an array is a row" {
     prints "$(lines "Sencha,-1,true,'=hot,\"[1,\"\"x\"\"]\"" '"Earl, Grey",-1,true,,"[1,""x""]"')" \
         xpq --csv '//item/[name, -1, true(), tag[2], [1, "x"]]' shop.xml
