@@ -50,29 +50,32 @@ static inline void put_key(const Writer *writer, Str start, Str name) {
     buffer_add(bytes, STR("\":"));
 }
 
-// Writes the opening brace with the first member, if any. Gives the first node after the
-// attributes.
+// The opening brace comes with the first member.
+static inline void put_attached(const Writer *writer, Str start, Node node, bool *has_members) {
+    if (!*has_members)
+        buffer_add_char(&writer->out->buffer, '{');
+    *has_members = true;
+    put_key(writer, start, node_label(writer->document, node)->name);
+    put_string(writer, node_value(writer->document, node));
+    buffer_add_char(&writer->out->buffer, ',');
+}
+
+// Declarations come first, as in XML, since libxml2 does not say where among the attributes they
+// stood. Gives the node after them all.
 static Node put_attributes(const Writer *writer, Node element, bool *has_members) {
     const Document *document = writer->document;
-    Buffer *bytes = &writer->out->buffer;
-    Node node = element + 1;
-    for (Node last = node_dmax(document, element); node <= last && node_is_attached(document, node);
-         node++) {
-        const Label *label = node_label(document, node);
-        if (label->kind == NODE_NAMESPACE)
-            continue;
-        if (!*has_members)
-            buffer_add_char(bytes, '{');
-        *has_members = true;
-        if (label->kind == NODE_ATTRIBUTE)
-            put_key(writer, STR("\"@"), label->name);
-        else
-            put_key(writer, label->name.length > 0 ? STR("\"@xmlns:") : STR("\"@xmlns"),
-                    label->name);
-        put_string(writer, node_value(document, node));
-        buffer_add_char(bytes, ',');
-    }
-    return node;
+    Node end = element + 1;
+    for (Node last = node_dmax(document, element); end <= last && node_is_attached(document, end);
+         end++)
+        if (node_kind(document, end) == NODE_DECLARATION)
+            put_attached(writer,
+                         node_label(document, end)->name.length > 0 ? STR("\"@xmlns:")
+                                                                    : STR("\"@xmlns"),
+                         end, has_members);
+    for (Node node = element + 1; node < end; node++)
+        if (node_kind(document, node) == NODE_ATTRIBUTE)
+            put_attached(writer, STR("\"@"), node, has_members);
+    return end;
 }
 
 static uint32_t name_of(const Writer *writer, Node element) {

@@ -24,6 +24,13 @@ converts() {
     converts '{"@p:k":"1"}' "$xml" '/r[namespace::p]/*[1]'
 }
 
+@test "declarations come first, from either parser" {
+    for parser in auto libxml2; do
+        converts '{"@xmlns:p":"urn:p","@xmlns":"urn:a","@k":"1","@v":"2"}' \
+            '<a k="1" xmlns:p="urn:p" v="2" xmlns="urn:a"/>' --parser=$parser /a
+    done
+}
+
 @test "any other node is its string-value, and a scalar is itself" {
     converts "$(lines '" 1 "' '" x "' '"c"' '"a\"b"' 1.5 true null '[1,2]')" '<a k=" 1 "> x <!--c--></a>' \
         -e '//@k | /a/node()' -e "'a\"b', 1.5, true(), 0 div 0, [1, 2]"
