@@ -132,13 +132,16 @@ static void put_nothing(Printer *printer) {
         put_text(printer, &printer->values, STR(""));
 }
 
+void row_put_string(Printer *printer, Str text) {
+    put_text(printer, &printer->values, printer_laid_out(printer, text));
+}
+
 void row_put_value(Printer *printer, const Document *document, Value field) {
     Value first;
     if (!field_first_value(document, field, &first))
         put_nothing(printer);
     else if (first.type == TYPE_STRING && printer->format.syntax != SYNTAX_JSON)
-        put_text(printer, &printer->values,
-                 printer_laid_out(printer, without_json_mark(first.string)));
+        row_put_string(printer, without_json_mark(first.string));
     else
         printer_put_scalar(printer, first);
 }

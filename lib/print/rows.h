@@ -23,6 +23,7 @@ size_t row_leading_names(const PrintOptions *options, bool names_file,
                          Str names[MOST_LEADING_COLUMNS]);
 // Writes all that stands before the first field and its separator.
 void row_begin(Printer *printer, const Document *document, Node node);
+void row_put_string(Printer *printer, Str text);
 void row_put_value(Printer *printer, const Document *document, Value field);
 
 static inline char row_separator(const PrintOptions *options) {

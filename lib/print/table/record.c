@@ -1,6 +1,7 @@
 // One walk over the result, in document order and in linear time, finds its cells.
 #include "print/table/record.h"
 
+#include "markup/quick.h"
 #include "print/rows.h"
 
 // While the cells are written, the printer's output is `inner`.
@@ -11,20 +12,23 @@ typedef struct {
 } Record;
 
 static void add_named(const Record *record, char token, Node node) {
-    buffer_add_char(record->shape, token);
-    buffer_add(record->shape, node_label(record->document, node)->name);
-    buffer_add_char(record->shape, '\0');
+    Buffer *shape = record->shape;
+    Str name = node_label(record->document, node)->name;
+    if (!buffer_reserve(shape, name.length + NAME_SLACK))
+        return;
+    shape->data[shape->length] = token;
+    *quick_name(shape->data + shape->length + 1, name) = '\0';
+    shape->length += name.length + 2;
 }
 
-static void add_cell(const Record *record, Value value) {
-    row_put_value(record->printer, record->document, value);
+static void end_cell(const Record *record) {
     size_t end = record->printer->out->buffer.length;
     buffer_add(record->ends, (Str){(const char *)&end, sizeof end});
 }
 
-static void add_value(const Record *record, Value value) {
-    buffer_add_char(record->shape, SHAPE_VALUE);
-    add_cell(record, value);
+static void add_cell(const Record *record, Node node) {
+    row_put_string(record->printer, node_value(record->document, node));
+    end_cell(record);
 }
 
 // Adds the element's attributes, and its string-value if that is a cell, which it gives in
@@ -38,15 +42,17 @@ static Node add_element(const Record *record, Node element, bool is_result, bool
             continue;
         is_bare = false;
         add_named(record, SHAPE_ATTRIBUTE, first);
-        add_cell(record, value_string(node_value(document, first)));
+        add_cell(record, first);
     }
     for (Node child = first; child <= last && !has_text; child = node_dmax(document, child) + 1) {
         is_bare &= node_kind(document, child) != NODE_ELEMENT;
         has_text = node_has_words(document, child);
     }
     *has_value = has_text || is_bare;
-    if (*has_value)
-        add_value(record, value_string(node_value(document, element)));
+    if (*has_value) {
+        buffer_add_char(record->shape, SHAPE_VALUE);
+        add_cell(record, element);
+    }
     return first;
 }
 
@@ -83,10 +89,13 @@ bool print_table_record(Printer *printer, const Document *document, Node node, V
     printer->out = &printer->inner;
     row_begin(printer, document, node);
     size_t leading_length = text->length;
-    if (node != NO_NODE && node_kind(document, node) == NODE_ELEMENT)
+    if (node != NO_NODE && node_kind(document, node) == NODE_ELEMENT) {
         add_subtree(&record, node);
-    else
-        add_value(&record, node != NO_NODE ? value_string(node_value(document, node)) : scalar);
+    } else {
+        buffer_add_char(record.shape, SHAPE_VALUE);
+        row_put_value(printer, document, node != NO_NODE ? value_nodes(&node, 1) : scalar);
+        end_cell(&record);
+    }
     printer->out = out;
     TableRecordHead head = {record.shape->length, record.ends->length / sizeof(size_t),
                             leading_length, text->length};

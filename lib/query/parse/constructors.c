@@ -5,7 +5,6 @@
 
 #include "base/intern.h"
 #include "base/number.h"
-#include "query/flow.h"
 #include "query/parse/syntax_errors.h"
 
 #include <math.h>
@@ -32,18 +31,6 @@ static double least_items(const Expr *expr) {
     return count;
 }
 
-// Of a node-set that should be one node or none, a constructor needs only the first string-value
-// and the count. A stream can gather those from anywhere, as it does for a field.
-static const Expr *as_strings(const Normalizer *normal, const Expr *nodes) {
-    Span beyond;
-    if (nodes->size > LARGEST_REPEATED ||
-        expr_reach(nodes, KINDS_ANY, true, &beyond) == READS_NO_MORE)
-        return normal_apply(normal, FN_DATA, nodes->span, &nodes, 1);
-    const Expr *arguments[] = {normal_convert(normal, nodes, TYPE_STRING),
-                               normal_apply(normal, FN_COUNT, nodes->span, &nodes, 1)};
-    return normal_apply(normal, FN_COPIES, nodes->span, arguments, 2);
-}
-
 // A key, a value or a member. It is left on the operand stack.
 static bool parse_one_item(Parser *parser, bool is_key) {
     const Normalizer *normal = &parser->normal;
@@ -56,7 +43,7 @@ static bool parse_one_item(Parser *parser, bool is_key) {
         return NORMAL_FAIL(normal, span, "a key must be one string, number, boolean or node");
     if (least_items(item) > 1)
         return NORMAL_FAIL(normal, span, "this " SEVERAL_ITEMS_ADVICE);
-    return parser_push(parser, item->type == TYPE_NODES ? as_strings(normal, item) : item);
+    return parser_push(parser, item);
 }
 
 // Passes the closing bracket, and makes a call of the operands from `base` up.

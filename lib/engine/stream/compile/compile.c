@@ -134,7 +134,7 @@ static bool is_aggregate(Compiler *compiler, const Expr *expr, Map *map) {
 static const Expr *over_slots(JobCompiler *job, const Expr *expr, bool conditional) {
     Compiler *compiler = &job->compiler;
     const Expr *test = some_as_test(compiler, expr);
-    expr = test != NULL ? test : expr;
+    expr = without_node_set_members(compiler, test != NULL ? test : expr);
     Form form = form_of(expr);
     if (form != FORM_OPERATION && form != FORM_CONDITIONAL) {
         refuse_opaque(compiler, expr);

@@ -125,6 +125,9 @@ typedef struct {
 // False after a refusal, which gives `reason` for a part that reads too far.
 bool compile_computation(Compiler *compiler, const Expr *expr, Selection contexts, Use use,
                          const char *reason, Computation *computation);
+// The same value, without a node-set as an operand if it is a map { } or [ ]. It is unchanged if
+// memory runs out, which is noted.
+const Expr *without_node_set_members(Compiler *compiler, const Expr *expr);
 
 // ---- summaries.c
 

@@ -123,6 +123,7 @@ static const Expr *split(Splitter *splitter, const Expr *expr, bool content) {
         if (expr->type == TYPE_BOOLEAN)
             return test_first_node(splitter, expr, &test);
     }
+    expr = without_node_set_members(compiler, expr);
     if (has_node_set_operand(expr))
         return term_of_nodes(splitter, expr);
     Expr parts = *expr;
@@ -198,4 +199,25 @@ bool compile_computation(Compiler *compiler, const Expr *expr, Selection context
     if (computation->reads_content)
         try_piecemeal(compiler, contexts.formula, use, computation);
     return !compiler->out_of_memory;
+}
+
+// Of a node-set that should be one node or none, the first string and the count tell all:
+// map { "a": P } is map { "a": copies(string(P), count(P)) }.
+const Expr *without_node_set_members(Compiler *compiler, const Expr *expr) {
+    if (!(expr_is_call(expr, FN_MAP) || expr_is_call(expr, FN_MEMBERS)))
+        return expr;
+    Arena *arena = compiler->arena;
+    Expr parts = *expr;
+    parts.operands = ARENA_NEW(arena, const Expr *, expr->operand_count);
+    compiler->out_of_memory |= parts.operands == NULL;
+    for (size_t i = 0; parts.operands != NULL && i < expr->operand_count; i++) {
+        const Expr *member = parts.operands[i] = expr->operands[i];
+        if (member->type != TYPE_NODES)
+            continue;
+        const Expr *arguments[] = {expr_convert(arena, member, TYPE_STRING),
+                                   expr_call(arena, FN_COUNT, &member, 1)};
+        parts.operands[i] = expr_call(arena, FN_COPIES, arguments, 2);
+    }
+    const Expr *rewritten = parts.operands != NULL ? new_expr(compiler, parts) : NULL;
+    return rewritten != NULL ? rewritten : expr;
 }
