@@ -49,6 +49,7 @@ unit_tests = [
   'spool',
   'streaming',
   'strings',
+  'table',
   'text_search',
   'unpack',
   'versions',

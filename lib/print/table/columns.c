@@ -1,7 +1,5 @@
 #include "print/table/columns.h"
 
-#include "print/table/record.h"
-
 #define NO_COLUMN UINT32_MAX
 
 enum { RESULT_STEP = 0, ATTRIBUTE_ORDINAL = 0 };

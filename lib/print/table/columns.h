@@ -4,10 +4,8 @@
 // deep document takes no more than linear memory.
 #pragma once
 
-#include "base/buffer.h"
 #include "base/intern.h"
-
-enum { MOST_COLUMNS = 10000 };
+#include "print/table/record.h"
 
 typedef struct ColumnStep ColumnStep;
 

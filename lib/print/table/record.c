@@ -56,11 +56,17 @@ static Node add_element(const Record *record, Node element, bool is_result, bool
     return first;
 }
 
+static size_t cell_count(const Record *record) {
+    return record->ends->length / sizeof(size_t);
+}
+
+// It stops once there are too many cells, since the table will refuse those.
 static void add_subtree(const Record *record, Node result) {
     const Document *document = record->document;
     Node open = result, last = node_dmax(document, result);
     bool has_value;
-    for (Node node = add_element(record, result, true, &has_value); node <= last;) {
+    for (Node node = add_element(record, result, true, &has_value);
+         node <= last && cell_count(record) <= MOST_COLUMNS;) {
         if (node_kind(document, node) != NODE_ELEMENT) {
             node++;
             continue;
@@ -97,8 +103,8 @@ bool print_table_record(Printer *printer, const Document *document, Node node, V
         end_cell(&record);
     }
     printer->out = out;
-    TableRecordHead head = {record.shape->length, record.ends->length / sizeof(size_t),
-                            leading_length, text->length};
+    TableRecordHead head = {record.shape->length, cell_count(&record), leading_length,
+                            text->length};
     buffer_add(&out->buffer, (Str){(const char *)&head, sizeof head});
     move_bytes(&out->buffer, record.shape);
     move_bytes(&out->buffer, record.ends);

@@ -10,6 +10,8 @@
 
 #include "print/printer.h"
 
+enum { MOST_COLUMNS = 10000 };
+
 // A shape is a list of these bytes. After the first two come a name and a NUL.
 enum {
     SHAPE_ATTRIBUTE = '@', // a cell
