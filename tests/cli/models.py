@@ -92,8 +92,8 @@ def check_once(part: str) -> None:
     rows = write_files(count)
     command = ["xpq", "-e//row", f"-j{CHANCE.choice([1, 2, 5])}"]
     command += [f"{number}.xml" for number in range(count)]
-    command += CHANCE.choice([[], [], ["--engine=top-down"], ["--sort", "1"], ["-e", "//none"]])
-    arrays, indent = CHANCE.choice([[], ["a", "p:a"], ["*"]]), CHANCE.choice([None, 2])
+    command += CHANCE.choice(["", "", "--engine=top-down", "--sort 1", "-e //none"]).split()
+    arrays, indent = CHANCE.choice(["", "a p:a", "*"]).split(), CHANCE.choice([None, 2])
     if part == "json":
         command += ["--to-json", *(f"--array={a}" for a in arrays), *["--pretty"] * bool(indent)]
     else:

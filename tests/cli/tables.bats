@@ -74,10 +74,12 @@ load common
 }
 
 @test "more shapes of row than are remembered" {
-    awk 'BEGIN { for (i = 0; i < 60000; i++) printf "<r><first%d>%d</first%d><second%d>y</second%d></r>\n", i % 251, i, i % 251, i % 241, i % 241 }' >many.xml
-    same "$(xpq --csv /r many.xml | awk -F, 'NR == 1 { split($0, names) } NR > 1 {
-        for (i = 1; i <= NF; i++) right += names[i] == "first" (NR - 2) % 251 ? $i == NR - 2 : names[i] == "second" (NR - 2) % 241 ? $i == "y" : $i == ""
-        } END { print right }')" $((60000 * (251 + 241)))
+    # Each row has its own pair of long names, and a value that is its column's number.
+    awk -v long="$(repeat 100 n | tr -d '\n')" 'BEGIN { for (i = 0; i < 101 * 103; i++)
+        printf "<r %s%d=\"%d\" %s%d=\"%d\"/>\n", long, i % 101, i % 101, long, 200 + i % 103, 200 + i % 103 }' >many.xml
+    xpq --csv /r many.xml | tr -d n >many.csv
+    same "$(awk -F, 'NR == 1 { split($0, names); next }
+        { for (i = 1; i <= NF; i++) right += $i == names[i] } END { print right }' many.csv)" $((2 * 101 * 103))
 }
 
 @test "--tsv names the default form of rows" {
