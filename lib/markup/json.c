@@ -63,9 +63,7 @@ static void put_string_afresh(Output *out, Str quoted, bool collapses, const Esc
     json_unescape(scratch, quoted);
     out->buffer.failed |= scratch->failed;
     Str text = buffer_text(scratch);
-    buffer_add_char(&out->buffer, '"');
-    output_text(out, escaper, collapses ? str_collapse(text, scratch->data) : text);
-    buffer_add_char(&out->buffer, '"');
+    output_json_string(out, escaper, collapses ? str_collapse(text, scratch->data) : text);
 }
 
 static void begin_line(Output *out, size_t depth) {
@@ -78,7 +76,7 @@ static void begin_line(Output *out, size_t depth) {
     bytes->length += 1 + 2 * depth;
 }
 
-// `at` is outside a string, so a bracket there has a neighbour on its inner side.
+// Writes a character that is in no string. An empty object or array stays on one line.
 static void put_indented(Output *out, const char *at, size_t *depth) {
     if (closes(*at) && !opens(at[-1]))
         begin_line(out, --*depth);

@@ -32,14 +32,9 @@ typedef struct {
 // A comma is written after each member, and the closing brace takes the last one's place. So the
 // output is never drained straight after a member.
 static void close_object(Buffer *bytes) {
-    if (!bytes->failed)
-        bytes->data[bytes->length - 1] = '}';
-}
-
-static void put_string(const Writer *writer, Str text) {
-    buffer_add_char(&writer->out->buffer, '"');
-    output_text(writer->out, writer->tree->escaper, text);
-    buffer_add_char(&writer->out->buffer, '"');
+    if (!bytes->failed && bytes->data[bytes->length - 1] == ',')
+        bytes->length--;
+    buffer_add_char(bytes, '}');
 }
 
 // `start` has the opening quote.
@@ -56,7 +51,7 @@ static inline void put_attached(const Writer *writer, Str start, Node node, bool
         buffer_add_char(&writer->out->buffer, '{');
     *has_members = true;
     put_key(writer, start, node_label(writer->document, node)->name);
-    put_string(writer, node_value(writer->document, node));
+    output_json_string(writer->out, writer->tree->escaper, node_value(writer->document, node));
     buffer_add_char(&writer->out->buffer, ',');
 }
 
@@ -101,16 +96,17 @@ static void put_leaf(const Writer *writer, Node element, bool has_members) {
     Str text = str_trim(node_value(writer->document, element));
     if (text.length > 0) {
         buffer_add(bytes, has_members ? STR("\"#text\":") : STR(""));
-        put_string(writer, text);
+        output_json_string(writer->out, writer->tree->escaper, text);
         buffer_add(bytes, has_members ? STR("}") : STR(""));
     } else if (has_members) {
         close_object(bytes);
     } else {
-        buffer_add(bytes, element == 0 ? STR("{}") : STR("null"));
+        buffer_add(bytes, STR("null"));
     }
 }
 
-// Writes the whole element if it has no child elements, and else opens it.
+// Writes the whole element if it has no child elements, and else opens it. The root is always
+// opened, since it is always an object.
 static void begin_element(const Writer *writer, Node element) {
     const Document *document = writer->document;
     JsonTree *tree = writer->tree;
@@ -125,13 +121,13 @@ static void begin_element(const Writer *writer, Node element) {
         else
             parent.has_text = parent.has_text || node_has_words(document, node);
     }
-    if (tree->children.count == parent.start) {
+    if (tree->children.count == parent.start && element != 0) {
         put_leaf(writer, element, has_members);
         return;
     }
     if (!has_members)
         buffer_add_char(bytes, '{');
-    if (parent.has_text && element < tree->mixed)
+    if (parent.has_text && tree->children.count > parent.start && element < tree->mixed)
         tree->mixed = element;
     bytes->failed |= !ARRAY_PUSH(tree->parents, parent);
 }

@@ -41,6 +41,13 @@ static inline void output_text(Output *out, const Escaper *escaper, Str text) {
         output_long_text(out, escaper, text);
 }
 
+// `escaper` is for SYNTAX_JSON.
+static inline void output_json_string(Output *out, const Escaper *escaper, Str text) {
+    buffer_add_char(&out->buffer, '"');
+    output_text(out, escaper, text);
+    buffer_add_char(&out->buffer, '"');
+}
+
 void put_integer(Buffer *out, uint64_t number);
 
 // Select Graphic Rendition sequences. Those for names, lines, separators and matches are grep's.

@@ -92,12 +92,6 @@ Str printer_laid_out(Printer *printer, Str value) {
     return STR("");
 }
 
-static void put_json_string(Printer *printer, const Escaper *escaper, Str text) {
-    buffer_add_char(&printer->out->buffer, '"');
-    output_text(printer->out, escaper, text);
-    buffer_add_char(&printer->out->buffer, '"');
-}
-
 // Within a line of --json it is never indented.
 static void put_json(Printer *printer, Str json) {
     Layout layout = printer->options->layout;
@@ -122,7 +116,8 @@ void printer_put_scalar(Printer *printer, Value value) {
         if (is_marked_json(value.string))
             put_json(printer, without_json_mark(value.string));
         else if (json)
-            put_json_string(printer, &printer->json, printer_laid_out(printer, value.string));
+            output_json_string(printer->out, &printer->json,
+                               printer_laid_out(printer, value.string));
         else
             output_text(printer->out, &printer->values, printer_laid_out(printer, value.string));
         return;
@@ -188,7 +183,7 @@ void printer_put_prefix(Printer *printer, const Document *document, Node node) {
 void printer_open_object(Printer *printer, size_t query) {
     Buffer *bytes = &printer->out->buffer;
     buffer_add(bytes, STR("{\"file\":"));
-    put_json_string(printer, &printer->names, printer->file);
+    output_json_string(printer->out, &printer->names, printer->file);
     if (printer->options->numbers_queries) {
         buffer_add(bytes, STR(",\"query\":"));
         put_integer(bytes, query + 1);

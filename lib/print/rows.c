@@ -65,7 +65,7 @@ static bool needs_quotes(Str cell) {
 // `cell` is the cell's text, or its digest.
 static bool begin_csv(Printer *printer, Str cell, bool quoted) {
     const PrintOptions *options = printer->options;
-    // As in row_of_one_empty_cell.
+    // Readers of CSV skip an empty line, so a lone empty cell is quoted.
     quoted |= cell.length == 0 && options->field_count == 1 &&
               leading_columns(options, printer->names_file) == 0;
     if (quoted)
@@ -235,14 +235,16 @@ static Str text_of_member(Printer *printer, Str json) {
 bool print_array_row(Printer *printer, Str marked, Error *error) {
     const PrintOptions *options = printer->options;
     Str members = json_members(marked);
+    bool is_blank = leading_columns(options, printer->names_file) == 0;
     row_begin(printer, NULL, NO_NODE);
     for (size_t column = leading_columns(options, printer->names_file); members.length > 0;
          column++) {
         Str cell = text_of_member(printer, json_take(&members));
         begin_cell(printer, column);
         put_text(printer, &printer->values, cell);
-        if (column == 0 && cell.length == 0 && members.length == 0)
-            buffer_add(&printer->out->buffer, row_of_one_empty_cell(options));
+        is_blank &= column == 0 && cell.length == 0;
     }
+    if (is_blank)
+        buffer_add(&printer->out->buffer, row_of_one_empty_cell(options));
     return output_end(printer->out, options->terminator, error);
 }

@@ -50,12 +50,14 @@ static inline void note_order_loss(ResultSink *results, const Result *result) {
     const Printer *printer = &results->printer;
     if (!is_first_order_loss(results, printer, result->query))
         return;
+    Node mixed = printer->tree.mixed;
+    Str name = mixed != 0 ? node_label(result->document, mixed)->name : STR("the root");
     results->order_loss.failed = false;
     error_set(&results->order_loss,
-              "%.*s: <%.*s> has both text and child elements, and JSON loses their order; "
+              "%.*s: %s%.*s%s has both text and child elements, and JSON loses their order; "
               "serialize(node()) keeps it",
-              STR_SHOWN(printer->file),
-              STR_SHOWN(node_label(result->document, printer->tree.mixed)->name));
+              STR_SHOWN(printer->file), mixed != 0 ? "<" : "", STR_SHOWN(name),
+              mixed != 0 ? ">" : "");
     atomic_store(&results->queries_before_loss, result->query);
 }
 

@@ -125,7 +125,7 @@ static void take_quiet_match(Worker *worker) {
 }
 
 // With the lock held. Only the first in the order of the inputs is reported.
-static void note_order_loss(Worker *worker) {
+static void keep_first_order_loss(Worker *worker) {
     Run *run = worker->run;
     const Error *loss = document_search_order_loss(worker->document_search);
     if (loss->failed &&
@@ -166,7 +166,7 @@ static void search_document(Worker *worker, DocumentInput *source, WhyChoice why
     if (searched && search->sorts)
         document_search_add_key_counts(worker->document_search, run->keys);
     if (worker->document_search != NULL)
-        note_order_loss(worker);
+        keep_first_order_loss(worker);
     pthread_mutex_unlock(&run->lock);
     document_input_close(source);
     if (searched && succeeded && search->options->quiet && !mode_is_check(search->options->mode))

@@ -1,7 +1,7 @@
 #include "value/environment.h"
 
 void environment_reset(Environment *environment) {
-    environment->last_shown = environment->last_pre = 0;
+    environment->displays.count = 0;
     environment->has_ids = false;
     arena_clear(&environment->scratch);
 }
@@ -14,6 +14,7 @@ void environment_free(Environment *environment) {
     buffer_free(&environment->text);
     intern_free(&environment->ids);
     free(environment->id_owners.items);
+    free(environment->displays.items);
 }
 
 Item *environment_items(Environment *environment, size_t count) {

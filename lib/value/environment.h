@@ -23,8 +23,7 @@ typedef struct {
     Interner ids;
     NodeList id_owners;
     bool has_ids;
-    // The node that inner-text() had last, and the outermost pre that holds it, or 0 for none.
-    Node last_shown, last_pre;
+    ARRAY(uint8_t) displays; // for inner-text(): how each of the first nodes is shown
 } Environment;
 
 // The document has changed.

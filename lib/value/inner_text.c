@@ -8,6 +8,9 @@
 
 typedef enum { SHOWN_INLINE, SHOWN_AS_BLOCK, SHOWN_AS_CELL, SHOWN_AS_BREAK, NOT_SHOWN } Display;
 
+// In Environment.displays, beside the Display: the node is, or lies in, a pre.
+enum { IN_PRE = 8 };
+
 // What comes before the next text.
 typedef enum {
     GAP_START, // nothing, even after whitespace or the edge of a block: a cell has just begun
@@ -22,13 +25,7 @@ typedef struct {
     Gap gap;
 } Writer;
 
-// By the local name in any case, so that XHTML and HTML that is read as XML are treated alike.
-static NameId name_of(const Document *document, Node element) {
-    return html_known_name(node_label(document, element)->local);
-}
-
-static Display display_of(const Document *document, Node element) {
-    NameId name = name_of(document, element);
+static Display display_of(NameId name, Str local) {
     if (name == HTML_HEAD || name == HTML_SCRIPT || name == HTML_STYLE || name == HTML_TEMPLATE)
         return NOT_SHOWN;
     if (name == HTML_BR)
@@ -46,9 +43,7 @@ static Display display_of(const Document *document, Node element) {
     case GROUP_PAGE_PART:
         return SHOWN_AS_BLOCK;
     case GROUP_INLINE: // the parsing rules have no need to know legend
-        return str_equal_in_any_case(node_label(document, element)->local, STR("legend"))
-                   ? SHOWN_AS_BLOCK
-                   : SHOWN_INLINE;
+        return str_equal_in_any_case(local, STR("legend")) ? SHOWN_AS_BLOCK : SHOWN_INLINE;
     case GROUP_FORMATTING:
     case GROUP_CONTAINER:
     case GROUP_RUBY_PART:
@@ -59,26 +54,29 @@ static Display display_of(const Document *document, Node element) {
     UNREACHABLE();
 }
 
-static bool is_preformatted(const Document *document, Node node) {
-    NameId name =
-        node_kind(document, node) == NODE_ELEMENT ? name_of(document, node) : KNOWN_ELEMENTS;
+static bool is_preformatted(NameId name) {
     return name == HTML_PRE || name == HTML_LISTING || name == HTML_XMP || name == HTML_PLAINTEXT ||
            name == HTML_TEXTAREA;
 }
 
-// Whether it is or lies in a pre. The climb ends at an ancestor that it shares with the node that
-// was asked about before, so a pass over the document takes linear time at any depth.
-static bool lies_in_pre(Environment *environment, Node node) {
+// Extends Environment.displays up to this node. Each name is then looked up once, and no call has
+// to climb through its node's ancestors. False when memory runs out.
+static bool find_displays(Environment *environment, Node last) {
     const Document *document = environment->document;
-    Node known = environment->last_shown, above = node, outermost = 0;
-    for (; above > known || node_dmax(document, above) < known;
-         above = node_parent(document, above))
-        if (is_preformatted(document, above))
-            outermost = above;
-    if (environment->last_pre == 0 || environment->last_pre > above)
-        environment->last_pre = outermost;
-    environment->last_shown = node;
-    return environment->last_pre != 0;
+    if (!ARRAY_RESERVE(environment->displays, (size_t)last + 1))
+        return false;
+    uint8_t *displays = environment->displays.items;
+    for (; environment->displays.count <= last; environment->displays.count++) {
+        Node node = (Node)environment->displays.count;
+        displays[node] = node > 0 ? displays[node_parent(document, node)] & IN_PRE : 0;
+        if (node_kind(document, node) != NODE_ELEMENT)
+            continue;
+        // By the local name in any case, so that XHTML and HTML read as XML are treated alike.
+        Str local = node_label(document, node)->local;
+        NameId name = html_known_name(local);
+        displays[node] |= (uint8_t)(display_of(name, local) | (is_preformatted(name) ? IN_PRE : 0));
+    }
+    return true;
 }
 
 static void write_gap(Writer *writer) {
@@ -128,37 +126,37 @@ static void end_element(Writer *writer, Display display) {
 }
 
 // `top` is the root, an element or a text.
-static void write_subtree(Writer *writer, const Document *document, Node top, bool in_pre) {
+static void write_subtree(Writer *writer, const Document *document, Node top,
+                          const uint8_t *displays) {
     Node last = node_dmax(document, top);
     Node open = top == 0 ? top : node_parent(document, top);
-    Node after_pre = in_pre ? last + 1 : 0;
     for (Node node = top; node <= last; node++) {
         NodeKind kind = node_kind(document, node);
         if (kind != NODE_ELEMENT && kind != NODE_TEXT)
             continue;
         for (; open != node_parent(document, node); open = node_parent(document, open))
-            end_element(writer, display_of(document, open));
+            end_element(writer, (Display)(displays[open] & ~IN_PRE));
         if (kind == NODE_TEXT) {
-            write_text(writer, node_value(document, node), node < after_pre);
+            write_text(writer, node_value(document, node), displays[node] & IN_PRE);
             continue;
         }
-        Display display = display_of(document, node);
+        Display display = (Display)(displays[node] & ~IN_PRE);
         begin_element(writer, display);
         open = node;
         if (display == NOT_SHOWN)
             node = node_dmax(document, node);
-        else if (node >= after_pre && is_preformatted(document, node))
-            after_pre = node_dmax(document, node) + 1;
     }
 }
 
 Str inner_text(Environment *environment, Node node) {
     const Document *document = environment->document;
     Writer writer = {environment_begin_text(environment), GAP_START};
-    if ((KINDS_PARENT | KINDS_TEXT) >> node_kind(document, node) & 1)
-        write_subtree(&writer, document, node, lies_in_pre(environment, node));
-    else
+    if (!((KINDS_PARENT | KINDS_TEXT) >> node_kind(document, node) & 1))
         write_text(&writer, node_value(document, node), false);
+    else if (find_displays(environment, node_dmax(document, node)))
+        write_subtree(&writer, document, node, environment->displays.items);
+    else
+        return (Str){0};
     Str text = environment_end_text(environment);
     return text.data != NULL ? str_trim(text) : text;
 }

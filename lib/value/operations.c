@@ -456,7 +456,7 @@ static bool call_function(const Call *call, Function function) {
         return give_constructed(call, construct_members(environment, arguments, call->count));
     case FN_ARRAY:
         return give_constructed(call, construct_array(environment, arguments));
-    case FN_COPIES: // of a string: so many, but at most two
+    case FN_COPIES: // copies("a", n) is n times "a" as a sequence, but at most twice
         return call_copies(call);
 
     // Comparisons

@@ -111,7 +111,7 @@ END
 @test "with --csv or --tsv and no -F, an array is a row" {
     prints "$(lines "Sencha,-1,true,'=hot,\"[1,\"\"x\"\"]\"" '"Earl, Grey",-1,true,,"[1,""x""]"')" \
         xpq --csv '//item/[name, -1, true(), tag[2], [1, "x"]]' shop.xml
-    prints "$(lines '""' '""' , '""' '""' ,)" xpq --csv '[()], [""], [(), ()]' shop.xml shop.xml
+    prints "$(lines '""' '""' , '""' '""' ,)" xpq --csv 'array {}, [""], [(), ()]' shop.xml shop.xml
     prints $'(standard input)\t\x01\\t\\n\\\\"' xpq --tsv -H 'array { /a }' <<<'<a>&#1;&#9;&#10;\"</a>'
 }
 

@@ -243,3 +243,9 @@ END
     withstands_any_allocation library.xml -e \
         'inner-text(), version-key("1.2"), iso-date(0), decode-from-uri("a+b")'
 }
+
+@test "inner-text of a node that many rows share is not found for each" {
+    { echo '<r><h>t</h>' && repeat 50000 '<d><b>x</b>' && repeat 50000 '</d>' && echo '</r>'; } >deep.xml
+    like "$(xpq --explain //b -F 'inner-text(/r/h)')" 'engine: top-down'
+    same "$(xpq --engine=stream //b -F 'inner-text()' -F 'inner-text(/r/h)' deep.xml | uniq -c | xargs)" '50000 x t'
+}

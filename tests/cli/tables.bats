@@ -23,6 +23,10 @@ load common
         'a.xml,1,1,1,2,3,4,5,6,,')" xpq --csv -H --column /p a.xml
 }
 
+@test "nor in HTML, where an attribute may have any name" {
+    prints "$(lines './@t[2],t,t[2]' 9,1,2)" xpq --html --csv //p <<<'<p t[2]=9><t>1</t><t>2</t></p>'
+}
+
 @test "the columns are those of the whole run, but only of the rows that are printed" {
     mkdir d
     echo '<r><a x="2"/><a z="1"/></r>' >d/1.xml
@@ -59,7 +63,7 @@ load common
     same "$(xpq --csv /r wide.xml | awk -F, '{ print NF }' | xargs)" '10000 10000'
     refuses '10,000.*<row>' xpq --csv /r wide.xml - <<<'<r more="1"/>'
     refuses '10,000.*<row>' timeout 60 xpq --csv /r < <(cat wide.xml && yes '<r more="1"/>')
-    refuses '10,000 columns; name' xpq --csv /r < <(echo '<r>' && seq -f '<a%g/>' 10001 && echo '</r>')
+    refuses '10,000 columns; name' xpq --csv /r < <(echo '<r><t/><t/>' && seq -f '<a%g/>' 10001 && echo '</r>')
 }
 
 @test "depth takes no stack" {

@@ -17,6 +17,18 @@ converts() {
     converts '{"a":[null,"1"],"b":null}' '<a/><b/><a>1</a>' /
 }
 
+@test "the root is an object, whatever --recover leaves in it" {
+    capture xpq --recover --to-json / <<<'hello'
+    same "$output" '{"#text":"hello"}'
+    capture xpq --recover --to-json / <<<'<r/>b<s/>'
+    same "$output" '{"r":null,"s":null,"#text":"b"}'
+    like "$stderr" 'the root has both'
+}
+
+@test "--explain says that a result is held whole" {
+    like "$(xpq --explain --to-json /r | tail -n 1)" 'memory depends on: .*read whole$'
+}
+
 @test "names are as written, and only the declarations written on an element are members" {
     local xml='<r xmlns="urn:r" xmlns:p="urn:p"><p:a p:k="1"/><p:a xmlns:p="urn:q"/><a xmlns=""/></r>'
     converts '{"@xmlns":"urn:r","@xmlns:p":"urn:p","p:a":[{"@p:k":"1"},{"@xmlns:p":"urn:q"}],"a":{"@xmlns":""}}' \

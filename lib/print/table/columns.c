@@ -2,7 +2,7 @@
 
 #define NO_COLUMN UINT32_MAX
 
-enum { RESULT_STEP = 0, ATTRIBUTE_ORDINAL = 0 };
+enum { RESULT_STEP = 0, ATTRIBUTE_ORDINAL = 0, FEWEST_TO_BLAME = 10 };
 
 struct ColumnStep {
     uint32_t parent;
@@ -45,7 +45,8 @@ static bool too_many(const Columns *columns, Error *error) {
     uint32_t most = RESULT_STEP;
     for (uint32_t step = 0; step < columns->steps.count; step++)
         most = steps[step].ordinal > steps[most].ordinal ? step : most;
-    if (steps[most].ordinal < 2)
+    // An element that repeats only a little is not what has filled the table.
+    if (steps[most].ordinal < FEWEST_TO_BLAME)
         return error_set(error, "the table has more than the limit of 10,000 columns; name those "
                                 "that you want with -F");
     Str name = name_of(columns, most);
@@ -95,9 +96,13 @@ bool columns_of_shape(Columns *columns, Str shape, uint32_t *found, Error *error
 
 // Whether a child of the result, or the result itself, has a column of this name.
 static bool is_name_of_element_column(const Columns *columns, Str name) {
+    // In HTML, an attribute may be named . or a[2].
+    const char *bracket = memchr(name.data, '[', name.length);
+    uint32_t ordinal = bracket != NULL ? (uint32_t)strtoul(bracket + 1, NULL, 10) : 1;
+    Str element = bracket != NULL ? str_between(name.data, bracket) : name;
     uint32_t step = str_equal(name, STR("."))
                         ? RESULT_STEP
-                        : intern_find(&columns->paths, space_of(RESULT_STEP, 1), name);
+                        : intern_find(&columns->paths, space_of(RESULT_STEP, ordinal), element);
     return step != NOT_INTERNED && columns->steps.items[step].column != NO_COLUMN;
 }
 

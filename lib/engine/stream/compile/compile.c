@@ -374,14 +374,32 @@ static bool counts_outside(const Computation *computation) {
     return false;
 }
 
+// A term is evaluated for each context, where a plan keeps what many of them share.
+static bool walks_outside(const Computation *computation) {
+    for (size_t i = 0; i < computation->term_count; i++)
+        if (computation->terms[i].kind == TERM_FIRST &&
+            expr_is_call(computation->terms[i].expr, FN_INNER_TEXT))
+            return true;
+    return false;
+}
+
+// NULL if there is none.
+static const char *reason_to_load_for(const StreamPlan *plan, const Computation *computation) {
+    if (reads_ancestors_content(plan, computation))
+        return "the query reads the content of an ancestor";
+    return walks_outside(computation)
+               ? "with inner-text() of a node outside, streaming would be slower"
+               : NULL;
+}
+
 const char *stream_reason_to_load(const StreamPlan *plan) {
     if (plan->collector_count == 1 && holds_root_content(plan, plan->collectors))
         return "the query reads the content of the root";
-    static const char ancestor[] = "the query reads the content of an ancestor";
+    const char *reason;
     for (size_t i = 0; i < plan->collector_count; i++)
         for (size_t j = 0; j < plan->collectors[i].computation_count; j++)
-            if (reads_ancestors_content(plan, &plan->collectors[i].computations[j]))
-                return ancestor;
+            if ((reason = reason_to_load_for(plan, &plan->collectors[i].computations[j])) != NULL)
+                return reason;
     size_t count = 0;
     for (const Formula *formula = plan->formulas; formula < plan->formulas + plan->formula_count;
          formula++) {
@@ -389,8 +407,8 @@ const char *stream_reason_to_load(const StreamPlan *plan) {
             continue;
         if (formula->kind != FORMULA_NEAR_END && formula->range.high > FARTHEST_POSITION_UNASKED)
             return "with positions so far off, streaming would be slower";
-        if (reads_ancestors_content(plan, &formula->computation))
-            return ancestor;
+        if ((reason = reason_to_load_for(plan, &formula->computation)) != NULL)
+            return reason;
         if (counts_outside(&formula->computation))
             return "with a predicate that counts outside its node, streaming would be slower";
         count++;

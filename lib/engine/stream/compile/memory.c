@@ -89,8 +89,9 @@ static void add_formula(const StreamPlan *plan, const Formula *formula, Factors 
 static void add_collector(const StreamPlan *plan, const Collector *collector, Factors *factors) {
     bool content =
         collector->holds_content && may_be_large(plan->formulas[collector->formula].kinds);
-    factors->sends_content |= content && collector->kind == COLLECT_RESULTS;
-    factors->content |= content && collector->kind != COLLECT_RESULTS;
+    bool in_parts = collector->kind == COLLECT_RESULTS && plan->job->sink.takes_parts;
+    factors->sends_content |= content && in_parts;
+    factors->content |= content && !in_parts;
     factors->distinct |= collector->distinct;
     for (size_t i = 0; i < collector->computation_count; i++)
         add_computation(plan, &collector->computations[i], collector->kind == COLLECT_FIRST,
