@@ -119,6 +119,12 @@ void replay_stop_keeping(Replay *replay) {
             input_stop_keeping(replay->kept.items[i].open);
 }
 
+void replay_seal(Replay *replay) {
+    for (size_t i = 0; i < replay->kept.count; i++)
+        if (replay->kept.items[i].open != NULL && replay->kept.items[i].open->recorder != NULL)
+            replay->kept.items[i].open->recorder->is_sealed = true;
+}
+
 void replay_free(Replay *replay) {
     for (size_t i = 0; i < replay->kept.count; i++)
         input_close(replay->kept.items[i].open);

@@ -28,4 +28,6 @@ bool replay_end(Replay *replay, Error *error);
 void replay_restart(Replay *replay);
 // Drops the copies, unless they are being read. Another thread may be reading the last input met.
 void replay_stop_keeping(Replay *replay);
+// From now on, what has a copy is read no further than it has been.
+void replay_seal(Replay *replay);
 void replay_free(Replay *replay);

@@ -25,8 +25,7 @@ static void put_field(Printer *printer, const Document *document, Value field) {
     if (!field_first_value(document, field, &first))
         return;
     if (first.type == TYPE_STRING)
-        output_text(printer->out, &printer->values,
-                    printer_laid_out(printer, without_json_mark(first.string)));
+        output_text(printer->out, &printer->values, printer_laid_out(printer, first.string));
     else if (first.type == TYPE_NUMBER)
         buffer_add(&printer->out->buffer, number_format(first.number, digits));
     else

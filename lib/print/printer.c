@@ -84,8 +84,8 @@ void printer_begin(Printer *printer, Output *out, Str file, bool names_file) {
 }
 
 Str printer_laid_out(Printer *printer, Str value) {
-    if (printer->options->layout != LAYOUT_ONE_LINE)
-        return value;
+    if (printer->options->layout != LAYOUT_ONE_LINE || is_marked_json(value))
+        return without_json_mark(value);
     if (buffer_reserve(&printer->collapsed, value.length))
         return str_collapse(value, printer->collapsed.data);
     printer->out->buffer.failed = true;

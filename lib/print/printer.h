@@ -141,7 +141,8 @@ void printer_locate_in_object(Printer *printer, const Document *document, Node n
 void printer_begin_object(Printer *printer, size_t query, const Document *document, Node node);
 // Whether the format gives this node's markup.
 bool printer_writes_markup(const Printer *printer, const Document *document, Node node);
-// A string-value as the layout has it. It lasts until the next call.
+// A string as the layout has it; for a map or an array, its JSON text, which is one line already.
+// It lasts until the next call.
 Str printer_laid_out(Printer *printer, Str value);
 // Writes string() of a scalar, or in JSON a value of its type. A map or an array is its JSON.
 void printer_put_scalar(Printer *printer, Value value);

@@ -141,7 +141,7 @@ void row_put_value(Printer *printer, const Document *document, Value field) {
     if (!field_first_value(document, field, &first))
         put_nothing(printer);
     else if (first.type == TYPE_STRING && printer->format.syntax != SYNTAX_JSON)
-        row_put_string(printer, without_json_mark(first.string));
+        row_put_string(printer, first.string);
     else
         printer_put_scalar(printer, first);
 }
@@ -223,11 +223,10 @@ bool print_row(Printer *printer, const Document *document, Node node, const Valu
 // The text of the cell for a member of an array. It lasts until the next call.
 static Str text_of_member(Printer *printer, Str json) {
     Buffer *text = &printer->inner.buffer;
+    if (json.data[0] != '"')
+        return str_equal(json, STR("null")) ? STR("") : json;
     buffer_clear(text);
-    if (json.data[0] == '"')
-        json_unescape(text, json);
-    else if (!str_equal(json, STR("null")))
-        buffer_add(text, json);
+    json_unescape(text, json);
     printer->out->buffer.failed |= text->failed;
     return printer_laid_out(printer, buffer_text(text));
 }

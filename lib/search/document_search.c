@@ -172,7 +172,7 @@ static bool count_fields(DocumentSearch *self, Error *error) {
     Census *census = &self->census;
     bool counted = (census->engine != NULL ||
                     census_init(census, &search->job, search->fields, search->print.field_count,
-                                self->read, &self->why_arena, error)) &&
+                                search->sorts, self->read, &self->why_arena, error)) &&
                    document_input_rewind(self->source, error) &&
                    document_input_search(self->source, census->engine, self->options.threads,
                                          census_begin(census), search->job.stop_early, error);
@@ -207,6 +207,9 @@ static bool explain_empty_fields(DocumentSearch *self, Error *error) {
 // may fail where the whole did not, which only leaves a field without its explanation.
 static void report_fields(DocumentSearch *self) {
     Error failure = {0};
+    // With -m the search has its answer, and must not wait for a pipe that stays open.
+    if (self->results.matched)
+        replay_seal(&self->source->replay);
     if (!count_fields(self, &failure) ||
         (!explain_empty_fields(self, &failure) && failure.from_system))
         warn_of_no_explanation(self, &failure);

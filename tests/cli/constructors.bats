@@ -47,7 +47,7 @@ END
     for query in 'string([1, 2])' 'count(//a/map {})' 'map {} = 1' '[1, 2] + 1' '//a[map {}]' '[1, 2]/a' \
         '[1, 2][1]' 'data(map {})' 'if ([1, 2]) then 1 else 2' 'let $m := map {} return $m || ""' \
         'some $m in map {} satisfies true()' '(1, map {}) ! (. + 1)' 'map {} ! a' 'map {} | a' \
-        'reverse(if (a) then 1 else array {})' '-[1, 2]'; do
+        'reverse(if (a) then 1 else array {})' '-[1, 2]' 'map {}("a")'; do
         refuses $'only for output.*\n *\\^' xpq -- "$query" absent.xml
     done
     refuses 'only for output' xpq --assert 'map {}' absent.xml
@@ -95,6 +95,7 @@ END
         xpq --json --pretty 'map { "a": 1 }, [1, 2]' shop.xml
     prints '{"t":["green","=hot"]}' xpq --json '//item[1]' -F 't:=array { tag }' shop.xml
     prints '"[""a""]"' xpq --csv --no-header '//item[1]' -F '[@id]' shop.xml
+    prints '{"a  b":1,"a b":2}' xpq -1 /shop -F 'map { "a  b": 1, "a b": 2 }' shop.xml
     prints 'x={"id":"a"};' xpq '//item[1]' --format 'x={map { "id": @id }};' shop.xml
     prints '1 ["a",1]' xpq '//item[1]/[@id, 1]' --format '{position()} {.}' shop.xml
     capture xpq --assert 'not(//item[tag])' --message '{array { tag }}' shop.xml

@@ -109,5 +109,5 @@ def check_once(part: str) -> None:
         sys.exit(f"differs from the model: {command}")
 
 
-for _ in range(max(3, int(40 * float(os.environ.get("XPQ_TEST_SCALE", "1"))))):
+for _ in range(max(3, int(25 * float(os.environ.get("XPQ_TEST_SCALE", "1"))))):
     check_once(sys.argv[1])

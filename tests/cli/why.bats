@@ -142,7 +142,7 @@ explains() {
     for threads in -j1 -j4; do
         capture xpq --why "$threads" /r/a/nmae many
         same "$status $stderr" "1 $(lines \
-            "xpq: '/r/a/nmae' has no match in 40 files; it got furthest in this one:" \
+            "xpq: there is no match in 40 files; '/r/a/nmae' got furthest in this one:" \
             "xpq: many/30.xml: in '/r/a/nmae', the step 'nmae' matches 0 of 1 candidate" \
             "xpq: many/30.xml: did you mean 'name'?")"
     done
@@ -241,4 +241,21 @@ reports() {
 @test "out of memory, it gives the whole summary or an error" {
     skip_if_sanitized
     withstands_any_allocation --why -j1 //testcas reports
+}
+
+@test "with -m, the report on fields does not wait for a pipe that stays open" {
+    mkfifo pipe
+    exec 8<>pipe
+    echo '<r><i><name>x</name></i><i><name>y</name></i>' >&8
+    capture timeout 60 xpq --why //i -F name -F nmae -m1 <pipe
+    like "$status $output $stderr" "^0 x.*'nmae' is empty.*did you mean 'name'"
+    echo '<r><i><name>x</name></i><i><name>y</name></i>' >&8
+    capture timeout 60 xpq --why //i -F /r/i/name -m1 <pipe
+    exec 8>&-
+    like "$status $output $stderr" '^0 x .*cannot explain'
+}
+
+@test "nothing false is said of a field that reads position() in sorted order" {
+    prints "$(lines '' w)" xpq --why //i -F 'if (position() = 2) then t else ()' --sort-desc @k \
+        <<<'<r><i k="1"><t>w</t></i><i k="2"/></r>'
 }

@@ -14,6 +14,10 @@ static size_t replay(Recorder *recorder, char *bytes, size_t capacity) {
 
 static size_t record(Recorder *recorder, char *bytes, size_t capacity, bool may_wait) {
     Source *below = recorder->source.below;
+    if (recorder->is_sealed && !source_is_drained(below)) {
+        error_set(&recorder->source.fault, "the search has not read beyond this");
+        return 0;
+    }
     size_t count = source_read(below, bytes, capacity, may_wait);
     // This reading needs no copy, and there may be no other, so only a rewind fails.
     if (recorder->is_recording &&

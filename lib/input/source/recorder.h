@@ -11,7 +11,8 @@ typedef struct {
     Spool copy;      // while `is_recording`, all that has been read from below
     uint64_t offset; // of the next byte to produce, which comes from the copy if it lies within it
     atomic_bool is_recording;
-    Error loss; // why the copy had to be given up, as on a full disk
+    bool is_sealed; // set by the owner: to read past the copy is a fault, since it might block
+    Error loss;     // why the copy had to be given up, as on a full disk
 } Recorder;
 
 Recorder *recorder_open(Source *below, Error *error);

@@ -75,15 +75,12 @@ static bool check_literal_keys(const Normalizer *normal, const Expr *map, bool *
     return fine;
 }
 
+// In map { a:b }, a:b has been read as one name.
 static bool expect_colon(Parser *parser) {
-    Token key = parser->previous;
-    if (parser_accept(parser, ":"))
-        return true;
-    if (key.kind != TOKEN_LITERAL && memchr(key.text.data, ':', key.text.length) != NULL)
-        return NORMAL_FAIL(&parser->normal, key.span,
-                           "this is read as one name: put a space after the colon that ends a key");
-    return NORMAL_FAIL(&parser->normal, parser->token.span,
-                       "expected ':' here: write map { \"key\": value, ... }");
+    return parser_accept(parser, ":") ||
+           NORMAL_FAIL(
+               &parser->normal, parser->token.span,
+               "expected ':' here: write map { key: value, ... }, with a space after the colon");
 }
 
 // After `map`: '{' (ExprSingle ':' ExprSingle (',' ExprSingle ':' ExprSingle)*)? '}'

@@ -212,10 +212,14 @@ static const Expr *parse_filter(Parser *parser) {
     uint32_t start = parser->token.span.start;
     size_t base = parser->operands.count;
     const Expr *primary = parse_primary(parser);
-    if (primary == NULL || parser->token.kind != TOKEN_OPEN_BRACKET)
-        return primary;
-    if (!expr_check_not_constructed(primary, parser->normal.query.data, parser->normal.error))
+    TokenKind next = parser->token.kind;
+    // $map("key") would be a look-up.
+    if (primary == NULL ||
+        ((next == TOKEN_OPEN_BRACKET || next == TOKEN_OPEN_PAREN) &&
+         !expr_check_not_constructed(primary, parser->normal.query.data, parser->normal.error)))
         return NULL;
+    if (next != TOKEN_OPEN_BRACKET)
+        return primary;
     if (primary->type != TYPE_NODES && !parser_is_strict(parser))
         return parse_sequence_predicates(parser, normal_items(&parser->normal, primary), start);
     if (!parser_push(parser, normal_nodes(&parser->normal, primary, "a predicate")) ||

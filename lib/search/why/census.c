@@ -3,6 +3,7 @@
 #include "search/why/census.h"
 
 #include "print/printer.h"
+#include "query/flow.h"
 
 // The length of a node's text can be found as the text passes, so a large node is not held.
 static const Expr *content_of(const Expr *field, Arena *arena) {
@@ -26,10 +27,12 @@ static bool count_row(Sink *self, const Result *result) {
     for (size_t i = 0; i < census->field_count; i++) {
         const Expr *field = census->fields[i].expr;
         FieldCounts *counts = &census->counts[i];
+        const Value *content = value++, *count = field->at_most_one ? NULL : value++;
+        if (census->is_sorted && field->uses & USES_POSITION)
+            continue;
         counts->rows++;
-        counts->filled += is_filled(field, result->document, *value++);
-        if (!field->at_most_one)
-            counts->several += (value++)->number > 1;
+        counts->filled += is_filled(field, result->document, *content);
+        counts->several += count != NULL && count->number > 1;
     }
     return true;
 }
@@ -43,9 +46,14 @@ static const CompiledJob *compile(const Census *census, const Job *search, Arena
         queries[i] = search->queries[i];
         queries[i].content = false;
     }
+    // In a stream, every row would wait for the end of a count such as that of following::a.
+    EngineOptions engine = {.engine = ENGINE_AUTO};
     size_t count = 0;
     for (size_t i = 0; fine && i < census->field_count; i++) {
         Query field = census->fields[i];
+        if (!field.expr->at_most_one && !search->stop_early &&
+            expr_reach(field.expr, KINDS_ANY, false, &(Span){0}) == READS_BEYOND)
+            engine.engine = ENGINE_TOP_DOWN;
         const Expr *parts[] = {content_of(field.expr, arena),
                                expr_call(arena, FN_COUNT, &field.expr, 1)};
         for (size_t j = 0; j < (field.expr->at_most_one ? 1 : 2); j++) {
@@ -66,14 +74,15 @@ static const CompiledJob *compile(const Census *census, const Job *search, Arena
                .stop_early = search->stop_early,
                .slurps = search->slurps,
                .sink.interleaves = true};
-    return job_compile(&job, &(EngineOptions){.engine = ENGINE_AUTO}, arena, error);
+    return job_compile(&job, &engine, arena, error);
 }
 
 bool census_init(Census *census, const Job *job, const Query *fields, size_t field_count,
-                 const ReadOptions *read, Arena *arena, Error *error) {
+                 bool is_sorted, const ReadOptions *read, Arena *arena, Error *error) {
     *census = (Census){.sink = {.result = count_row, .notice = sink_ignore_notice},
                        .fields = fields,
                        .field_count = field_count,
+                       .is_sorted = is_sorted,
                        .counts = ARENA_NEW(arena, FieldCounts, field_count)};
     if (census->counts == NULL)
         return error_memory(error);

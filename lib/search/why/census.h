@@ -18,12 +18,15 @@ typedef struct {
     Engine *engine;
     const Query *fields;
     size_t field_count;
+    bool is_sorted;
     FieldCounts *counts; // for each field
 } Census;
 
 // Makes the engine, for the queries of `job` and these fields. It borrows them, and from `arena`.
+// If the search `is_sorted`, a field that reads position() is not counted: it would get another
+// here.
 bool census_init(Census *census, const Job *job, const Query *fields, size_t field_count,
-                 const ReadOptions *read, Arena *arena, Error *error);
+                 bool is_sorted, const ReadOptions *read, Arena *arena, Error *error);
 void census_free(Census *census);
 // Clears the counts, and gives the sink for a run of the engine.
 Sink *census_begin(Census *census);

@@ -108,10 +108,9 @@ static Str take_line(Str *lines) {
 
 static void write_miss(const Topic *topic, const Query *query, Buffer *out) {
     if (topic->offers > 1) {
-        buffer_add_char(out, '\'');
+        buffer_format(out, "there is no match in %" PRIu64 " files; '", topic->offers);
         put_shown(out, str_trim(str_from(query->text)), LONGEST_SHOWN);
-        buffer_format(out, "' has no match in %" PRIu64 " files; it got furthest in this one:\n",
-                      topic->offers);
+        buffer_add(out, STR("' got furthest in this one:\n"));
     }
     for (Str lines = buffer_text(&topic->best.lines); lines.length > 0;) {
         buffer_add(out, buffer_text(&topic->name));
