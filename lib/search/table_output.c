@@ -31,11 +31,13 @@ static void pass_message(Frontend *self, const Message *message) {
 
 void table_output_init(TableOutput *output, const PrintOptions *options, Frontend *next,
                        SearchSummary summary) {
-    *output =
-        (TableOutput){{.print = take_records, .flush = flush_nothing, .message = pass_message},
-                      next,
-                      table_new(options),
-                      summary};
+    *output = (TableOutput){{.print = take_records,
+                             .flush = flush_nothing,
+                             .message = pass_message,
+                             .progress = next->progress},
+                            next,
+                            table_new(options),
+                            summary};
     Error error = {0};
     if (output->table == NULL && !error_memory(&error))
         fail(output, &error);

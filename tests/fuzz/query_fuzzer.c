@@ -3,6 +3,7 @@
 // takes it, its unparsed form parses to a tree that unparses the same.
 #include "base/utf8.h"
 #include "fuzz/fuzz.h"
+#include "markup/json.h"
 #include "query/flow.h"
 #include "query/query.h"
 #include "rewrite/gate.h"
@@ -64,6 +65,21 @@ static void check_scopes(const Expr *expr, const Bound *bound) {
             check_scopes(expr->steps[i].predicates[j], bound);
 }
 
+// Each string among the literals of a constructor is read back from its JSON.
+static void check_members(Str members, const Expr *call) {
+    for (size_t i = 0; i < call->operand_count; i++) {
+        Str member = json_take(&members);
+        if (call->operands[i]->kind != EXPR_STRING)
+            continue;
+        Buffer text = {0};
+        json_unescape(&text, member);
+        require_same("a member", call->operands[i]->string, buffer_text(&text));
+        buffer_free(&text);
+    }
+    if (members.length > 0)
+        abort();
+}
+
 // Computes a call whose arguments are all literals. A string that it gives must be valid UTF-8.
 static bool compute_call(void *unused, const Expr *call) {
     (void)unused;
@@ -89,8 +105,13 @@ static bool compute_call(void *unused, const Expr *call) {
         abort();
     if (fine && value_count(&result) > 0) {
         Item first = value_item(&result, 0);
-        if (!(call->items & (1U << first.type)) ||
-            (call->at_most_one && value_count(&result) > 1) ||
+        unsigned type = 1U << first.type;
+        if (first.type == TYPE_STRING && is_marked_json(first.string)) {
+            type = is_marked_map(first.string) ? ITEMS_MAP : ITEMS_ARRAY;
+            check_members(json_members(first.string), call);
+            first.string = without_json_mark(first.string);
+        }
+        if (!(call->items & type) || (call->at_most_one && value_count(&result) > 1) ||
             (first.type == TYPE_STRING && utf8_valid_length(first.string) != first.string.length))
             abort();
     }
@@ -128,7 +149,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     uint64_t hash = hash_of(bytes);
     QueryOptions options = {draw(&hash, 4) == 0, namespaces, 1, variables, 1};
     options.context_items =
-        options.strict || draw(&hash, 4) > 0 ? 0 : (unsigned)draw(&hash, ITEMS_ANY + 1);
+        options.strict || draw(&hash, 4) > 0 ? 0 : (unsigned)draw(&hash, ITEMS_ANY + 1) & ITEMS_ANY;
     options.warn = check_warning;
     options.warn_context = &size;
     const Expr *expr = query_parse(text, &options, &arena, &error);

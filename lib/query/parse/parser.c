@@ -53,7 +53,7 @@ const Expr *parser_gather_call(Parser *parser, size_t base, Function function, u
     size_t count = parser->operands.count - base;
     parser->operands.count = base;
     return normal_apply(&parser->normal, function, parser_span(parser, start),
-                        parser->operands.items + base, count);
+                        count > 0 ? parser->operands.items + base : NULL, count);
 }
 
 static bool too_deep(const Parser *parser, const char *what) {
