@@ -19,7 +19,7 @@ typedef struct {
     ReadOptions read;
     const char *kernel;
     bool several_files; // false if the only operand is a file
-    bool names_files;   // settled by begin_output
+    bool names_files;   // begin_output sets it, before any document is searched
     Turns turns;
     TableOutput table;
     Outline outline; // of all the documents so far; changed only in turn
@@ -46,8 +46,7 @@ typedef struct {
     DocumentSearch *document_search; // made when first needed
     Channel channel;
     FoundFile file;
-    unsigned threads; // that it may use on its file
-    bool names_files;
+    unsigned threads;     // that it may use on its file
     bool has_one_of_many; // its documents come from a directory or an archive
 } Worker;
 
@@ -78,10 +77,10 @@ static void report_failure(Worker *worker, Str file, const Error *error) {
 static bool begin_output(Worker *worker, bool several_documents) {
     const Search *search = worker->run->search;
     Error error = {0};
-    worker->names_files = worker->run->names_files = names_files(search, several_documents);
-    if (rows_check_names(&search->print, worker->names_files, &error) && search->print.header &&
+    bool names = worker->run->names_files = names_files(search, several_documents);
+    if (rows_check_names(&search->print, names, &error) && search->print.header &&
         !search->options->quiet && !search_makes_table(search))
-        print_header(&search->print, &worker->channel.output, worker->names_files, &error);
+        print_header(&search->print, &worker->channel.output, names, &error);
     if (error.failed)
         report_failure(worker, (Str){0}, &error);
     return !error.failed;
@@ -140,7 +139,7 @@ static void search_document(Worker *worker, DocumentInput *source, WhyChoice why
     const Search *search = run->search;
     Error error = {0};
     bool succeeded = false;
-    DocumentOptions options = {worker->names_files, worker->threads, why, run->why,
+    DocumentOptions options = {run->names_files, worker->threads, why, run->why,
                                worker->has_one_of_many};
     bool is_alone = worker->threads == search->options->threads;
     worker->channel.is_timed_by_engine = is_alone;
@@ -287,7 +286,7 @@ static bool take_file(Worker *worker) {
 
 static void worker_init(Worker *worker, Run *run) {
     const SearchOptions *options = run->search->options;
-    *worker = (Worker){.run = run, .names_files = names_files(run->search, run->several_files)};
+    *worker = (Worker){.run = run};
     channel_init(&worker->channel, &run->turns, options->terminal);
 }
 
