@@ -86,7 +86,8 @@ END
 
 @test "--pretty indents them as jq does" {
     local query='map { "a": [1, [], map {}], "b": map { "c": //title } }'
-    wanted=$(xpq "$query" shop.xml | jq -e .)
+    wanted=$(xpq "$query" shop.xml | jq .)
+    like "$wanted" '"b": \{'
     prints "$wanted" xpq --pretty "$query" shop.xml
 }
 
