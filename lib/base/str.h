@@ -103,6 +103,15 @@ static inline Str str_trim(Str text) {
     return text;
 }
 
+// Takes the bytes that belong off the front.
+static inline Str str_take_while(Str *text, bool (*belongs)(char)) {
+    Str run = {text->data, 0};
+    while (run.length < text->length && belongs(text->data[run.length]))
+        run.length++;
+    *text = str_after(*text, run.length);
+    return run;
+}
+
 // Takes the next run of bytes that are not whitespace off the front. It is empty at the end.
 static inline Str str_take_word(Str *text) {
     while (text->length > 0 && is_space(text->data[0]))

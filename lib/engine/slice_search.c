@@ -179,8 +179,8 @@ static bool count_top_nodes(SliceSearch *search, const Searched *slice, Error *e
 static bool fill_holes(SliceSearch *search, const RecordWriter *writer, PartialResult partial,
                        Str *text, Error *error) {
     const Builder *builder = search->builder;
-    search->parent_path.length = search->filled.length = 0;
-    search->parent_path.failed = search->filled.failed = false;
+    buffer_clear(&search->parent_path);
+    buffer_clear(&search->filled);
     if (builder->depth > 0)
         put_path(&search->parent_path, &builder->document, builder->current, &search->steps);
     put_with_holes_filled(&search->filled, buffer_text(writer->text), partial.records.first,

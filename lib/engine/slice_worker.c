@@ -439,8 +439,7 @@ void slice_worker_run(SliceWorker *worker, const Slice *slices, size_t count) {
     size_t collectors = job->stream->collector_count;
     worker->outcomes.count = worker->partial.count = worker->numbers.count = 0;
     worker->items.count = worker->item_bytes = worker->top_counts.count = 0;
-    worker->texts.length = 0;
-    worker->texts.failed = false;
+    buffer_clear(&worker->texts);
     arena_clear(&worker->strings);
     if (worker->writer != NULL)
         worker->writer->text->length = worker->writer->holes.list.count = 0;

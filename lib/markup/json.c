@@ -2,6 +2,7 @@
 
 #include "base/ascii.h"
 #include "base/utf8.h"
+#include "markup/quick.h"
 
 // Of the string in quotes with which `json` begins.
 static size_t string_length(Str json) {
@@ -67,13 +68,8 @@ static void put_string_afresh(Output *out, Str quoted, bool collapses, const Esc
 }
 
 static void begin_line(Output *out, size_t depth) {
-    Buffer *bytes = &out->buffer;
     output_drain_if_full(out);
-    if (!buffer_reserve(bytes, 1 + 2 * depth))
-        return;
-    bytes->data[bytes->length] = '\n';
-    memset(bytes->data + bytes->length + 1, ' ', 2 * depth);
-    bytes->length += 1 + 2 * depth;
+    quick_new_line(&out->buffer, depth);
 }
 
 // Writes a character that is in no string. An empty object or array stays on one line.

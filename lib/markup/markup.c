@@ -314,21 +314,9 @@ static bool may_indent(const Writer *writer, Node element, Node content) {
     if (content == last && node_kind(document, content) == NODE_TEXT)
         return node_is_indentation(document, content);
     for (Node child = content; child <= last; child = node_dmax(document, child) + 1)
-        if (node_kind(document, child) == NODE_TEXT && !is_blank(document, child))
+        if (node_has_words(document, child))
             return false;
     return true;
-}
-
-ALWAYS_INLINE void put_new_line(const Writer *writer, size_t depth) {
-    enum { STEP = 32 }; // spaces at a time, since that is quicker than just enough
-    Buffer *bytes = writer->bytes;
-    if (!buffer_reserve(bytes, 1 + 2 * depth + STEP))
-        return;
-    char *line = bytes->data + bytes->length;
-    bytes->length += 1 + 2 * depth;
-    *line++ = '\n';
-    for (size_t done = 0; done <= 2 * depth; done += STEP)
-        memset(line + done, ' ', STEP);
 }
 
 // What follows the attributes of an element without content.
@@ -377,7 +365,7 @@ ALWAYS_INLINE Node open_element(const Writer *writer, Node element, bool pretty)
 ALWAYS_INLINE void close_element(const Writer *writer, Node element) {
     Markup *markup = writer->markup;
     if (markup->indented == markup->depth)
-        put_new_line(writer, --markup->indented);
+        quick_new_line(writer->bytes, --markup->indented);
     if (writer->is_quick)
         quick_end_tag(writer->bytes, node_label(writer->document, element)->name);
     else if (!markup->style.html || html_has_end_tag(html_at(markup, markup->depth), false))
@@ -406,7 +394,7 @@ static void put_element(const Writer *writer, Node element, bool pretty) {
             continue;
         }
         if (indented)
-            put_new_line(writer, depth);
+            quick_new_line(writer->bytes, depth);
         if (node_kind(document, node) == NODE_ELEMENT) {
             Node child = node;
             node = open_element(writer, child, pretty);
@@ -490,7 +478,7 @@ static void begin_child(const Writer *writer) {
     const Markup *markup = writer->markup;
     supply_bracket(writer);
     if (markup->indented > 0)
-        put_new_line(writer, markup->depth);
+        quick_new_line(writer->bytes, markup->depth);
 }
 
 void markup_open(Markup *markup, Output *out, const Document *document, Node element) {

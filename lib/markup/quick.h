@@ -82,3 +82,15 @@ ALWAYS_INLINE void quick_begin_tag(Buffer *out, Str name) {
     *to = '<';
     quick_name(to + 1, name);
 }
+
+// And two spaces for each level.
+ALWAYS_INLINE void quick_new_line(Buffer *bytes, size_t depth) {
+    enum { STEP = 32 }; // spaces at a time, since that is quicker than just enough
+    if (!buffer_reserve(bytes, 1 + 2 * depth + STEP))
+        return;
+    char *line = bytes->data + bytes->length;
+    bytes->length += 1 + 2 * depth;
+    *line++ = '\n';
+    for (size_t done = 0; done <= 2 * depth; done += STEP)
+        memset(line + done, ' ', STEP);
+}

@@ -105,7 +105,7 @@ static void begin_cell(Printer *printer, size_t column) {
     Buffer *bytes = &printer->out->buffer;
     Format format = printer->options->format;
     if (column > 0)
-        buffer_add_char(bytes, printer->format.syntax == SYNTAX_TSV ? '\t' : ',');
+        buffer_add_char(bytes, row_separator(printer->format.syntax));
     if (format == FORMAT_JSON_ROWS) {
         put_text(printer, &printer->names,
                  column_name(printer->options, printer->names_file, column));
@@ -244,6 +244,6 @@ bool print_array_row(Printer *printer, Str marked, Error *error) {
         is_blank &= column == 0 && cell.length == 0;
     }
     if (is_blank)
-        buffer_add(&printer->out->buffer, row_of_one_empty_cell(options));
+        buffer_add(&printer->out->buffer, row_of_one_empty_cell(printer->format.syntax));
     return output_end(printer->out, options->terminator, error);
 }

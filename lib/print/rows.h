@@ -26,13 +26,13 @@ void row_begin(Printer *printer, const Document *document, Node node);
 void row_put_string(Printer *printer, Str text);
 void row_put_value(Printer *printer, const Document *document, Value field);
 
-static inline char row_separator(const PrintOptions *options) {
-    return format_info(options->format).syntax == SYNTAX_TSV ? '\t' : ',';
+static inline char row_separator(Syntax syntax) {
+    return syntax == SYNTAX_TSV ? '\t' : ',';
 }
 
 // Readers of CSV skip an empty line.
-static inline Str row_of_one_empty_cell(const PrintOptions *options) {
-    return format_info(options->format).syntax == SYNTAX_CSV ? STR("\"\"") : STR("");
+static inline Str row_of_one_empty_cell(Syntax syntax) {
+    return syntax == SYNTAX_CSV ? STR("\"\"") : STR("");
 }
 
 // For a caller that writes the value of one field itself: all of the row before that value, and all

@@ -11,8 +11,7 @@ enum {
 
 void source_text_begin(SourceText *source, InputText *text, Printer *printer, Error *error) {
     *source = (SourceText){text, printer, error, .window = source->window};
-    source->window.length = 0;
-    source->window.failed = false;
+    buffer_clear(&source->window);
     escaper_init(&source->for_terminal, SYNTAX_VALUE, ESCAPE_TERMINAL | ESCAPE_NOT_UTF8);
 }
 

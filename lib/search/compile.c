@@ -74,13 +74,6 @@ static bool parse_queries(Search *search, Frontend *frontend, Arena *arena, Erro
     return true;
 }
 
-static unsigned items_of_queries(const Search *search) {
-    unsigned items = 0;
-    for (size_t i = 0; i < search->options->queries.count; i++)
-        items |= search->queries[i].expr->items;
-    return items;
-}
-
 static Format choose_format(const Search *search) {
     const SearchOptions *options = search->options;
     switch (options->mode) {
@@ -95,7 +88,7 @@ static Format choose_format(const Search *search) {
     case MODE_TO_JSON:
         return FORMAT_TO_JSON;
     case MODE_TABLE:
-        if (items_of_queries(search) & ITEMS_ARRAY)
+        if (search->query_options.context_items & ITEMS_ARRAY)
             return options->csv ? FORMAT_CSV_ARRAYS : FORMAT_TSV_ARRAYS;
         return options->csv ? FORMAT_CSV_TABLE : FORMAT_TSV_TABLE;
     case MODE_ROWS:

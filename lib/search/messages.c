@@ -44,8 +44,7 @@ bool messages_deliver(MessageQueue *queue, Frontend *frontend) {
     if (queue->bytes.failed)
         frontend->message(frontend,
                           &(Message){.kind = MESSAGE_ERROR, .text = STR("out of memory")});
-    queue->bytes.length = 0;
-    queue->bytes.failed = false;
+    buffer_clear(&queue->bytes);
     return any_error;
 }
 

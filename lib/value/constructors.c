@@ -1,6 +1,7 @@
 #include "value/constructors.h"
 
 #include "markup/json.h"
+#include "value/item_set.h"
 
 static const Str FAILURE = {0};
 
@@ -73,25 +74,24 @@ Str construct_map(Environment *environment, const Value *arguments, size_t count
 }
 
 // A text is always escaped in one way, so keys can be compared as they are written.
-static bool note_keys(Environment *environment, Str members) {
-    Interner *keys = &environment->values;
+static bool note_keys(Interner *keys, Str members, Error *error) {
     for (; members.length > 0; json_take(&members)) {
         Str key = json_take(&members);
-        size_t known = keys->keys.count;
-        if (intern(keys, 0, key) == NOT_INTERNED)
-            return error_memory(environment->error);
-        if (keys->keys.count == known)
-            return error_set(environment->error, "a map has the key %.*s twice", STR_SHOWN(key));
+        bool is_new;
+        if (!item_set_add(keys, item_string(key), &is_new))
+            return error_memory(error);
+        if (!is_new)
+            return error_set(error, "a map has the key %.*s twice", STR_SHOWN(key));
     }
     return true;
 }
 
 Str construct_merged_map(Environment *environment, const Value *maps) {
     Buffer *out = begin(environment, '{');
-    intern_clear(&environment->values);
+    Interner *keys = item_set_begin(environment);
     for (size_t i = 0; i < value_count(maps); i++) {
         Str members = json_members(value_item(maps, i).string);
-        if (!note_keys(environment, members))
+        if (!note_keys(keys, members, environment->error))
             return FAILURE;
         if (members.length > 0)
             put_comma_unless_first(out);

@@ -26,6 +26,7 @@ typedef struct {
 
 struct Table {
     const PrintOptions *options;
+    Syntax syntax;
     Columns columns;
     Buffer unfinished; // the beginning of a record
     Buffer rows;       // on their way to the spool, or back
@@ -41,7 +42,7 @@ struct Table {
 Table *table_new(const PrintOptions *options) {
     Table *table = calloc(1, sizeof *table);
     if (table != NULL)
-        table->options = options;
+        *table = (Table){options, format_info(options->format).syntax};
     return table;
 }
 
@@ -122,7 +123,7 @@ static bool add_row(Table *table, const char *record, Error *error) {
     RowHead row = (RowHead)length << COLUMN_BITS | width;
     if (!buffer_reserve(&table->rows, sizeof row + length))
         return error_memory(error);
-    char *to = table->rows.data + table->rows.length, separator = row_separator(table->options);
+    char *to = table->rows.data + table->rows.length, separator = row_separator(table->syntax);
     table->rows.length += sizeof row + length;
     to = str_put(to, (Str){(const char *)&row, sizeof row});
     to = str_put(to, (Str){text, head.leading_length});
@@ -232,10 +233,10 @@ static bool print_next_row(RowReader *reader, bool has_leading, Output *out, Err
     else if (!has_leading)
         lacking--;
     if (row.length + lacking == 0)
-        row = row_of_one_empty_cell(table->options);
+        row = row_of_one_empty_cell(table->syntax);
     Buffer *bytes = &out->buffer;
     if (buffer_reserve(bytes, row.length + lacking)) {
-        memset(str_put(bytes->data + bytes->length, row), row_separator(table->options), lacking);
+        memset(str_put(bytes->data + bytes->length, row), row_separator(table->syntax), lacking);
         bytes->length += row.length + lacking;
     }
     return output_end(out, table->options->terminator, error);

@@ -1,4 +1,4 @@
-// The half of the parser that reads paths, steps, predicates, calls and the other primaries.
+// The part of the parser that reads paths, steps, predicates, calls and the other primaries.
 #include "query/parse/constructors.h"
 #include "query/parse/syntax_errors.h"
 

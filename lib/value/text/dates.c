@@ -39,10 +39,7 @@ static bool take_char(Str *text, char lower) {
 }
 
 static size_t count_digits(Str text) {
-    size_t count = 0;
-    while (count < text.length && is_digit(text.data[count]))
-        count++;
-    return count;
+    return str_take_while(&text, is_digit).length;
 }
 
 // Takes up to `most` digits; false if there are not `fewest`.
@@ -54,17 +51,9 @@ static bool take_number(Str *text, size_t fewest, size_t most, int *number) {
     return count >= fewest;
 }
 
-static Str take_letters(Str *text) {
-    Str word = {text->data, 0};
-    while (word.length < text->length && is_ascii_letter(text->data[word.length]))
-        word.length++;
-    *text = str_after(*text, word.length);
-    return word;
-}
-
 // Takes a word. Gives the place, from 1, of the name of which it is three letters or more; or 0.
 static int take_name(Str *text, const char *const *names, size_t count) {
-    Str word = take_letters(text);
+    Str word = str_take_while(text, is_ascii_letter);
     for (size_t i = 0; i < count && word.length >= 3; i++)
         if (str_equal_in_any_case(word, str_clip(str_from(names[i]), word.length)))
             return (int)i + 1;
@@ -119,7 +108,7 @@ static bool take_zone(Str *text, Stamp *stamp) {
     } zones[] = {{"ut", 0},   {"utc", 0},  {"gmt", 0},  {"est", -5}, {"edt", -4}, {"cst", -6},
                  {"cdt", -5}, {"mst", -7}, {"mdt", -6}, {"pst", -8}, {"pdt", -7}, {"cet", 1},
                  {"cest", 2}, {"eet", 2},  {"eest", 3}, {"jst", 9}};
-    Str name = take_letters(text);
+    Str name = str_take_while(text, is_ascii_letter);
     if (name.length == 0)
         return take_offset(text, stamp);
     // RFC 822 gave its military zones the wrong signs, so RFC 2822 takes them all as Z.

@@ -25,14 +25,6 @@ static bool is_zero(char c) {
     return c == '0';
 }
 
-static Str take_run(Str *text, bool (*belongs)(char)) {
-    Str run = {text->data, 0};
-    while (run.length < text->length && belongs(text->data[run.length]))
-        run.length++;
-    *text = str_after(*text, run.length);
-    return run;
-}
-
 // The longer number is the greater, so the length comes first: a 9 for each nine digits, and then
 // how many are left. There are no leading zeros, so 0 has no digits.
 static void put_number(Buffer *out, char mark, Str digits) {
@@ -56,7 +48,7 @@ static bool means_release(Str word) {
 }
 
 void version_key(Str version, Buffer *out) {
-    take_run(&version, is_separator);
+    str_take_while(&version, is_separator);
     if (version.length == 0)
         return;
     if (version.length > 1 && ascii_lower(version.data[0]) == 'v' && is_digit(version.data[1]))
@@ -67,10 +59,10 @@ void version_key(Str version, Buffer *out) {
     enum { NOTHING, NUMBER, WORD } previous = NOTHING;
     size_t zeros = 0; // held back, since they count only if a greater number follows them
     for (;;) {
-        Str separator = take_run(&version, is_separator);
+        Str separator = str_take_while(&version, is_separator);
         if (version.length == 0)
             break;
-        Str word = take_run(&version, is_letter);
+        Str word = str_take_while(&version, is_letter);
         if (word.length > 0) {
             if (previous == NUMBER && means_release(word))
                 continue;
@@ -79,8 +71,8 @@ void version_key(Str version, Buffer *out) {
             zeros = 0;
             continue;
         }
-        take_run(&version, is_zero);
-        Str digits = take_run(&version, is_digit);
+        str_take_while(&version, is_zero);
+        Str digits = str_take_while(&version, is_digit);
         if (previous == NUMBER && str_equal(separator, STR("-"))) {
             put_number(out, MARK_REVISION, digits);
             zeros = 0;
