@@ -19,16 +19,20 @@ void uri_encode(Str text, Buffer *out) {
     }
 }
 
+// Takes the next character, if there is one. Gives its value as a hexadecimal digit, or -1.
+static int take_hex_digit(Str *text) {
+    uint32_t code = text->length > 0 ? utf8_take(text) : 0;
+    return code < 0x80 ? digit_value((char)code, 16) : -1;
+}
+
 // Takes the next byte, or the escape for it. A bad escape gives one that is never in UTF-8.
 static unsigned char take_decoded(Str *text) {
     char first = text->data[0];
-    Str taken = {text->data, first != '%' ? 1 : text->length < 3 ? text->length : 3};
-    *text = str_after(*text, taken.length);
+    *text = str_after(*text, 1);
     if (first != '%')
         return first == '+' ? ' ' : (unsigned char)first;
-    if (taken.length < 3)
-        return 0xFF;
-    int high = digit_value(taken.data[1], 16), low = digit_value(taken.data[2], 16);
+    int high = take_hex_digit(text);
+    int low = take_hex_digit(text);
     return high >= 0 && low >= 0 ? (unsigned char)(high << 4 | low) : 0xFF;
 }
 
