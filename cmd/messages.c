@@ -118,13 +118,10 @@ static void put_problem(Buffer *out, QueryTexts queries, const Message *message)
 // Begins each of the lines with "xpq: FILE: ".
 static void put_lines(Buffer *out, Str file, Str lines) {
     while (lines.length > 0) {
-        const char *end = memchr(lines.data, '\n', lines.length);
-        Str line = end != NULL ? str_between(lines.data, end + 1) : lines;
         buffer_add(out, STR("xpq: "));
         if (file.data != NULL)
             put_origin(out, file, (Position){0});
-        buffer_add(out, line);
-        lines = str_after(lines, line.length);
+        buffer_add(out, str_take_line(&lines));
     }
 }
 

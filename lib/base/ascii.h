@@ -14,8 +14,7 @@ static inline bool is_html_space(char c) {
 }
 
 static inline void skip_html_spaces(Str *text) {
-    while (text->length > 0 && is_html_space(text->data[0]))
-        *text = str_after(*text, 1);
+    str_take_while(text, is_html_space);
 }
 
 // -1 if it is no digit in the base, which is from 2 to 36.

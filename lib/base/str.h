@@ -112,10 +112,17 @@ static inline Str str_take_while(Str *text, bool (*belongs)(char)) {
     return run;
 }
 
+// Takes the first line off the front, with its line feed if it has one.
+static inline Str str_take_line(Str *text) {
+    const char *end = memchr(text->data, '\n', text->length);
+    Str line = end != NULL ? str_between(text->data, end + 1) : *text;
+    *text = str_after(*text, line.length);
+    return line;
+}
+
 // Takes the next run of bytes that are not whitespace off the front. It is empty at the end.
 static inline Str str_take_word(Str *text) {
-    while (text->length > 0 && is_space(text->data[0]))
-        *text = str_after(*text, 1);
+    str_take_while(text, is_space);
     Str word = {text->data, 0};
     while (word.length < text->length && !is_space(word.data[word.length]))
         word.length++;

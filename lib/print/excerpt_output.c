@@ -171,8 +171,8 @@ void excerpt_output_free(ExcerptOutput *excerpts) {
 
 Output *excerpt_output_begin(ExcerptOutput *excerpts, InputText *text, Output *out, bool names_file,
                              Error *error) {
-    excerpts->output.buffer.length = excerpts->output.committed = 0;
-    excerpts->output.buffer.failed = false;
+    buffer_clear(&excerpts->output.buffer);
+    excerpts->output.committed = 0;
     excerpts->output.eager = out->eager;
     excerpts->failure = (Error){0};
     excerpts->error = error;

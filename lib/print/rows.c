@@ -4,17 +4,16 @@
 
 #include <math.h>
 
-// Those before the fields.
-static size_t leading_columns(const PrintOptions *options, bool names_file) {
+size_t row_leading_count(const PrintOptions *options, bool names_file) {
     return (size_t)names_file + options->line_numbers + options->columns;
 }
 
 static size_t column_count(const PrintOptions *options, bool names_file) {
-    return leading_columns(options, names_file) + options->field_count;
+    return row_leading_count(options, names_file) + options->field_count;
 }
 
 static Str column_name(const PrintOptions *options, bool names_file, size_t column) {
-    size_t leading = leading_columns(options, names_file);
+    size_t leading = row_leading_count(options, names_file);
     if (column >= leading)
         return options->field_names[column - leading];
     const Str names[] = {STR("file"), STR("line"), STR("column")};
@@ -23,7 +22,7 @@ static Str column_name(const PrintOptions *options, bool names_file, size_t colu
 
 size_t row_leading_names(const PrintOptions *options, bool names_file,
                          Str names[MOST_LEADING_COLUMNS]) {
-    size_t count = leading_columns(options, names_file);
+    size_t count = row_leading_count(options, names_file);
     for (size_t i = 0; i < count; i++)
         names[i] = column_name(options, names_file, i);
     return count;
@@ -67,7 +66,7 @@ static bool begin_csv(Printer *printer, Str cell, bool quoted) {
     const PrintOptions *options = printer->options;
     // Readers of CSV skip an empty line, so a lone empty cell is quoted.
     quoted |= cell.length == 0 && options->field_count == 1 &&
-              leading_columns(options, printer->names_file) == 0;
+              row_leading_count(options, printer->names_file) == 0;
     if (quoted)
         buffer_add_char(&printer->out->buffer, '"');
     if (!options->raw_cells && is_formula(cell))
@@ -178,7 +177,7 @@ static void begin_field(Printer *printer, size_t field) {
     if (options->format == FORMAT_TEMPLATE)
         buffer_add(&printer->out->buffer, options->literals[field]);
     else
-        begin_cell(printer, leading_columns(options, printer->names_file) + field);
+        begin_cell(printer, row_leading_count(options, printer->names_file) + field);
 }
 
 // Fields [from, to).
@@ -234,10 +233,10 @@ static Str text_of_member(Printer *printer, Str json) {
 bool print_array_row(Printer *printer, Str marked, Error *error) {
     const PrintOptions *options = printer->options;
     Str members = json_members(marked);
-    bool is_blank = leading_columns(options, printer->names_file) == 0;
+    size_t leading = row_leading_count(options, printer->names_file);
+    bool is_blank = leading == 0;
     row_begin(printer, NULL, NO_NODE);
-    for (size_t column = leading_columns(options, printer->names_file); members.length > 0;
-         column++) {
+    for (size_t column = leading; members.length > 0; column++) {
         Str cell = text_of_member(printer, json_take(&members));
         begin_cell(printer, column);
         put_text(printer, &printer->values, cell);

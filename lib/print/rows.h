@@ -18,7 +18,8 @@ bool print_array_row(Printer *printer, Str marked, Error *error);
 
 enum { MOST_LEADING_COLUMNS = 3 };
 
-// Sets the names of the columns that come before the fields, and gives their number.
+// Of the columns that come before the fields. The second also sets their names.
+size_t row_leading_count(const PrintOptions *options, bool names_file);
 size_t row_leading_names(const PrintOptions *options, bool names_file,
                          Str names[MOST_LEADING_COLUMNS]);
 // Writes all that stands before the first field and its separator.

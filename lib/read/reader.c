@@ -187,8 +187,7 @@ static bool hand_over(Reader *reader, ScanStatus status) {
 
 static void read_with_scanner(Reader *reader, unsigned threads) {
     Reading *reading = &reader->reading;
-    reader->pending.length = 0;
-    reader->pending.failed = false;
+    buffer_clear(&reader->pending);
     reader->retry_size = 0;
     reader->inside_subtree = false;
     reader->scan.repairs = reading->report->repairs;

@@ -143,8 +143,8 @@ static bool park(Channel *channel) {
     }
     parked->occupied = true;
     turns->parked_bytes += bytes;
-    output->length = channel->output.committed = messages->length = 0;
-    messages->failed = false;
+    output->length = channel->output.committed = 0;
+    buffer_clear(messages);
     return true;
 }
 

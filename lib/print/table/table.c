@@ -245,7 +245,7 @@ static bool print_next_row(RowReader *reader, bool has_leading, Output *out, Err
 bool table_print(Table *table, Output *out, bool names_file, Error *error) {
     if (table->columns.columns.count == 0)
         return true;
-    bool has_leading = names_file || table->options->line_numbers;
+    bool has_leading = row_leading_count(table->options, names_file) > 0;
     bool fine = spool_rows(table, error) &&
                 (!table->options->header || print_names(table, out, names_file, error));
     RowReader reader = {table};

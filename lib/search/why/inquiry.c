@@ -16,12 +16,11 @@ Inquiry inquiry_begin(Engine *engine, const Query *query, WhyOptions options, Ex
 // The parts of `a = ('x', 'y')` would each say what values `a` has.
 static void drop_repeated_lines(Buffer *out) {
     size_t kept = 0;
-    for (size_t at = 0, length; at < out->length && !out->failed; at += length) {
-        const char *end = memchr(out->data + at, '\n', out->length - at);
-        length = end != NULL ? (size_t)(end + 1 - (out->data + at)) : out->length - at;
-        if (str_find((Str){out->data, kept}, (Str){out->data + at, length}) == NULL) {
-            memmove(out->data + kept, out->data + at, length);
-            kept += length;
+    for (Str lines = buffer_text(out); lines.length > 0 && !out->failed;) {
+        Str line = str_take_line(&lines);
+        if (str_find((Str){out->data, kept}, line) == NULL) {
+            memmove(out->data + kept, line.data, line.length);
+            kept += line.length;
         }
     }
     out->length = kept;

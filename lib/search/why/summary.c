@@ -99,13 +99,6 @@ bool why_summary_field_is_empty(WhySummary *summary, size_t field) {
     return is_empty;
 }
 
-// Takes the first line off `lines`, and gives it without its end.
-static Str take_line(Str *lines) {
-    Str line = str_between(lines->data, memchr(lines->data, '\n', lines->length));
-    *lines = str_after(*lines, line.length + 1);
-    return line;
-}
-
 static void write_miss(const Topic *topic, const Query *query, Buffer *out) {
     if (topic->offers > 1) {
         buffer_format(out, "there is no match in %" PRIu64 " files; '", topic->offers);
@@ -115,8 +108,7 @@ static void write_miss(const Topic *topic, const Query *query, Buffer *out) {
     for (Str lines = buffer_text(&topic->best.lines); lines.length > 0;) {
         buffer_add(out, buffer_text(&topic->name));
         buffer_add(out, STR(": "));
-        buffer_add(out, take_line(&lines));
-        buffer_add_char(out, '\n');
+        buffer_add(out, str_take_line(&lines));
     }
 }
 
@@ -142,8 +134,9 @@ static void write_empty_field(const WhySummary *summary, size_t field, Buffer *o
     }
     Str separator = STR(": ");
     for (Str lines = buffer_text(&topic->best.lines); lines.length > 0; separator = STR("; ")) {
+        Str line = str_take_line(&lines);
         buffer_add(out, separator);
-        buffer_add(out, take_line(&lines));
+        buffer_add(out, (Str){line.data, line.length - 1});
     }
     buffer_add_char(out, '\n');
 }

@@ -14,7 +14,7 @@ typedef struct {
 
 // It begins zeroed.
 typedef struct {
-    Buffer lines; // safe to show on a terminal
+    Buffer lines; // each with its line feed, and safe to show on a terminal
     // Compares documents. It is greater where the blame lies later in the text, and then where
     // there is a guess at what was meant.
     uint64_t progress;
