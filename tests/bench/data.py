@@ -1,12 +1,10 @@
 """XML to JSON and to tables: beside the plain search for the same nodes, and beside xmltodict."""
 import json
 import shlex
-from statistics import median
 
 from corpus import operand
-from source import MOST_MB, MOST_OVER_PLAIN
-from timing import (Options, heading, last_peak_mb, peak_mb, plain_answer, require_agreement, row,
-                    spread, time_best, time_once, with_peak)
+from source import BesidePlain
+from timing import Options, heading, peak_mb, plain_answer, row, spread, time_best
 
 # (input, the arguments, those of a plain search that prints about as much)
 DATA = [
@@ -27,24 +25,14 @@ XMLTODICT = ["/usr/bin/python3", "-c", "import json, sys, xmltodict; "
 
 
 def data(options: Options) -> bool:
-    ratios, peaks = [], []
+    suite = BesidePlain(options)
     heading("Input", "Arguments", "s", "MB", "Plain search", "s", "The first over that")
     for name, line, plain in DATA:
         arguments = [*shlex.split(line), operand(name)]
-        ours = [*options.xpq, *arguments]
-        converting, searching = time_best(
-            [ours, [*options.xpq, *shlex.split(plain), operand(name)]], options.runs)
-        require_agreement(line, [converting, plain_answer(options, arguments),
-                                 time_once(with_peak(ours))])
-        if not converting.output or not searching.output:
-            raise SystemExit(f"xpq found nothing for {line}")
-        peaks.append(last_peak_mb())
-        ratios.append(converting.seconds / searching.seconds)
-        row(name, f"`{line}`", converting.seconds, round(peaks[-1]), f"`{plain}`",
-            searching.seconds, f"{ratios[-1]:.1f}")
-    print(f"\nMedians: {spread(ratios)} times the time of the plain search, and "
-          f"{spread(peaks, '.0f')} MB.")
-    return median(ratios) <= MOST_OVER_PLAIN and max(peaks) <= MOST_MB
+        seconds, mb, plain_seconds, ratio = suite.measure(
+            line, arguments, [*shlex.split(plain), operand(name)], plain_answer(options, arguments))
+        row(name, f"`{line}`", seconds, mb, f"`{plain}`", plain_seconds, ratio)
+    return suite.conclude()
 
 
 def trimmed(text: bytes) -> object:

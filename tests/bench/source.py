@@ -4,8 +4,8 @@ import shlex
 from statistics import median
 
 from corpus import operand
-from timing import (Options, heading, last_peak_mb, require_agreement, row, spread, time_best,
-                    time_once, with_peak)
+from timing import (Options, Timing, heading, last_peak_mb, require_agreement, row, spread,
+                    time_best, time_once, with_peak)
 
 MOST_OVER_PLAIN, MOST_MB = 1.5, 32
 
@@ -25,25 +25,43 @@ SOURCE = [
 ]
 
 
+class BesidePlain:
+    """Times commands beside plain searches, and judges them all by the two targets."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.ratios: list[float] = []
+        self.peaks: list[float] = []
+
+    def measure(self, label: str, arguments: list[str], plain: list[str],
+                reference: Timing) -> tuple[float, int, float, str]:
+        """Gives the command's seconds and MB, the plain search's seconds, and the ratio."""
+        ours = [*self.options.xpq, *arguments]
+        timed, searching = time_best([ours, [*self.options.xpq, *plain]], self.options.runs)
+        require_agreement(label, [timed, reference, time_once(with_peak(ours))])
+        if not timed.output or not searching.output:
+            raise SystemExit(f"xpq found nothing for {label}")
+        self.peaks.append(last_peak_mb())
+        self.ratios.append(timed.seconds / searching.seconds)
+        return timed.seconds, round(self.peaks[-1]), searching.seconds, f"{self.ratios[-1]:.1f}"
+
+    def conclude(self) -> bool:
+        print(f"\nMedians: {spread(self.ratios)} times the time of the plain search, and "
+              f"{spread(self.peaks, '.0f')} MB.")
+        return median(self.ratios) <= MOST_OVER_PLAIN and max(self.peaks) <= MOST_MB
+
+
 def source(options: Options) -> bool:
-    ratios, peaks = [], []
+    suite = BesidePlain(options)
     heading("Input", "Query", "Options", "s", "MB", "Plain options", "s", "The first over that")
     for name, query, shown, plain in SOURCE:
         arguments = [*shlex.split(shown), query, operand(name)]
-        ours = [*options.xpq, *arguments]
-        showing, searching = time_best(
-            [ours, [*options.xpq, *shlex.split(plain), query, operand(name)]], options.runs)
         loaded = time_once([options.xpq[0], "--engine=top-down", "-j1", *arguments])
-        require_agreement(query, [showing, loaded, time_once(with_peak(ours))])
-        if not showing.output or not searching.output:
-            raise SystemExit(f"xpq found nothing for {query}")
-        peaks.append(last_peak_mb())
-        ratios.append(showing.seconds / searching.seconds)
-        row(name, f"`{query}`", f"`{shown}`", showing.seconds, round(peaks[-1]),
-            f"`{plain}`" if plain else "", searching.seconds, f"{ratios[-1]:.1f}")
-    print(f"\nMedians: {spread(ratios)} times the time of the plain search, and "
-          f"{spread(peaks, '.0f')} MB.")
-    return median(ratios) <= MOST_OVER_PLAIN and max(peaks) <= MOST_MB
+        seconds, mb, plain_seconds, ratio = suite.measure(
+            query, arguments, [*shlex.split(plain), query, operand(name)], loaded)
+        row(name, f"`{query}`", f"`{shown}`", seconds, mb, f"`{plain}`" if plain else "",
+            plain_seconds, ratio)
+    return suite.conclude()
 
 
 def checking(options: Options) -> bool:
