@@ -7,6 +7,7 @@ lib_sources += files(
   'open.c',
   'replay.c',
   'text.c',
+  'view.c',
 )
 subdir('source')
 subdir('unpack')

@@ -53,13 +53,13 @@ static bool end_line(ContextLines *lines, size_t length) {
     lines->at += length;
     lines->line++;
     lines->is_within_line = false;
-    return output_end(printer->out, options->terminator, lines->source->error);
+    return output_end(printer->out, options->terminator, lines->source->view.error);
 }
 
 // Goes on with the line that has been begun, up to `to` or as far as the input has come.
 static bool continue_line(ContextLines *lines, uint64_t to) {
     for (Ahead ahead; lines->at < to;) {
-        if (!source_text_ahead(lines->source, lines->at, LEAST_AHEAD, &ahead))
+        if (!view_ahead(&lines->source->view, lines->at, LEAST_AHEAD, &ahead))
             return false;
         Str piece = ahead.bytes;
         if (piece.length == 0)
@@ -87,7 +87,7 @@ static bool find_line_end(ContextLines *lines, uint64_t to, bool *is_found) {
     *at = *at > lines->at ? *at : lines->at;
     *is_found = false;
     for (Ahead ahead; !*is_found && *at < to;) {
-        if (!source_text_ahead(lines->source, *at, 1, &ahead))
+        if (!view_ahead(&lines->source->view, *at, 1, &ahead))
             return false;
         if (ahead.bytes.length == 0) {
             *is_found = ahead.ends_part;
@@ -110,9 +110,9 @@ static bool has_lines_to_print(const ContextLines *lines) {
 static void leave_part(ContextLines *lines) {
     SourceText *source = lines->source;
     lines->lines_due = 0;
-    if (lines->at < lines->touched_to && source->part + 1 < source->text->parts.count) {
-        source_text_enter(source, source->part + 1);
-        begin_group(lines, source_text_first(source), 1);
+    if (lines->at < lines->touched_to && source->view.part + 1 < source->view.text->parts.count) {
+        source_text_enter(source, source->view.part + 1);
+        begin_group(lines, view_first(&source->view), 1);
     } else {
         lines->touched_to = lines->at;
     }
@@ -122,7 +122,7 @@ static void leave_part(ContextLines *lines) {
 static bool begin_next_line(ContextLines *lines, uint64_t to, bool *must_wait) {
     Ahead ahead;
     bool is_over = false;
-    if (!source_text_ahead(lines->source, lines->at, 1, &ahead))
+    if (!view_ahead(&lines->source->view, lines->at, 1, &ahead))
         return false;
     if (ahead.bytes.length == 0) {
         *must_wait = !ahead.ends_part;
@@ -159,9 +159,9 @@ static bool print_up_to(ContextLines *lines, uint64_t to) {
 static bool come_to_line_of(ContextLines *lines, Excerpt excerpt) {
     SourceText *source = lines->source;
     uint64_t start = excerpt.span.start, count = source->printer->options->lines_before;
-    uint64_t lowest = source_text_first(source);
+    uint64_t lowest = view_first(&source->view);
     lowest = lines->has_group && lines->at > lowest ? lines->at : lowest;
-    if (!source_text_go_back(source, &start, lowest, &count))
+    if (!view_go_back(&source->view, &start, lowest, &count))
         return false;
     if (!lines->has_group || start > lines->at)
         begin_group(lines, start, excerpt.position.line - count);
@@ -176,10 +176,10 @@ static bool come_to_line_of(ContextLines *lines, Excerpt excerpt) {
 
 static bool print_node_lines(ContextLines *lines, Excerpt excerpt) {
     SourceText *source = lines->source;
-    size_t part = input_text_part_at(source->text, excerpt.span.start);
+    size_t part = input_text_part_at(source->view.text, excerpt.span.start);
     if (!print_up_to(lines, excerpt.span.start))
         return false;
-    lines->has_group &= part == source->part;
+    lines->has_group &= part == source->view.part;
     source_text_enter(source, part);
     if (!lines->is_within_line && !come_to_line_of(lines, excerpt))
         return false;
@@ -207,7 +207,7 @@ bool context_add(ContextLines *lines, Excerpt excerpt) {
     if (lines->tag.count > 0 && lines->tag.items[0].tag_start != excerpt.tag_start &&
         !print_tag(lines))
         return false;
-    return ARRAY_PUSH(lines->tag, excerpt) || error_memory(lines->source->error);
+    return ARRAY_PUSH(lines->tag, excerpt) || error_memory(lines->source->view.error);
 }
 
 bool context_settle(ContextLines *lines, uint64_t offset) {

@@ -12,14 +12,14 @@ enum {
 
 static bool search_line_start(SourceText *source, Excerpt excerpt, uint64_t *start) {
     *start = excerpt.span.start;
-    return source_text_go_back(source, start, source_text_first(source), &(uint64_t){0});
+    return view_go_back(&source->view, start, view_first(&source->view), &(uint64_t){0});
 }
 
 static bool look_up_line_start(ExcerptOutput *excerpts, Excerpt excerpt, uint64_t *start) {
     LineStarts *known = &excerpts->line_starts;
     const uint64_t *line = &excerpt.position.line;
     uint32_t key =
-        intern(&known->keys, excerpts->source.part, (Str){(const char *)line, sizeof *line});
+        intern(&known->keys, excerpts->source.view.part, (Str){(const char *)line, sizeof *line});
     if (key == NOT_INTERNED)
         return error_memory(&excerpts->failure);
     if (key < known->starts.count) {
@@ -33,11 +33,12 @@ static bool look_up_line_start(ExcerptOutput *excerpts, Excerpt excerpt, uint64_
 // The start of a long line is searched for at most twice, whatever the order of the results.
 static bool find_line_start(ExcerptOutput *excerpts, Excerpt excerpt) {
     LineStarts *known = &excerpts->line_starts;
-    bool is_same = known->line == excerpt.position.line && known->part == excerpts->source.part;
+    bool is_same =
+        known->line == excerpt.position.line && known->part == excerpts->source.view.part;
     known->keeps_all |= !is_same && excerpt.tag_start < known->last_result;
     known->last_result = excerpt.tag_start;
     known->line = excerpt.position.line;
-    known->part = excerpts->source.part;
+    known->part = excerpts->source.view.part;
     if (is_same)
         return true;
     return known->keeps_all && excerpt.position.column > LONG_LINE
@@ -70,8 +71,8 @@ static bool print_line_of(ExcerptOutput *excerpts, Excerpt excerpt, bool *must_w
     bool is_long = excerpt.position.column > LONG_LINE || before > (uint64_t)UTF8_MAX * LONG_LINE;
     size_t lead = is_long ? 0 : (size_t)before;
     Ahead ahead;
-    if (!source_text_ahead(source, excerpt.span.start - lead, (size_t)2 * UTF8_MAX * LONG_LINE,
-                           &ahead))
+    if (!view_ahead(&source->view, excerpt.span.start - lead, (size_t)2 * UTF8_MAX * LONG_LINE,
+                    &ahead))
         return false;
     bool is_more = false;
     size_t length = is_long ? 0 : measure_characters(ahead.bytes, LONG_LINE, &is_more);
@@ -101,7 +102,7 @@ static bool replace(ExcerptOutput *excerpts, Excerpt excerpt, bool *must_wait) {
     Format format = excerpts->printer.options->format;
     if (format == FORMAT_CONTEXT)
         return context_add(&excerpts->context, excerpt);
-    source_text_enter(source, input_text_part_at(source->text, excerpt.span.start));
+    source_text_enter(source, input_text_part_at(source->view.text, excerpt.span.start));
     if (format == FORMAT_VIMGREP)
         return print_line_of(excerpts, excerpt, must_wait);
     printer_put_place(&excerpts->printer, excerpt.position, ':');
@@ -164,7 +165,7 @@ static void forget_line_starts(LineStarts *known) {
 void excerpt_output_free(ExcerptOutput *excerpts) {
     buffer_free(&excerpts->output.buffer);
     printer_free(&excerpts->printer);
-    source_text_free(&excerpts->source);
+    view_free(&excerpts->source.view);
     context_free(&excerpts->context);
     forget_line_starts(&excerpts->line_starts);
 }
@@ -187,10 +188,10 @@ Output *excerpt_output_begin(ExcerptOutput *excerpts, InputText *text, Output *o
 // Finds the start of the first line that a node from *offset on could need.
 static bool go_to_first_line(ExcerptOutput *excerpts, uint64_t *offset) {
     SourceText *source = &excerpts->source;
-    size_t part = source->part;
+    size_t part = source->view.part;
     uint64_t lines = excerpts->printer.options->lines_before;
-    source_text_enter(source, input_text_part_at(source->text, *offset));
-    bool fine = source_text_go_back(source, offset, source_text_first(source), &lines);
+    source_text_enter(source, input_text_part_at(source->view.text, *offset));
+    bool fine = view_go_back(&source->view, offset, view_first(&source->view), &lines);
     source_text_enter(source, part);
     return fine;
 }
@@ -200,14 +201,14 @@ static bool go_to_first_line(ExcerptOutput *excerpts, uint64_t *offset) {
 static bool drop_text(ExcerptOutput *excerpts, uint64_t settled) {
     SourceText *source = &excerpts->source;
     uint64_t first = settled, printed = context_first_needed(&excerpts->context);
-    if (settled < excerpts->next_drop || !input_text_is_copied(source->text))
+    if (settled < excerpts->next_drop || !input_text_is_copied(source->view.text))
         return true;
     if (excerpts->printer.options->format != FORMAT_SOURCE && !go_to_first_line(excerpts, &first))
         return false;
     first = printed < first ? printed : first;
     excerpts->next_drop = settled + (settled - first) + 1;
-    source->dropped_to = first;
-    return input_text_drop(source->text, first, &excerpts->failure);
+    source->view.dropped_to = first;
+    return input_text_drop(source->view.text, first, &excerpts->failure);
 }
 
 bool excerpt_output_settle(ExcerptOutput *excerpts, uint64_t offset) {
@@ -224,9 +225,9 @@ bool excerpt_output_end(ExcerptOutput *excerpts) {
         fine = pass_on(excerpts, &needs_more) &&
                (needs_more || context_finish(&excerpts->context, after_fault, &needs_more));
         if (fine && needs_more) {
-            if (input_would_block(excerpts->source.text->input))
+            if (input_would_block(excerpts->source.view.text->input))
                 output_drain(excerpts->printer.out, true);
-            (void)input_text_read_on(excerpts->source.text, &failure);
+            (void)input_text_read_on(excerpts->source.view.text, &failure);
         }
     }
     if (!fine)
