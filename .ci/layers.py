@@ -21,7 +21,7 @@ LEVELS = [
     ["engine/top_down", "engine/bottom_up", "engine/stream/compile", "print"],
     ["engine/stream", "print/table"],
     ["engine"],
-    ["search/check", "search/why"],
+    ["search/check", "search/why", "edit"],
     ["search"],
 ]
 LEVEL = {folder: level for level, folders in enumerate(LEVELS) for folder in folders}
@@ -44,7 +44,7 @@ def may_include(source: Path, header: str) -> bool:
         return header == DOOR or there == "base"
     here = folder_of(source)
     if header == DOOR:
-        return here == "search"
+        return here in ("search", "edit")
     if here == "print" and there == "plan":
         return False
     return here == there or LEVEL[there] < LEVEL[here]

@@ -30,6 +30,7 @@ subdir('rewrite')
 subdir('plan')
 subdir('engine')
 subdir('print')
+subdir('edit')
 subdir('search')
 
 configure_file(output: 'config.h', configuration: config)

@@ -14,11 +14,12 @@ typedef struct {
     // Only the document's faults are wanted, not its text. So a reference may go to an entity that
     // is never read, where XML allows that; what it then stands for means nothing.
     bool only_checks;
-    bool recover;      // repair malformed input and count the repairs, instead of failing
-    bool html;         // parse every input as HTML, whatever its name
-    bool no_html;      // parse none as HTML, whatever its name; never set along with `html`
-    bool implied_tags; // in HTML, supply tbody, tr, colgroup, head and body as browsers do
-    bool libxml2_only; // never use the scanner
+    bool recover;        // repair malformed input and count the repairs, instead of failing
+    bool html;           // parse every input as HTML, whatever its name
+    bool no_html;        // parse none as HTML, whatever its name; never set along with `html`
+    bool implied_tags;   // in HTML, supply tbody, tr, colgroup, head and body as browsers do
+    bool libxml2_only;   // never use the scanner
+    bool keeps_original; // input/original.h will be asked for the bytes of each input
     bool timed; // measure ReadReport.serial_seconds, at about 1 us for each look at the clock
     const char *encoding;    // overrides the input's own; or NULL
     const char *const *dtds; // the paths of the files to read in place of the external DTD subset
