@@ -67,25 +67,26 @@ static void put_string_afresh(Output *out, Str quoted, bool collapses, const Esc
     output_json_string(out, escaper, collapses ? str_collapse(text, scratch->data) : text);
 }
 
-static void begin_line(Output *out, size_t depth) {
+static void begin_line(Output *out, IndentStep step, size_t depth) {
     output_drain_if_full(out);
-    quick_new_line(&out->buffer, depth);
+    quick_new_line(&out->buffer, step, depth);
 }
 
 // Writes a character that is in no string. An empty object or array stays on one line.
-static void put_indented(Output *out, const char *at, size_t *depth) {
+static void put_indented(Output *out, IndentStep step, const char *at, size_t *depth) {
     if (closes(*at) && !opens(at[-1]))
-        begin_line(out, --*depth);
+        begin_line(out, step, --*depth);
     buffer_add_char(&out->buffer, *at);
     if (*at == ':')
         buffer_add_char(&out->buffer, ' ');
     else if (*at == ',')
-        begin_line(out, *depth);
+        begin_line(out, step, *depth);
     else if (opens(*at) && !closes(at[1]))
-        begin_line(out, ++*depth);
+        begin_line(out, step, ++*depth);
 }
 
-void json_lay_out(Output *out, Str json, Layout layout, const Escaper *escaper, Buffer *scratch) {
+void json_lay_out(Output *out, Str json, Layout layout, IndentStep step, const Escaper *escaper,
+                  Buffer *scratch) {
     bool is_for_terminal = escaper->flags & ESCAPE_TERMINAL;
     if (layout == LAYOUT_AS_IS && !is_for_terminal) {
         buffer_add(&out->buffer, json);
@@ -100,7 +101,7 @@ void json_lay_out(Output *out, Str json, Layout layout, const Escaper *escaper, 
         if (is_string && (collapses || is_for_terminal))
             put_string_afresh(out, token, collapses, escaper, scratch);
         else if (!is_string && layout == LAYOUT_PRETTY)
-            put_indented(out, json.data, &depth);
+            put_indented(out, step, json.data, &depth);
         else
             buffer_add(&out->buffer, token);
     }

@@ -40,4 +40,5 @@ Str json_take(Str *members);
 void json_unescape(Buffer *out, Str quoted);
 // Writes `json` in a layout: indented, or with the whitespace in its values collapsed. `escaper` is
 // for SYNTAX_JSON, and `scratch` is any buffer.
-void json_lay_out(Output *out, Str json, Layout layout, const Escaper *escaper, Buffer *scratch);
+void json_lay_out(Output *out, Str json, Layout layout, IndentStep step, const Escaper *escaper,
+                  Buffer *scratch);

@@ -13,7 +13,10 @@ enum {
 void markup_init(Markup *markup, MarkupStyle style) {
     unsigned flags = (style.terminal ? ESCAPE_TERMINAL : 0) |
                      (style.layout == LAYOUT_ONE_LINE ? ESCAPE_ONE_LINE : 0);
-    *markup = (Markup){.style = style};
+    Str indent = style.indent.data != NULL ? style.indent : STR("  ");
+    *markup = (Markup){.style = style, .step = {indent.length, ' '}};
+    if (indent.length > 0)
+        markup->step.fill = indent.data[0];
     escaper_init(&markup->name, SYNTAX_NAME, flags);
     escaper_init(&markup->text, style.html ? SYNTAX_HTML_TEXT : SYNTAX_TEXT, flags);
     escaper_init(&markup->attribute, style.html ? SYNTAX_HTML_ATTRIBUTE : SYNTAX_ATTRIBUTE, flags);
@@ -365,7 +368,7 @@ ALWAYS_INLINE Node open_element(const Writer *writer, Node element, bool pretty)
 ALWAYS_INLINE void close_element(const Writer *writer, Node element) {
     Markup *markup = writer->markup;
     if (markup->indented == markup->depth)
-        quick_new_line(writer->bytes, --markup->indented);
+        quick_new_line(writer->bytes, markup->step, --markup->indented);
     if (writer->is_quick)
         quick_end_tag(writer->bytes, node_label(writer->document, element)->name);
     else if (!markup->style.html || html_has_end_tag(html_at(markup, markup->depth), false))
@@ -394,7 +397,7 @@ static void put_element(const Writer *writer, Node element, bool pretty) {
             continue;
         }
         if (indented)
-            quick_new_line(writer->bytes, depth);
+            quick_new_line(writer->bytes, markup->step, depth);
         if (node_kind(document, node) == NODE_ELEMENT) {
             Node child = node;
             node = open_element(writer, child, pretty);
@@ -478,7 +481,7 @@ static void begin_child(const Writer *writer) {
     const Markup *markup = writer->markup;
     supply_bracket(writer);
     if (markup->indented > 0)
-        quick_new_line(writer->bytes, markup->depth);
+        quick_new_line(writer->bytes, markup->step, markup->depth);
 }
 
 void markup_open(Markup *markup, Output *out, const Document *document, Node element) {

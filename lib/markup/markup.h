@@ -15,10 +15,18 @@ typedef struct {
     bool html; // by the HTML standard's serialisation
     bool color;
     bool terminal;
+    Str indent; // a step of LAYOUT_PRETTY: any number of one character; NULL data for two spaces
 } MarkupStyle;
+
+// That step, as it is written.
+typedef struct {
+    size_t width;
+    char fill;
+} IndentStep;
 
 typedef struct {
     MarkupStyle style;
+    IndentStep step;
     Escaper name, text, attribute, comment;
     bool owes_less_than; // a lone raw text so far ends in a `<`, which is not yet written
     // The rest is about the elements that are written up to their content, and not yet ended.

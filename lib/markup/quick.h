@@ -83,14 +83,15 @@ ALWAYS_INLINE void quick_begin_tag(Buffer *out, Str name) {
     quick_name(to + 1, name);
 }
 
-// And two spaces for each level.
-ALWAYS_INLINE void quick_new_line(Buffer *bytes, size_t depth) {
-    enum { STEP = 32 }; // spaces at a time, since that is quicker than just enough
-    if (!buffer_reserve(bytes, 1 + 2 * depth + STEP))
+// And a step for each level.
+ALWAYS_INLINE void quick_new_line(Buffer *bytes, IndentStep step, size_t depth) {
+    enum { RUN = 32 }; // bytes at a time, since that is quicker than just enough
+    size_t width = step.width * depth;
+    if (!buffer_reserve(bytes, 1 + width + RUN))
         return;
     char *line = bytes->data + bytes->length;
-    bytes->length += 1 + 2 * depth;
+    bytes->length += 1 + width;
     *line++ = '\n';
-    for (size_t done = 0; done <= 2 * depth; done += STEP)
-        memset(line + done, ' ', STEP);
+    for (size_t done = 0; done <= width; done += RUN)
+        memset(line + done, step.fill, RUN);
 }

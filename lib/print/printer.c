@@ -58,7 +58,8 @@ void printer_init(Printer *printer, const PrintOptions *options) {
     markup_init(&printer->markup, (MarkupStyle){.layout = options->layout,
                                                 .html = options->html,
                                                 .color = options->color && plain,
-                                                .terminal = options->terminal && plain});
+                                                .terminal = options->terminal && plain,
+                                                .indent = options->indent});
     escaper_init(&printer->values, syntax, flags);
     escaper_init(&printer->names, plain ? SYNTAX_NAME : syntax, flags | ESCAPE_NOT_UTF8);
     escaper_init(&printer->json, SYNTAX_JSON, flags);
@@ -97,7 +98,8 @@ static void put_json(Printer *printer, Str json) {
     Layout layout = printer->options->layout;
     if (layout == LAYOUT_PRETTY && printer->format.syntax == SYNTAX_JSON)
         layout = LAYOUT_AS_IS;
-    json_lay_out(printer->out, json, layout, &printer->json, &printer->collapsed);
+    json_lay_out(printer->out, json, layout, printer->markup.step, &printer->json,
+                 &printer->collapsed);
 }
 
 void printer_put_scalar(Printer *printer, Value value) {

@@ -52,6 +52,7 @@ FormatInfo format_info(Format format);
 typedef struct {
     Format format;
     Layout layout;
+    Str indent; // a step of LAYOUT_PRETTY: spaces or a tab, or empty; NULL data for two spaces
     char terminator;
     bool line_numbers;
     bool columns;                       // only with line_numbers

@@ -94,10 +94,12 @@ static PrintOptions random_options(Random *random) {
                                      FORMAT_TEMPLATE, FORMAT_JSON_ROWS};
     static const Layout layouts[] = {LAYOUT_AS_IS, LAYOUT_ONE_LINE, LAYOUT_PRETTY, LAYOUT_PRETTY};
     static const Str names[] = {{"(", 1}, {"|", 1}, {";", 1}, {")", 1}};
+    static const Str indents[] = {{0}, {0}, {"", 0}, {"\t", 1}, {"           ", 11}};
     PrintOptions options = {
         .terminator = '\n', .field_names = names, .literals = names, .field_count = 3};
     options.format = RANDOM_ITEM(random, formats);
     options.layout = RANDOM_ITEM(random, layouts);
+    options.indent = RANDOM_ITEM(random, indents);
     options.line_numbers = random_chance(random, 20);
     options.html = random_chance(random, 20);
     options.color = random_chance(random, 10);
@@ -159,6 +161,37 @@ static void parts_make_the_whole(void) {
     free(trial);
 }
 
+static void expect_steps(Str indent, Format format, const char *wanted) {
+    Trial *trial = calloc(1, sizeof *trial);
+    PrintOptions options = {format, LAYOUT_PRETTY, indent, .terminator = '\n'};
+    printer_init(&trial->printer, &options);
+    printer_begin(&trial->printer, &trial->out, STR("file"), false);
+    CHECK(builder_begin(&trial->builder, &trial->error));
+    static const char *const names[] = {"a", "b", "c"};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        feed(trial, EVENT_START, names[i], NULL, NULL);
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        feed(trial, EVENT_END, "", NULL, NULL);
+    builder_end(&trial->builder);
+    CHECK(print_node(&trial->printer, 0, &trial->builder.document, 1, false, &trial->error));
+    CHECK_TEXT(buffer_text(&trial->out.buffer), wanted);
+    printer_free(&trial->printer);
+    builder_free(&trial->builder);
+    buffer_free(&trial->out.buffer);
+    free(trial);
+}
+
+#define WIDE "                                 "
+
+static void each_level_is_one_step_deeper(void) {
+    expect_steps((Str){0}, FORMAT_XML, "<a>\n  <b>\n    <c/>\n  </b>\n</a>\n");
+    expect_steps(STR(""), FORMAT_XML, "<a>\n<b>\n<c/>\n</b>\n</a>\n");
+    expect_steps(STR("\t"), FORMAT_XML, "<a>\n\t<b>\n\t\t<c/>\n\t</b>\n</a>\n");
+    expect_steps(STR(WIDE), FORMAT_XML,
+                 "<a>\n" WIDE "<b>\n" WIDE WIDE "<c/>\n" WIDE "</b>\n</a>\n");
+    expect_steps(STR("\t"), FORMAT_TO_JSON, "{\n\t\"b\": {\n\t\t\"c\": null\n\t}\n}\n");
+}
+
 static void add_line(ResultQueue *queue, size_t query, const char *line) {
     CHECK(output_add_printed(queue_output(queue, query), str_from(line), queue->error));
 }
@@ -203,7 +236,7 @@ static void spooled_text_is_escaped_in_whole_characters(void) {
 }
 
 int main(void) {
-    static const Test tests[] = {TEST(parts_make_the_whole),
+    static const Test tests[] = {TEST(parts_make_the_whole), TEST(each_level_is_one_step_deeper),
                                  TEST(a_query_goes_out_once_those_before_it_have_finished),
                                  TEST(spooled_text_is_escaped_in_whole_characters)};
     return run_tests(tests, COUNT_OF(tests));
