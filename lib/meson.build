@@ -13,6 +13,9 @@ foreach macro, needed : {
   'HAVE_HUGE_PAGES': ['sys/mman.h', 'MADV_HUGEPAGE'],
   'HAVE_SCHED_GETAFFINITY': ['sched.h', 'CPU_COUNT'],
   'HAVE_O_TMPFILE': ['fcntl.h', 'O_TMPFILE'],
+  'HAVE_O_PATH': ['fcntl.h', 'O_PATH'],
+  'HAVE_GETENTROPY': ['unistd.h', 'getentropy'],
+  'HAVE_XATTR': ['sys/xattr.h', 'lgetxattr'], # which macOS, whose calls differ, lacks
 }
   config.set(macro, not only_posix and
     cc.has_header_symbol(needed[0], needed[1], args: '-D_GNU_SOURCE'))

@@ -9,6 +9,7 @@ lib_sources += files(
   'processors.c',
   'spool.c',
   'str.c',
+  'temporaries.c',
   'utf8.c',
 )
 configure_file(output: 'power_table.inc', input: 'power_table.py', capture: true,

@@ -6,6 +6,7 @@ lib_sources += files(
   'members.c',
   'open.c',
   'replay.c',
+  'stored.c',
   'text.c',
   'view.c',
 )

@@ -1,5 +1,6 @@
 #include "search/selection.h"
 
+#include "base/temporaries.h"
 #include "input/open.h"
 
 #include <fnmatch.h>
@@ -29,7 +30,7 @@ bool select_directory(const SearchOptions *options, const char *path) {
 }
 
 Selection select_file(const SearchOptions *options, const ReadOptions *read, const char *path) {
-    if (globs_match(options->exclude, path))
+    if (is_temporary_path(path) || globs_match(options->exclude, path))
         return FILE_SKIPPED;
     if (options->include.count == 0)
         return name_suggests_xml(path, read) ? FILE_WANTED : FILE_WANTED_IF_DECLARED;

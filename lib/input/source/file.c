@@ -67,7 +67,14 @@ static void release(Source *self) {
 }
 
 static FileStamp file_stamp(const struct stat *status) {
-    return (FileStamp){status->st_ino, status->st_size, status->st_mtim, status->st_ctim};
+    return (FileStamp){.inode = status->st_ino,
+                       .size = status->st_size,
+                       .modified = status->st_mtim,
+                       .changed = status->st_ctim,
+                       .mode = status->st_mode,
+                       .owner = status->st_uid,
+                       .group = status->st_gid,
+                       .has_other_names = status->st_nlink > 1};
 }
 
 static bool examine(File *file, Error *error) {
@@ -144,9 +151,11 @@ static bool same_time(struct timespec a, struct timespec b) {
     return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;
 }
 
+// Replacing one hard link moves the ctime that the others share, so there it proves nothing.
 bool file_stamps_equal(FileStamp a, FileStamp b) {
     return a.inode == b.inode && a.size == b.size && same_time(a.modified, b.modified) &&
-           same_time(a.changed, b.changed);
+           a.mode == b.mode && a.owner == b.owner && a.group == b.group &&
+           (a.has_other_names || b.has_other_names || same_time(a.changed, b.changed));
 }
 
 bool file_check_unchanged(const File *file, Error *error) {

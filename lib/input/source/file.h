@@ -12,6 +12,10 @@ typedef struct {
     ino_t inode;
     off_t size;
     struct timespec modified, changed;
+    mode_t mode;
+    uid_t owner;
+    gid_t group;
+    bool has_other_names; // hard links
 } FileStamp;
 
 bool file_stamps_equal(FileStamp a, FileStamp b);
@@ -42,7 +46,7 @@ static inline bool file_is_seekable(const File *file) {
 bool file_seek(File *file, uint64_t offset, Error *error);
 // Reads exactly `count` bytes, which lie within the file's size. Any thread may.
 bool file_read_at(const File *file, uint64_t offset, char *bytes, size_t count, Error *error);
-// Fails if the file's size or times are not what they were when it was opened.
+// Fails if the file's size, times or permissions are not what they were when it was opened.
 bool file_check_unchanged(const File *file, Error *error);
 // Counts bytes as read, for the progress line.
 void file_add_progress(const File *file, uint64_t count);
