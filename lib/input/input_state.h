@@ -24,7 +24,7 @@ struct Input {
 
     Stage stage;
     Source *top;        // of the stack, but for the recorder
-    Source *unpacked;   // from STAGE_UNPACKED on: the highest source below any converter
+    Source *unpacked;   // from STAGE_UNPACKED on: the file, or the last decompressor
     bool is_compressed; // from STAGE_UNPACKED on, as the next two
     bool is_archive;
     ArchiveFormat format;
@@ -36,6 +36,7 @@ struct Input {
     Recorder *recorder;    // above the top, if it was kept and can be read only once; or NULL
     uint64_t last_encoding_change; // the recorder's position at the last input_next_document
     InputText *text;               // or NULL
+    InputText *raw; // with keeps_original, the unpacked bytes if they are converted; or NULL
 
     bool may_stall; // it comes from a pipe or a terminal, or its archive does
     bool may_be_empty;
@@ -49,6 +50,9 @@ Input *input_new(Source *source, const char *name, const ReadOptions *options, E
 // Each builds the stack up to its stage, if that is still to do.
 bool input_unpack(Input *input, Error *error);
 bool input_decode(Input *input, Error *error);
+// As encoding_detect, but it also provides `raw`. A failure goes to `fault`.
+void input_detect_keeping_raw(Input *input);
+void input_free_raw(Input *input);
 
 // The source from which the input is read.
 static inline Source *input_source(const Input *input) {

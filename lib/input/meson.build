@@ -5,6 +5,8 @@ lib_sources += files(
   'input.c',
   'members.c',
   'open.c',
+  'original.c',
+  'raw.c',
   'replay.c',
   'stored.c',
   'text.c',

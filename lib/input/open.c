@@ -63,6 +63,7 @@ void input_close(Input *input) {
     if (input == NULL || input->other_owners-- > 0)
         return;
     source_close(input_source(input));
+    input_free_raw(input);
     free(input);
 }
 
@@ -149,7 +150,10 @@ bool input_decode(Input *input, Error *error) {
                              name_of_archive_format(input->format));
         input->stage = STAGE_DECODED;
         input->encoding.most_unread = UNREAD_SIZE + (size_t)input->threads * UNREAD_SIZE_PER_THREAD;
-        encoding_detect(&input->encoding, &input->top, &input->fault);
+        if (input->options->keeps_original)
+            input_detect_keeping_raw(input);
+        else
+            encoding_detect(&input->encoding, &input->top, &input->fault);
     }
     return is_sound(input, error);
 }

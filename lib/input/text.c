@@ -44,6 +44,18 @@ bool input_text_attach(InputText *text, Input *input, Str name, bool is_alone, E
     return true;
 }
 
+bool input_text_hold_bytes(InputText *text, const File *file, Error *error) {
+    assert(text->parts.count == 0);
+    if (file != NULL) {
+        text->file = file;
+        text->file_start = file->start;
+        text->file_end = ALL_OF_FILE;
+        text->is_whole = true;
+    }
+    text->copy.budget = COPY_BUDGET / 2; // they are kept beside a text
+    return ARRAY_PUSH(text->parts, (TextPart){0}) || error_memory(error);
+}
+
 void input_text_detach(InputText *text) {
     if (text->input != NULL)
         text->input->text = NULL;

@@ -47,6 +47,9 @@ typedef struct {
 // Adds a part, for an input of which nothing has been consumed. If it `is_alone` no other follows,
 // and it stays open for as long as the text is read.
 bool input_text_attach(InputText *text, Input *input, Str name, bool is_alone, Error *error);
+// Makes an empty text a store of bytes in any encoding, with one part and no input. They are those
+// of a seekable file, or if that is NULL those given to input_text_add.
+bool input_text_hold_bytes(InputText *text, const struct File *file, Error *error);
 // Before the input is closed, or read for another purpose. Its part ends here.
 void input_text_detach(InputText *text);
 void input_text_free(InputText *text);

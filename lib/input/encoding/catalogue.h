@@ -30,6 +30,9 @@ typedef struct {
     Method exact; // for XML under --strict
     Method usual; // for other XML: often a vendor's superset of the national standard
     Method page;  // for HTML; all zeros if no page is read in this encoding
+    // For new text: as `exact`, but with a table where one can stand in for iconv. Of two codes for
+    // one character, the first in its table is the usual one.
+    Method written;
     UnitForm form;
 } CatalogueEntry;
 
@@ -63,6 +66,9 @@ static inline bool cell_is_row(uint16_t cell) {
 typedef struct {
     uint16_t number, code;
 } Gb18030Range;
+
+// The ranges cover the first so many. The other planes follow one another from a later number.
+enum { GB18030_BMP_COUNT = 39420, GB18030_FIRST_BEYOND_BMP = 189000 };
 
 extern const Gb18030Range catalogue_gb18030_ranges[];
 extern const size_t catalogue_gb18030_range_count;

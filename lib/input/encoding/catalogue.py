@@ -8,7 +8,7 @@ from encodings.aliases import aliases
 from typing import Dict, Iterator, List, NamedTuple, Optional, Tuple
 
 import characters
-from characters import Characters, code_page, double_byte, shift_jis, singles
+from characters import Characters, code_page, double_byte, shift_jis, singles, without_leads
 
 # As in catalogue.h.
 FIRST_TEXT, EMPTY_CELL, FIRST_ROW, ROWS_END = 0xD800, 0xDFFF, 0xEA00, 0xF000
@@ -55,10 +55,15 @@ class Entry(NamedTuple):
     superset: Optional[Method] = None
     page: Optional[Method] = None
     form: str = "BYTES"
+    written: Optional[Method] = None  # a table for new text, if that of `exact` will not do
 
 
 def table(meanings: Characters, scheme: str = "TABLE") -> Method:
     return Method(scheme, row_of(meanings))
+
+
+def subset(codec: str, meanings: Characters) -> Method:
+    return table(characters.written_by(codec, meanings))
 
 
 def iconv(name: str) -> Method:
@@ -81,10 +86,11 @@ def ibm(*numbers: int) -> str:
 
 UTF8 = Method("UTF8")
 WINDOWS_874, WINDOWS_1252, WINDOWS_1254 = (table(code_page(f"cp{n}")) for n in (874, 1252, 1254))
-EUC_JP = table(characters.euc_jp())
+JAPANESE, SIMPLIFIED, TRADITIONAL = characters.euc_jp(), characters.gb18030(), characters.big5()
+EUC_JP = table(JAPANESE)
 ISO_2022_JP = EUC_JP._replace(scheme="ISO_2022_JP")
-GB18030 = table(characters.gb18030(), "GB18030")
-BIG5 = table(characters.big5())
+GB18030 = table(SIMPLIFIED, "GB18030")
+BIG5 = table(TRADITIONAL)
 
 
 def unicode() -> Iterator[Entry]:
@@ -172,30 +178,39 @@ def east_asian() -> Iterator[Entry]:
     cp949 = table(double_byte("cp949", characters.HIGH))
     # Windows lacks the postal mark, which the national standard gained in 2002.
     korean = double_byte("cp949", characters.HIGH) | characters.listed("A2E8:327E")
+    # Windows reads NEC's copy of IBM's characters, but writes IBM's own.
+    written_932 = table(without_leads(b"\xED\xEE", shift_jis("cp932")))
+    written_euc_jp = subset("euc_jp", JAPANESE)
     yield Entry("PCK", table(shift_jis("shift_jis", "5C:A5 7E:203E")),
                 "shift_jis shift-jis sjis x-sjis csshiftjis ms_kanji", cp932, web_932)
-    yield Entry("cp932 windows-932 SJIS-win SJIS-open", cp932, "windows-31j ms932", page=web_932)
+    yield Entry("cp932 windows-932 SJIS-win SJIS-open", cp932, "windows-31j ms932", page=web_932,
+                written=written_932)
     yield Entry("eucjis euc-jp-linux Extended_UNIX_Code_Packed_Format_for_Japanese",
-                iconv("EUC-JP"), "euc-jp x-euc-jp cseucpkdfmtjapanese", page=EUC_JP)
+                iconv("EUC-JP"), "euc-jp x-euc-jp cseucpkdfmtjapanese", page=EUC_JP,
+                written=written_euc_jp)
     yield Entry("eucJP-ms eucJP-open eucJP-win EUC_JP_Solaris", iconv("EUC-JP-MS"),
-                page=EUC_JP._replace(iconv_name="EUC-JP-MS"))
-    yield Entry("cp51932", EUC_JP, page=EUC_JP)
+                page=EUC_JP._replace(iconv_name="EUC-JP-MS"), written=written_euc_jp)
+    yield Entry("cp51932", EUC_JP, page=EUC_JP, written=table(without_leads(b"\x8F", JAPANESE)))
     yield Entry("JIS JIS_Encoding", iconv("ISO-2022-JP"), "iso-2022-jp csiso2022jp",
                 iconv("ISO-2022-JP-2"), ISO_2022_JP)
     yield Entry("cp50220 cp50221 ms50220 ms50221 windows-50220 windows-50221 windows-iso2022jp",
                 ISO_2022_JP, page=ISO_2022_JP)
     yield Entry(f"5601 KSC5601-1987 {ibm(970)} ibm-eucKR", iconv("EUC-KR"),
                 "euc-kr cseuckr korean ks_c_5601-1987 ks_c_5601-1989 ksc5601 ksc_5601"
-                " csksc56011987 iso-ir-149", table(korean), cp949)
+                " csksc56011987 iso-ir-149", table(korean), cp949,
+                written=subset("euc_kr", korean))
     yield Entry("cp949 MSCP949", cp949, "windows-949", page=cp949)
     yield Entry("CN-GB", iconv("GB2312"), "gb2312 gb_2312 gb_2312-80 csgb2312 csiso58gb231280"
-                " iso-ir-58 chinese", iconv("GBK"), GB18030)
-    yield Entry("windows-936 mswin-936", iconv("GBK"), "gbk x-gbk", page=GB18030)
-    yield Entry("GB18030-2022", iconv("GB18030"), "gb18030", page=GB18030)
+                " iso-ir-58 chinese", iconv("GBK"), GB18030, written=subset("gb2312", SIMPLIFIED))
+    yield Entry("windows-936 mswin-936", iconv("GBK"), "gbk x-gbk", page=GB18030,
+                written=subset("gbk", SIMPLIFIED))
+    yield Entry("GB18030-2022", iconv("GB18030"), "gb18030", page=GB18030,
+                written=table(without_leads(b"\x80", SIMPLIFIED), "GB18030"))
     yield Entry("cp950 windows-950 Big5-Solaris", iconv("BIG5"), "big5 cn-big5 csbig5 x-x-big5",
-                page=BIG5)
+                page=BIG5, written=subset("cp950", TRADITIONAL))
     yield Entry("big5hk big5hk-2001 Big5-HKSCS-2001 big5-hkscs:unicode3.0 MS950-HKSCS"
-                " MS950-HKSCS-XP", iconv("BIG5-HKSCS"), "big5-hkscs", page=BIG5)
+                " MS950-HKSCS-XP", iconv("BIG5-HKSCS"), "big5-hkscs", page=BIG5,
+                written=subset("big5hkscs", TRADITIONAL))
     # Browsers refuse a page in these.
     for name, labels, names in [
         ("ISO-2022-KR", "iso-2022-kr csiso2022kr", ""),
@@ -276,7 +291,8 @@ def print_entries(entries: List[Entry]) -> None:
         page, usual = entry.page or Method(), entry.superset or entry.exact
         if usual.scheme == "NONE":
             usual = page._replace(iconv_name=usual.iconv_name)
-        items.append(f"{{{entry.exact}, {usual}, {page}, FORM_{entry.form}}}")
+        written = (entry.written or entry.exact)._replace(iconv_name=entry.exact.iconv_name)
+        items.append(f"{{{entry.exact}, {usual}, {page}, {written}, FORM_{entry.form}}}")
     print_array("CatalogueEntry catalogue_entries[]", items)
     labels = {label: i for i, entry in enumerate(entries) for label in entry.labels.split()}
     for kind, names in ("key", keys_of(entries)), ("label", labels):

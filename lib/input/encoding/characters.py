@@ -101,6 +101,16 @@ def gb18030() -> Characters:
     return double_byte("gb18030", HIGH) | listed("80:20AC" + GB18030_CHANGES)
 
 
+def written_by(codec: str, table: Characters) -> Characters:
+    """The part of a superset's table that a codec writes in the same way."""
+    return {raw: text for raw, text in table.items()
+            if text is not None and text.encode(codec, "ignore") == raw}
+
+
+def without_leads(leads: bytes, table: Characters) -> Characters:
+    return {raw: text for raw, text in table.items() if raw[0] not in leads}
+
+
 def gb18030_ranges() -> Dict[int, int]:
     """Sequences of four bytes, by their number, at which a run of code points begins."""
     ranges = {}

@@ -5,7 +5,6 @@
 #include "input/encoding/convert.h"
 
 #include "base/invariant.h"
-#include "input/encoding/decoder.h"
 
 #include <stdlib.h>
 
@@ -51,16 +50,15 @@ static Answer is_at_next_document(Str raw) {
     return answer;
 }
 
-// Converts until it needs room or bytes, or meets bad bytes that `bad_bytes` does not allow.
-static DecodeStop convert(Converter *converter, Decoding *decoding, BadBytes bad_bytes) {
+DecodeStop convert_bytes(Decoder *decoder, Decoding *decoding, BadBytes bad_bytes) {
     for (;;) {
-        DecodeStop stop = decoder_run(&converter->decoder, decoding);
+        DecodeStop stop = decoder_run(decoder, decoding);
         if (stop != DECODE_INVALID)
             return stop;
         // Zeros that pad UTF-16 or UTF-32 need not come to whole characters. They stand for one
         // NUL.
         Str raw = decoding->raw;
-        if (raw.length < converter->decoder.unit && memcmp(raw.data, "\0\0\0", raw.length) == 0)
+        if (raw.length < decoder->unit && memcmp(raw.data, "\0\0\0", raw.length) == 0)
             return decoding_put(decoding, raw.length, "", 1) ? DECODE_NEEDS_BYTES
                                                              : DECODE_NEEDS_ROOM;
         if (bad_bytes == BAD_BYTES_FAIL) {
@@ -129,7 +127,7 @@ static DecodeStop convert_newest(Converter *converter, Decoding *decoding, bool 
     size_t room = decoding->room;
     decoding->raw = (Str){chunk->raw + chunk->converted, chunk->length - chunk->converted};
     decoding->is_last = is_last;
-    DecodeStop stop = convert(converter, decoding, converter->bad_bytes);
+    DecodeStop stop = convert_bytes(&converter->decoder, decoding, converter->bad_bytes);
     chunk->converted = chunk->length - decoding->raw.length;
     chunk->produced += room - decoding->room;
     converter->produced += room - decoding->room;
@@ -210,7 +208,7 @@ static size_t convert_again(Converter *converter, Str *raw, size_t most) {
     do {
         size_t room = most - total < sizeof scratch ? most - total : sizeof scratch;
         Decoding decoding = {*raw, scratch, room, .is_last = true};
-        convert(converter, &decoding, bad_bytes);
+        convert_bytes(&converter->decoder, &decoding, bad_bytes);
         *raw = decoding.raw;
         count = room - decoding.room;
         total += count;

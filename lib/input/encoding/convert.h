@@ -1,7 +1,7 @@
 // A source that converts the one below to UTF-8.
 #pragma once
 
-#include "input/encoding/names.h"
+#include "input/encoding/decoder.h"
 #include "input/source/source.h"
 
 // What becomes of bytes that are no character.
@@ -16,6 +16,9 @@ typedef struct {
     BadBytes bad_bytes;
     size_t most_unread; // how many converted bytes converter_undo may have to take back
 } Conversion;
+
+// Converts until it needs room or bytes, or meets bad bytes that `bad_bytes` does not allow.
+DecodeStop convert_bytes(Decoder *decoder, Decoding *decoding, BadBytes bad_bytes);
 
 // Puts a converter on top of *top. Fails if the encoding is unknown.
 bool converter_push(Source **top, Conversion conversion, Error *error);

@@ -275,13 +275,14 @@ static DecodeStop run_iconv(const Decoder *decoder, Decoding *decoding) {
     return decoding_invalid(decoding, length);
 }
 
-static bool open_iconv(Decoder *decoder, const char *name) {
+bool open_iconv(const Charset *charset, IconvWay way, iconv_t *handle) {
+    const char *name = charset->is_listed ? charset->method.iconv_name : charset->name;
     // To iconv, a slash begins options such as //IGNORE, and no name means the locale's.
     errno = EINVAL;
     if (!HAS_ICONV || !(is_ascii_letter(name[0]) || is_digit(name[0])) || strchr(name, '/') != NULL)
         return false;
-    decoder->iconv = iconv_open("UTF-8", name);
-    return (intptr_t)decoder->iconv != -1;
+    *handle = way == ICONV_TO_UTF8 ? iconv_open("UTF-8", name) : iconv_open(name, "UTF-8");
+    return (intptr_t)*handle != -1;
 }
 
 // False if some byte alone is neither a character nor invalid: it begins a longer one, shifts the
@@ -344,7 +345,7 @@ bool decoder_open(Decoder *decoder, const Charset *charset, Error *error) {
     decoder->row = method->row;
     decoder->allows_idle_escapes = false;
     decoder->shift = SHIFT_ASCII;
-    if (!open_iconv(decoder, charset->is_listed ? method->iconv_name : charset->name))
+    if (!open_iconv(charset, ICONV_TO_UTF8, &decoder->iconv))
         return errno == ENOMEM
                    ? error_memory(error)
                    : open_scheme(decoder, method->scheme) || refuse(charset->name, error);
@@ -388,6 +389,21 @@ void decoder_finish(Decoder *decoder, Decoding *decoding) {
     decoder->shift = SHIFT_ASCII;
     if (decoder->kind == DECODER_ICONV)
         iconv(decoder->iconv, NULL, NULL, &decoding->out, &decoding->room);
+}
+
+// A shift, or a letter that is held back, is a byte that is taken and gives nothing. An escape
+// sequence shows by its first byte, since no longer character begins with one below 0x80.
+bool decoder_has_state(Decoder *decoder) {
+    for (unsigned byte = 0; decoder->unit == 1 && byte <= 0xFF; byte++) {
+        char raw = (char)byte, utf8[64];
+        Decoding decoding = {{&raw, 1}, utf8, sizeof utf8};
+        bool is_silent =
+            decoder_run(decoder, &decoding) == DECODE_NEEDS_BYTES && decoding.out == utf8;
+        decoder_finish(decoder, &decoding);
+        if (is_silent && (decoding.raw.length == 0 || byte < 0x80))
+            return true;
+    }
+    return false;
 }
 
 bool decoder_knows(const Charset *charset, bool *extends_ascii, Error *error) {

@@ -42,5 +42,14 @@ DecodeStop decoder_run(Decoder *decoder, Decoding *decoding);
 // iconv does for TCVN, and returns to the initial shift state.
 void decoder_finish(Decoder *decoder, Decoding *decoding);
 
+// Whether what bytes mean can depend on those before them: it has shift states, or holds letters
+// back. The decoder must be in its initial state, and is left so.
+bool decoder_has_state(Decoder *decoder);
+
+typedef enum { ICONV_TO_UTF8, ICONV_FROM_UTF8 } IconvWay;
+
+// False, with errno set, if iconv does not know the encoding or must not be used.
+bool open_iconv(const Charset *charset, IconvWay way, iconv_t *handle);
+
 // Whether the encoding is known, and whether it writes markup as ASCII does.
 bool decoder_knows(const Charset *charset, bool *extends_ascii, Error *error);

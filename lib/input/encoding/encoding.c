@@ -3,9 +3,7 @@
 #include "base/ascii.h"
 #include "base/invariant.h"
 #include "input/encoding/binary.h"
-#include "input/encoding/convert.h"
 #include "input/encoding/decoder.h"
-#include "input/encoding/page.h"
 #include "xml/declaration.h"
 
 enum {
@@ -156,14 +154,18 @@ static bool is_utf8(const Charset *charset) {
     return charset->method.scheme == SCHEME_UTF8;
 }
 
+BadBytes encoding_bad_bytes(const Encoding *encoding) {
+    return encoding->is_html            ? BAD_BYTES_REPLACE
+           : encoding->options->recover ? BAD_BYTES_MARK
+                                        : BAD_BYTES_FAIL;
+}
+
 // XML in UTF-8 passes as it is, since its parsers check it themselves.
 static bool convert_from(Encoding *encoding, Source **top, Charset charset, Error *error) {
-    Conversion conversion = {charset, BAD_BYTES_FAIL, encoding->most_unread};
-    if (encoding->is_html)
-        conversion = (Conversion){is_utf8(&charset) ? charset_claimed((Claim){0}) : charset,
-                                  BAD_BYTES_REPLACE, 0};
-    else if (encoding->options->recover)
-        conversion.bad_bytes = BAD_BYTES_MARK;
+    Conversion conversion = {charset, encoding_bad_bytes(encoding),
+                             encoding->is_html ? 0 : encoding->most_unread};
+    if (encoding->is_html && is_utf8(&charset))
+        conversion.charset = charset_claimed((Claim){0});
     if (!is_utf8(&conversion.charset) && !converter_push(top, conversion, error))
         return false;
     encoding->charset = conversion.charset;
@@ -220,8 +222,11 @@ static bool obey_option(Encoding *encoding, Source **top, Error *error) {
 
 static bool detect_html(Encoding *encoding, Source **top, Signature signature, Error *error) {
     Str declared = read_declaration(encoding, *top);
-    return signature.mark_length > 0 ? convert_from_named(encoding, top, "UTF-8", error)
-                                     : page_converter_push(top, declared, error);
+    if (signature.mark_length > 0)
+        return convert_from_named(encoding, top, "UTF-8", error);
+    encoding->is_page = true;
+    PageEncoding *found = encoding->options->keeps_original ? &encoding->page : NULL;
+    return page_converter_push(top, declared, found, error);
 }
 
 // The declaration reads the same in every code page of EBCDIC, and tells which one this is.
@@ -243,6 +248,8 @@ static bool detect_ascii(Encoding *encoding, Source **top, Signature signature, 
         // ASCII is read as UTF-8 too, but makes no such claim.
         encoding->is_declared_utf8 |=
             charset_named(name, PURPOSE_STRICT_XML).method.scheme == SCHEME_UTF8;
+        if (signature.mark_length == 0)
+            encoding->charset = declared;
         return true;
     }
     if (!binary_rule_out_declared(name, error))
@@ -259,11 +266,15 @@ static bool detect_ascii(Encoding *encoding, Source **top, Signature signature, 
 }
 
 bool encoding_detect(Encoding *encoding, Source **top, Error *error) {
-    *encoding = (Encoding){encoding->options, encoding->is_html, encoding->most_unread};
+    *encoding =
+        (Encoding){encoding->options, encoding->is_html, encoding->most_unread, encoding->page};
     encoding->charset = charset_of(encoding, STR(""));
     if (!encoding->is_html && !binary_rule_out(*top, error))
         return false;
-    Signature signature = signature_of(source_peek(*top, SIGNATURE_SIZE));
+    Str head = source_peek(*top, SIGNATURE_SIZE);
+    Signature signature = signature_of(head);
+    encoding->mark_length = signature.mark_length;
+    str_put(encoding->mark, (Str){head.data, signature.mark_length});
     source_skip(*top, signature.mark_length);
     switch (signature.family) {
     case FAMILY_UTF16:

@@ -2,6 +2,7 @@ lib_sources += files(
   'binary.c',
   'convert.c',
   'decoder.c',
+  'encoder.c',
   'encoding.c',
   'multibyte.c',
   'names.c',

@@ -76,14 +76,13 @@ static bool is_gb18030_lead(unsigned char byte) {
 
 // 0 if the sequence is no character.
 static uint32_t code_of_four(Str raw) {
-    enum { BMP_COUNT = 39420, FIRST_BEYOND_BMP = 189000 };
     uint32_t number = byte_at(raw, 0) - 0x81U;
     number = number * 10 + byte_at(raw, 1) - '0';
     number = number * 126 + byte_at(raw, 2) - 0x81;
     number = number * 10 + byte_at(raw, 3) - '0';
-    if (number >= BMP_COUNT)
-        return number >= FIRST_BEYOND_BMP && number - FIRST_BEYOND_BMP < 0x100000
-                   ? number - FIRST_BEYOND_BMP + 0x10000
+    if (number >= GB18030_BMP_COUNT)
+        return number >= GB18030_FIRST_BEYOND_BMP && number - GB18030_FIRST_BEYOND_BMP < 0x100000
+                   ? number - GB18030_FIRST_BEYOND_BMP + 0x10000
                    : 0;
     const Gb18030Range *range = catalogue_gb18030_ranges;
     for (size_t count = catalogue_gb18030_range_count; count > 1; count -= count / 2)

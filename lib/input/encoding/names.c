@@ -11,8 +11,8 @@ static int compare_names(const void *wanted, const void *name) {
 }
 
 // Looks up `name` in lower case and less the characters in `omitted`. NULL if it is not there.
-static const CatalogueEntry *find(Str name, const char *omitted, const CatalogueName *names,
-                                  size_t count) {
+static const CatalogueName *find(Str name, const char *omitted, const CatalogueName *names,
+                                 size_t count) {
     char wanted[sizeof names->text];
     size_t length = 0;
     for (size_t i = 0; i < name.length; i++) {
@@ -23,19 +23,23 @@ static const CatalogueEntry *find(Str name, const char *omitted, const Catalogue
         wanted[length++] = ascii_lower(name.data[i]);
     }
     wanted[length] = '\0';
-    const CatalogueName *found = bsearch(wanted, names, count, sizeof *names, compare_names);
-    return found != NULL ? &catalogue_entries[found->entry] : NULL;
+    return bsearch(wanted, names, count, sizeof *names, compare_names);
+}
+
+static const CatalogueName *find_key(Str name) {
+    const CatalogueName *key = find(name, KEY_OMITS, catalogue_keys, catalogue_key_count);
+    if (key == NULL &&
+        (str_skip_in_any_case(&name, STR("x-")) || str_skip_in_any_case(&name, STR("cs"))))
+        key = find(name, KEY_OMITS, catalogue_keys, catalogue_key_count);
+    return key;
 }
 
 static const CatalogueEntry *entry_named(Str name) {
     // It is looked up several times for nearly every file.
     if (str_equal_in_any_case(name, STR("utf-8")))
         return &catalogue_entries[0];
-    const CatalogueEntry *entry = find(name, KEY_OMITS, catalogue_keys, catalogue_key_count);
-    if (entry == NULL &&
-        (str_skip_in_any_case(&name, STR("x-")) || str_skip_in_any_case(&name, STR("cs"))))
-        entry = find(name, KEY_OMITS, catalogue_keys, catalogue_key_count);
-    return entry;
+    const CatalogueName *key = find_key(name);
+    return key != NULL ? &catalogue_entries[key->entry] : NULL;
 }
 
 static bool is_for_pages(const CatalogueEntry *entry) {
@@ -51,6 +55,8 @@ static Method method_for(const CatalogueEntry *entry, Purpose purpose) {
     case PURPOSE_HTML:
         // Only a meta element is wrong whenever it says UTF-16.
         return is_for_pages(entry) && entry->form == FORM_BYTES ? entry->page : entry->usual;
+    case PURPOSE_WRITING:
+        return entry->written;
     }
     UNREACHABLE();
 }
@@ -91,11 +97,11 @@ Claim claim_named(Str name) {
     skip_html_spaces(&name);
     while (name.length > 0 && is_html_space(name.data[name.length - 1]))
         name.length--;
-    const CatalogueEntry *entry = find(name, "", catalogue_labels, catalogue_label_count);
-    if (entry != NULL)
-        return (Claim){&entry->page, true};
-    entry = entry_named(name);
-    return (Claim){entry != NULL && is_for_pages(entry) ? &entry->page : NULL, false};
+    const CatalogueName *label = find(name, "", catalogue_labels, catalogue_label_count);
+    const CatalogueName *found = label != NULL ? label : find_key(name);
+    if (found == NULL || (label == NULL && !is_for_pages(&catalogue_entries[found->entry])))
+        return (Claim){0};
+    return (Claim){&catalogue_entries[found->entry].page, label != NULL, found->text};
 }
 
 Claim claim_of_two(Claim earlier, Claim later) {

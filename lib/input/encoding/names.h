@@ -16,10 +16,11 @@ typedef struct {
     UnitForm form;
 } Charset;
 
-typedef enum { PURPOSE_STRICT_XML, PURPOSE_XML, PURPOSE_HTML } Purpose;
+typedef enum { PURPOSE_STRICT_XML, PURPOSE_XML, PURPOSE_HTML, PURPOSE_WRITING } Purpose;
 
 // How to read a document that is said to be in `name`. "ISO-8859-1" is itself in XML, and
-// windows-1252 in HTML. "Shift_JIS" is Windows' superset, but itself in strict XML.
+// windows-1252 in HTML. "Shift_JIS" is Windows' superset, but itself in strict XML and
+// for writing.
 Charset charset_named(Str name, Purpose purpose);
 // Whether both are decoded in the same way.
 bool charset_equal(const Charset *a, const Charset *b);
@@ -30,6 +31,7 @@ size_t charset_unit(const Charset *charset);
 typedef struct {
     const Method *method; // NULL unless it names an encoding that a page can be in
     bool is_label;        // by one of the Encoding Standard's labels, the only names in a browser
+    const char *name;     // with `method`: as the catalogue spells it
 } Claim;
 
 Claim claim_named(Str name);

@@ -13,9 +13,10 @@ enum { UTF8_WINDOW = 1 << 16 };
 
 typedef struct {
     Source source;
-    Claim xml_claim; // in its XML declaration
-    Buffer head;     // what has passed, as far as a prescan looks
-    bool has_chosen; // and put a converter below
+    Claim xml_claim;     // in its XML declaration
+    Buffer head;         // what has passed, as far as a prescan looks
+    bool has_chosen;     // and put a converter below
+    PageEncoding *found; // NULL unless it is wanted and still to be set
 } Page;
 
 // An escape begins the other character sets of ISO-2022-JP.
@@ -61,9 +62,31 @@ static Utf8Evidence utf8_evidence(Str ahead, bool is_all) {
     return utf8_count(sample) < sample.length ? UTF8_YES : UTF8_NO;
 }
 
+static bool first_beyond_ascii_is_utf8(Str bytes, bool is_all) {
+    while (bytes.length > 0 && (unsigned char)bytes.data[0] < 0x80)
+        bytes = str_after(bytes, 1);
+    return bytes.length == 0 || utf8_decode(bytes, &(uint32_t){0}) > 0 ||
+           (!is_all && utf8_whole_length(bytes) == 0);
+}
+
+// For a page that is read in `charset` from the next byte below on, and that makes this claim.
+static void note_encoding(Page *page, Claim claim, Charset charset, bool is_ascii) {
+    if (page->found == NULL)
+        return;
+    const Source *below = page->source.below;
+    const char *name = claim.name;
+    if (charset.method.scheme == SCHEME_UTF8_OR_TABLE)
+        name = claim.method != NULL ||
+                       first_beyond_ascii_is_utf8(source_ahead(below), source_is_over(below))
+                   ? "UTF-8"
+                   : "windows-1252";
+    *page->found = (PageEncoding){name, charset, is_ascii};
+    page->found = NULL;
+}
+
 // Finds the encoding in which to read on. False if that takes more than the bytes that are
 // buffered.
-static bool choose_encoding(Page *page, Charset *charset) {
+static bool choose_encoding(Page *page, Claim *claim, Charset *charset) {
     Str ahead = source_ahead(page->source.below);
     bool is_all = source_is_over(page->source.below);
     if (utf8_whole_length(ahead) == 0 && !is_all)
@@ -76,7 +99,8 @@ static bool choose_encoding(Page *page, Charset *charset) {
     page->head.length = passed;
     if (!found.is_final && !is_all)
         return false;
-    *charset = charset_claimed(claim_of_two(found.claim, page->xml_claim));
+    *claim = claim_of_two(found.claim, page->xml_claim);
+    *charset = charset_claimed(*claim);
     if (charset->method.scheme == SCHEME_UTF8_OR_TABLE)
         return true;
     Utf8Evidence evidence = utf8_evidence(ahead, is_all);
@@ -89,9 +113,10 @@ static bool choose_encoding(Page *page, Charset *charset) {
 static bool push_converter(Page *page, bool may_wait) {
     Source *self = &page->source;
     Conversion conversion = {.bad_bytes = BAD_BYTES_REPLACE};
+    Claim claim;
     for (;;) {
         source_fill(self->below, UTF8_WINDOW, false);
-        bool has_chosen = choose_encoding(page, &conversion.charset);
+        bool has_chosen = choose_encoding(page, &claim, &conversion.charset);
         if (self->fault.failed)
             return false;
         if (has_chosen)
@@ -99,8 +124,14 @@ static bool push_converter(Page *page, bool may_wait) {
         if (!source_fill(self->below, source_ahead(self->below).length + 1, may_wait))
             return false;
     }
+    note_encoding(page, claim, conversion.charset, false);
     page->has_chosen = converter_push(&self->below, conversion, &self->fault);
     return page->has_chosen;
+}
+
+static void note_encoding_of_ascii(Page *page) {
+    Claim claim = claim_of_two(prescan(buffer_text(&page->head), false).claim, page->xml_claim);
+    note_encoding(page, claim, charset_claimed(claim), true);
 }
 
 static size_t produce(Source *self, char *bytes, size_t capacity, bool may_wait) {
@@ -108,7 +139,7 @@ static size_t produce(Source *self, char *bytes, size_t capacity, bool may_wait)
     size_t count = source_read(self->below, bytes, capacity, may_wait);
     size_t plain = page->has_chosen ? count : plain_length((Str){bytes, count});
     bool is_last = plain == count && source_is_drained(self->below);
-    if (!page->has_chosen && !is_last)
+    if (!page->has_chosen && (!is_last || page->found != NULL))
         add_to_head(page, (Str){bytes, plain});
     if (plain < count) {
         if (!source_unread(self->below, (Str){bytes + plain, count - plain}, &self->fault))
@@ -116,6 +147,8 @@ static size_t produce(Source *self, char *bytes, size_t capacity, bool may_wait)
         if (plain == 0 && push_converter(page, may_wait))
             return produce(self, bytes, capacity, may_wait);
     } else if (is_last) {
+        if (page->found != NULL)
+            note_encoding_of_ascii(page);
         source_end_like(self, self->below);
     }
     return plain;
@@ -125,12 +158,13 @@ static void release(Source *self) {
     buffer_free(&((Page *)self)->head);
 }
 
-bool page_converter_push(Source **top, Str xml_encoding, Error *error) {
+bool page_converter_push(Source **top, Str xml_encoding, PageEncoding *found, Error *error) {
     Page *page = malloc(sizeof *page);
     if (page == NULL)
         return error_memory(error);
     *page = (Page){.source = {.produce = produce, .release = release, .below = *top},
-                   .xml_claim = claim_named(xml_encoding)};
+                   .xml_claim = claim_named(xml_encoding),
+                   .found = found != NULL && found->name == NULL ? found : NULL};
     *top = &page->source;
     return true;
 }
