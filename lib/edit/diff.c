@@ -43,10 +43,12 @@ typedef struct {
     Escaper for_terminal;
     TextView lead, lag; // one looks for lines and one copies them, so neither jumps about
     size_t mark_length;
-    char piece[PIECE];
+    char piece[PIECE];  // what was last read from a spool,
+    uint64_t fresh_at;  // and if that was `fresh`, from where
+    size_t fresh_count; // and how much; else 0
 
     uint64_t passed; // the old text before it has been taken into a line or a region
-    Side old, new;
+    Side old, edited;
 
     bool in_region;
     bool old_is_mid_line, new_is_mid_line;
@@ -79,13 +81,28 @@ static bool read_old(Diff *diff, TextView *view, uint64_t start, uint64_t end, S
 
 static bool read_spool(Diff *diff, const Spool *spool, uint64_t start, uint64_t end, Str *bytes) {
     *bytes = (Str){diff->piece, end - start < PIECE ? (size_t)(end - start) : PIECE};
+    diff->fresh_count = 0;
     return spool_read(spool, start, diff->piece, bytes->length, diff->error);
+}
+
+// Gives some of a closed region's new text. It reads ahead, since lines are mostly short.
+static bool read_new(Diff *diff, uint64_t start, uint64_t end, Str *bytes) {
+    if (start < diff->fresh_at || start >= diff->fresh_at + diff->fresh_count) {
+        if (!read_spool(diff, &diff->fresh, start, diff->edited.end, bytes))
+            return false;
+        diff->fresh_at = start;
+        diff->fresh_count = bytes->length;
+    }
+    *bytes = str_after((Str){diff->piece, diff->fresh_count}, (size_t)(start - diff->fresh_at));
+    if (bytes->length > end - start)
+        bytes->length = (size_t)(end - start);
+    return true;
 }
 
 static bool read_side(Diff *diff, const Side *side, TextView *view, uint64_t start, uint64_t end,
                       Str *bytes) {
     return side == &diff->old ? read_old(diff, view, start, end, bytes)
-                              : read_spool(diff, &diff->fresh, start, end, bytes);
+                              : read_new(diff, start, end, bytes);
 }
 
 static bool ends_line(Str bytes) {
@@ -169,7 +186,7 @@ static bool print_hunk(Diff *diff, uint64_t lines_after) {
     buffer_add(out, STR("@@ -"));
     print_range(out, &diff->old, lines_after);
     buffer_add(out, STR(" +"));
-    print_range(out, &diff->new, lines_after);
+    print_range(out, &diff->edited, lines_after);
     buffer_add(out, STR(" @@\n"));
     for (uint64_t at = 0, end = spool_size(&diff->body); at < end && !out->failed;) {
         Str bytes;
@@ -241,7 +258,7 @@ static bool keep_line(Diff *diff, uint64_t end) {
         diff->trail_end = end;
     diff->old.done = end;
     diff->old.number++;
-    diff->new.number++;
+    diff->edited.number++;
     return !diff->in_hunk || diff->kept <= 2 * (uint64_t)CONTEXT || close_hunk(diff);
 }
 
@@ -249,7 +266,7 @@ static bool keep_line(Diff *diff, uint64_t end) {
 static bool change_line(Diff *diff, Side *side, uint64_t end) {
     if (!diff->in_hunk) {
         diff->old.hunk_start = diff->old.number - context_lines(diff);
-        diff->new.hunk_start = diff->new.number - context_lines(diff);
+        diff->edited.hunk_start = diff->edited.number - context_lines(diff);
     }
     if (diff->kept > 0 && !put_context(diff, context_start(diff), diff->old.done))
         return false;
@@ -301,12 +318,12 @@ static uint64_t take_line(Side *side) {
 }
 
 static bool compare_lines(Diff *diff, size_t old_index, size_t new_index, bool *same) {
-    Line old = line_at(&diff->old, old_index), new = line_at(&diff->new, new_index);
-    uint64_t old_at = start_of(&diff->old, old_index), new_at = start_of(&diff->new, new_index);
-    *same = old.hash == new.hash &&old.end - old_at == new.end - new_at;
+    Line old = line_at(&diff->old, old_index), edited = line_at(&diff->edited, new_index);
+    uint64_t old_at = start_of(&diff->old, old_index), new_at = start_of(&diff->edited, new_index);
+    *same = old.end - old_at == edited.end - new_at;
     for (Str a, b; *same && old_at < old.end; old_at += b.length, new_at += b.length) {
         if (!read_old(diff, &diff->lag, old_at, old.end, &a) ||
-            !read_spool(diff, &diff->fresh, new_at, new_at + a.length, &b))
+            !read_new(diff, new_at, new_at + a.length, &b))
             return false;
         *same = str_starts_with(a, b);
     }
@@ -321,19 +338,21 @@ typedef struct {
 
 // Looks for the nearest pair. Without one, the longer side gives way alone if it fills its window.
 static bool find_step(Diff *diff, Step *step) {
-    const Side *old = &diff->old, *new = &diff->new;
-    for (size_t sum = 0; sum + 1 < old->count + new->count; sum++)
-        for (size_t i = sum < new->count ? 0 : sum - new->count + 1; i <= sum &&i < old->count;
-             i++) {
+    const Side *old = &diff->old, *edited = &diff->edited;
+    for (size_t sum = 0; sum + 1 < old->count + edited->count; sum++)
+        for (size_t i = sum < edited->count ? 0 : sum - edited->count + 1;
+             i <= sum && i < old->count; i++) {
+            if (line_at(old, i).hash != line_at(edited, sum - i).hash)
+                continue;
             *step = (Step){i, sum - i, false};
             if (!compare_lines(diff, step->removed, step->added, &step->then_same))
                 return false;
             if (step->then_same)
                 return true;
         }
-    bool old_is_longer = old->line_ends > new->line_ends && old->count == WINDOW;
-    bool new_is_longer = new->line_ends > old->line_ends &&new->count == WINDOW;
-    *step = (Step){new_is_longer ? 0 : old->count, old_is_longer ? 0 : new->count, false};
+    bool old_is_longer = old->line_ends > edited->line_ends && old->count == WINDOW;
+    bool new_is_longer = edited->line_ends > old->line_ends && edited->count == WINDOW;
+    *step = (Step){new_is_longer ? 0 : old->count, old_is_longer ? 0 : edited->count, false};
     return true;
 }
 
@@ -345,21 +364,21 @@ static bool change_lines(Diff *diff, Side *side, size_t count) {
 }
 
 static bool close_region(Diff *diff) {
-    Side *old = &diff->old, *new = &diff->new;
+    Side *old = &diff->old, *edited = &diff->edited;
     old->end = diff->passed;
-    new->end = spool_size(&diff->fresh);
-    for (Step step; old->done < old->end || new->done < new->end;) {
-        if (!fill_window(diff, old) || !fill_window(diff, new) || !find_step(diff, &step) ||
-            !change_lines(diff, old, step.removed) || !change_lines(diff, new, step.added))
+    edited->end = spool_size(&diff->fresh);
+    for (Step step; old->done < old->end || edited->done < edited->end;) {
+        if (!fill_window(diff, old) || !fill_window(diff, edited) || !find_step(diff, &step) ||
+            !change_lines(diff, old, step.removed) || !change_lines(diff, edited, step.added))
             return false;
         if (step.then_same) {
-            new->done = take_line(new);
+            edited->done = take_line(edited);
             if (!keep_line(diff, take_line(old)))
                 return false;
         }
     }
     spool_truncate(&diff->fresh, 0);
-    new->done = 0;
+    edited->done = diff->fresh_count = 0;
     diff->in_region = false;
     return true;
 }
@@ -382,7 +401,7 @@ static void take_old(Diff *diff, Str bytes) {
 static bool add_new(Diff *diff, Str bytes) {
     if (bytes.length == 0)
         return true;
-    diff->new.line_ends += count_line_feeds(bytes);
+    diff->edited.line_ends += count_line_feeds(bytes);
     diff->new_is_mid_line = !ends_line(bytes);
     return spool_append(&diff->fresh, bytes, diff->error);
 }
@@ -413,7 +432,7 @@ static bool pass(Diff *diff, uint64_t end) {
         if (diff->in_region) {
             Str line = str_take_line(&bytes);
             take_old(diff, line);
-            if (!add_new(diff, line))
+            if (!add_new(diff, line) || (ends_line(line) && !close_region(diff)))
                 return false;
             continue;
         }

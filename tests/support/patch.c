@@ -57,18 +57,18 @@ static bool apply_hunk(Patch *patch) {
     Range old = take_range(&patch->diff);
     if (!take(&patch->diff, STR(" +")))
         return false;
-    Range new = take_range(&patch->diff);
+    Range edited = take_range(&patch->diff);
     if (!take(&patch->diff, STR(" @@\n")) ||
         (patch->old_lines > 0 && patch->old_lines == old.start))
         return false;
     for (; patch->old_lines < old.start && patch->old.length > 0;
          patch->old_lines++, patch->new_lines++)
         buffer_add(patch->out, str_take_line(&patch->old));
-    if (patch->old_lines != old.start || patch->new_lines != new.start)
+    if (patch->old_lines != old.start || patch->new_lines != edited.start)
         return false;
     size_t kept = 0;
     bool has_changed = false;
-    while (patch->old_lines < old.end || patch->new_lines < new.end) {
+    while (patch->old_lines < old.end || patch->new_lines < edited.end) {
         char sign = apply_line(patch);
         if (sign == 0 || kept > (has_changed ? 2 * CONTEXT : CONTEXT) ||
             (sign != ' ' && !has_changed && kept < CONTEXT && old.start > 0))
@@ -76,7 +76,7 @@ static bool apply_hunk(Patch *patch) {
         has_changed |= sign != ' ';
         kept = sign == ' ' ? kept + 1 : 0;
     }
-    return has_changed && patch->old_lines == old.end && patch->new_lines == new.end &&
+    return has_changed && patch->old_lines == old.end && patch->new_lines == edited.end &&
            (kept == CONTEXT || (kept < CONTEXT && patch->old.length == 0));
 }
 

@@ -138,19 +138,19 @@ static void random_diffs_apply(void) {
     Random random = random_seeded(1);
     size_t cases = scaled(4000), with_hunks = 0;
     for (size_t i = 0; i < cases; i++) {
-        Buffer old = {0}, new = {0}, patched = {0}, texts[12] = {0};
+        Buffer old = {0}, edited = {0}, patched = {0}, texts[12] = {0};
         Splice splices[COUNT_OF(texts)];
         bool has_mark = random_chance(&random, 20);
         Str mark = has_mark ? STR(MARK) : STR("");
         buffer_add(&old, mark);
-        buffer_add(&new, mark);
+        buffer_add(&edited, mark);
         size_t count = random_below(&random, COUNT_OF(splices));
         size_t most = random_chance(&random, 5) ? 600 : 5;
         for (size_t k = 0; k <= count; k++) {
             size_t start = old.length;
             add_random_text(&random, random_below(&random, random_chance(&random, 50) ? 3 : 40),
                             &old);
-            buffer_add(&new, str_after(buffer_text(&old), start));
+            buffer_add(&edited, str_after(buffer_text(&old), start));
             if (k == count)
                 break;
             start = old.length;
@@ -158,18 +158,18 @@ static void random_diffs_apply(void) {
             add_random_text(&random, random_below(&random, most), &texts[k]);
             splices[k] =
                 (Splice){start - mark.length, old.length - mark.length, buffer_text(&texts[k])};
-            buffer_add(&new, splices[k].text);
+            buffer_add(&edited, splices[k].text);
         }
         Buffer diff = diff_of(str_after(buffer_text(&old), mark.length), splices, count,
                               (DiffOptions){STR("f"), has_mark}, &random);
         CHECK_THAT(patch_apply(buffer_text(&diff), buffer_text(&old), &patched) &&
-                       str_equal(buffer_text(&patched), buffer_text(&new)),
+                       str_equal(buffer_text(&patched), buffer_text(&edited)),
                    "case %zu", i);
         with_hunks += diff.length > 0;
         for (size_t k = 0; k < count; k++)
             buffer_free(&texts[k]);
         buffer_free(&old);
-        buffer_free(&new);
+        buffer_free(&edited);
         buffer_free(&patched);
         buffer_free(&diff);
     }
