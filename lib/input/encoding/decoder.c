@@ -235,6 +235,27 @@ static DecodeStop call_iconv(iconv_t handle, Decoding *decoding) {
     return errno == E2BIG ? DECODE_NEEDS_ROOM : DECODE_INVALID;
 }
 
+// In JIS X 0213 one code may stand for two characters. If glibc runs out of room between them, in
+// our buffer or in its own, it repeats the second for ever. So it gets slices that are sure to fit,
+// and at last single codes, which are dropped if they do not. That takes an encoding without state.
+static DecodeStop call_iconv_in_slices(iconv_t handle, Decoding *decoding) {
+    enum { MOST_SLICE = 1024, MOST_GROWTH = 3 };
+    char utf8[MOST_GROWTH * MOST_SLICE];
+    for (size_t least = 1;;) {
+        size_t length = (decoding->room < sizeof utf8 ? decoding->room : sizeof utf8) / MOST_GROWTH;
+        length = length > least ? length : least;
+        bool is_all = length >= decoding->raw.length;
+        length = is_all ? decoding->raw.length : length;
+        Decoding slice = {{decoding->raw.data, length}, utf8, sizeof utf8};
+        DecodeStop stop = call_iconv(handle, &slice);
+        if (!decoding_put(decoding, length - slice.raw.length, utf8, sizeof utf8 - slice.room))
+            return DECODE_NEEDS_ROOM;
+        if (stop != DECODE_NEEDS_BYTES || is_all)
+            return stop;
+        least = slice.raw.length == length ? length + 1 : 1;
+    }
+}
+
 // Whether the bytes are the beginning of a character, and no more.
 static bool is_incomplete(iconv_t handle, Str bytes) {
     char scratch[64];
@@ -254,7 +275,8 @@ static bool begins_sequence(const Decoder *decoder, Str bytes) {
 // iconv does not tell how long a bad sequence is. As in multibyte_run_table, it goes as a whole,
 // but takes no ASCII along. In ISO 2022 a graphic byte may be half of a pair, and is then no ASCII.
 static DecodeStop run_iconv(const Decoder *decoder, Decoding *decoding) {
-    DecodeStop stop = call_iconv(decoder->iconv, decoding);
+    DecodeStop stop = decoder->needs_slices ? call_iconv_in_slices(decoder->iconv, decoding)
+                                            : call_iconv(decoder->iconv, decoding);
     Str raw = decoding->raw;
     if (stop == DECODE_NEEDS_ROOM)
         return stop;
@@ -344,6 +366,7 @@ bool decoder_open(Decoder *decoder, const Charset *charset, Error *error) {
     decoder->unit = charset_unit(charset);
     decoder->row = method->row;
     decoder->allows_idle_escapes = false;
+    decoder->needs_slices = str_ends_with(str_from(method->iconv_name), STR("JISX0213"));
     decoder->shift = SHIFT_ASCII;
     if (!open_iconv(charset, ICONV_TO_UTF8, &decoder->iconv))
         return errno == ENOMEM

@@ -29,6 +29,7 @@ typedef struct {
     Shift shift;
     bool allows_idle_escapes; // see multibyte.h; false until the owner sets it
     iconv_t iconv;
+    bool needs_slices;   // see call_iconv_in_slices
     uint32_t table[256]; // the UTF-8 of each byte
     bool keeps_ascii;    // the table leaves ASCII as it is, unlike EBCDIC's
 } Decoder;
