@@ -34,6 +34,7 @@ unit_tests = [
   'kernel',
   'large',
   'markup',
+  'original',
   'outline',
   'plan',
   'processors',
