@@ -7,6 +7,7 @@
 #include "input/encoding/encoder.h"
 #include "input/input_state.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
 enum {
@@ -153,9 +154,8 @@ static bool decode_towards(Original *original, Ahead ahead, uint64_t end, size_t
     *length = offered - decoding.raw.length;
     return (*length > 0 && !holds_character(&original->decoder)) ||
            error_set(original->view->error,
-                     "an edit begins or ends within a character of %s, near byte %llu",
-                     original_encoding_name(original),
-                     (unsigned long long)(original->raw_offset + *length));
+                     "an edit begins or ends within a character of %s, near byte %" PRIu64,
+                     original_encoding_name(original), original->raw_offset + *length);
 }
 
 static bool next_of_raw(Original *original, uint64_t end, Str *bytes) {
