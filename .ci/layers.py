@@ -19,7 +19,7 @@ LEVELS = [
     ["value"],
     ["read", "plan", "rewrite", "job"],
     ["engine/top_down", "engine/bottom_up", "engine/stream/compile", "print"],
-    ["engine/stream", "print/table"],
+    ["engine/stream", "print/table", "edit/output"],
     ["engine"],
     ["search/check", "search/why", "edit"],
     ["search"],

@@ -16,7 +16,6 @@ static const struct {
     {"--huge", "xpq sets no limit on size"},
     {"--colour", "it is spelt --color"},
     {"-t", "for xmlstarlet's sel -t -v XPATH, use xpq -s XPATH; for a template, use --format"},
-    {"-i", "to ignore case, use matches(., 'text', 'i') in the query"},
     {"-v", "use not() in the query to invert a test, -L for files, or -V for the version"},
     {"-o", "to print only the text of each node, use -s"},
     {"-R", "directories are always searched recursively, without following symbolic links"},

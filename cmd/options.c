@@ -45,7 +45,19 @@ const Option option_table[OPT_NONE] = {
     [OPT_NULL]          = {"null",                '0', TAKES_NOTHING, NULL,            "end each result with NUL"},
     [OPT_ONE_LINE]      = {"one-line",            '1', TAKES_NOTHING, NULL,            "each result on one line"},
     [OPT_PRETTY]        = {"pretty",              0,   TAKES_NOTHING, NULL,            "indent XML and JSON"},
+    [OPT_INDENT]        = {"indent",              0,   TAKES_TEXT,    "NUM|tab",       "the step of --pretty and --reformat; 2 by default", "2 4 tab"},
     [OPT_COLOR]         = {"color",               0,   TAKES_OPTIONAL_CHOICE, "WHEN",  "use colour", "auto always never"},
+
+    [OPT_SET]           = {"set",                 0,   TAKES_TEXT,    "TEXT",          "give each node this value", NULL, "Changing (an edit follows its query; every other byte stays)"},
+    [OPT_DELETE]        = {"delete",              0,   TAKES_NOTHING, NULL,            "remove each node"},
+    [OPT_APPEND]        = {"append",              0,   TAKES_TEXT,    "XML",           "put this last in each element"},
+    [OPT_INSERT_BEFORE] = {"insert-before",       0,   TAKES_TEXT,    "XML",           "put this before each node"},
+    [OPT_INSERT_AFTER]  = {"insert-after",        0,   TAKES_TEXT,    "XML",           "put this after each node"},
+    [OPT_CREATE]        = {"create",              0,   TAKES_NOTHING, NULL,            "with --set or --append, make what is missing"},
+    [OPT_EXPAND]        = {"expand",              0,   TAKES_NOTHING, NULL,            "TEXT and XML are templates, as for --format"},
+    [OPT_REFORMAT]      = {"reformat",            0,   TAKES_NOTHING, NULL,            "indent the document; it takes no query"},
+    [OPT_IN_PLACE]      = {"in-place",            'i', TAKES_NOTHING, NULL,            "replace each file, and print nothing"},
+    [OPT_DIFF]          = {"diff",                0,   TAKES_NOTHING, NULL,            "print a unified diff; status 1 if there is one"},
 
     [OPT_ASSERT]        = {"assert",              0,   TAKES_XPATH,   "XPATH",         "must hold in every file; repeatable", NULL, "Checking and exploring"},
     [OPT_MESSAGE]       = {"message",             0,   TAKES_TEMPLATE, "TEMPLATE",     "after --assert: a line for each offender"},
@@ -85,9 +97,9 @@ static const struct {
     const char *name;
     OptionId option;
 } kept_abbreviations[KEPT_ABBREVIATIONS] = {
-    {"a", OPT_ASSERT},    {"ar", OPT_ARCHIVES},    {"as", OPT_ASSERT},
-    {"col", OPT_COLOR},   {"cs", OPT_CSV},         {"i", OPT_INCLUDE},
-    {"m", OPT_MAX_COUNT}, {"no-h", OPT_NO_HEADER}, {"t", OPT_THREADS},
+    {"a", OPT_ASSERT},  {"ar", OPT_ARCHIVES}, {"as", OPT_ASSERT},   {"col", OPT_COLOR},
+    {"cs", OPT_CSV},    {"i", OPT_INCLUDE},   {"m", OPT_MAX_COUNT}, {"no-h", OPT_NO_HEADER},
+    {"t", OPT_THREADS}, {"d", OPT_DTD},       {"in", OPT_INCLUDE},
 };
 
 enum { FIRST_LONG_CODE = 256 };
@@ -121,6 +133,15 @@ OptionId option_for_code(int code) {
     return OPT_NONE;
 }
 
+const char *spelling(OptionId id, char room[32]) {
+    const Option *option = &option_table[id];
+    if (option->letter != 0)
+        memcpy(room, (char[]){'-', option->letter, '\0'}, 3);
+    else
+        memcpy(stpcpy(room, "--"), option->name, strlen(option->name) + 1);
+    return room;
+}
+
 bool next_choice(const char **choices, Str *choice) {
     *choices += strspn(*choices, " ");
     *choice = (Str){*choices, strcspn(*choices, " ")};
@@ -133,6 +154,9 @@ void put_usage(Buffer *out) {
         out, STR("Usage: xpq [OPTION]... XPATH [FILE]...\n"
                  "       xpq [OPTION]... {-e XPATH | -f QUERYFILE | --css SELECTOR}... [FILE]...\n"
                  "       xpq [OPTION]... {--assert XPATH [--message TEMPLATE]}... [FILE]...\n"
+                 "       xpq [OPTION]... XPATH EDIT... [FILE]...\n"
+                 "       xpq [OPTION]... {-e XPATH EDIT...}... [FILE]...\n"
+                 "       xpq [OPTION]... --reformat [FILE]...\n"
                  "       xpq [OPTION]... --well-formed [FILE]...\n"
                  "       xpq [OPTION]... --outline [FILE]...\n"));
 }
@@ -173,6 +197,7 @@ void put_help(Buffer *out) {
                    "  xpq --to-json //item feed.rss | jq .title    XML to JSON\n"
                    "  xpq //item --sort-desc price -m3 shop.xml    the top three\n"
                    "  xpq --assert 'not(//failure)' report.xml     a check for CI\n"
+                   "  xpq -i /project/version --set 2.0 pom.xml    change one value in place\n"
                    "  xpq --outline dump.xml.gz                    what is in this file?\n"
                    "\n"));
     put_usage(out);

@@ -46,7 +46,18 @@ typedef enum {
     OPT_NULL,
     OPT_ONE_LINE,
     OPT_PRETTY,
+    OPT_INDENT,
     OPT_COLOR,
+    OPT_SET,
+    OPT_DELETE,
+    OPT_APPEND,
+    OPT_INSERT_BEFORE,
+    OPT_INSERT_AFTER,
+    OPT_CREATE,
+    OPT_EXPAND,
+    OPT_REFORMAT,
+    OPT_IN_PLACE,
+    OPT_DIFF,
     OPT_ASSERT,
     OPT_MESSAGE,
     OPT_WELL_FORMED,
@@ -98,7 +109,7 @@ typedef struct {
 
 extern const Option option_table[OPT_NONE];
 
-enum { KEPT_ABBREVIATIONS = 9 };
+enum { KEPT_ABBREVIATIONS = 11 };
 
 // For getopt_long. It gives operands in their place, as 1, and a missing value as ':'.
 typedef struct {
@@ -109,6 +120,10 @@ typedef struct {
 void getopt_tables_fill(GetoptTables *tables);
 // From what getopt_long returned, or from a letter; OPT_NONE if there is no such option.
 OptionId option_for_code(int code);
+
+// For messages: its letter if it has one, else its name.
+const char *spelling(OptionId id, char room[32]);
+#define SPELLING(id) spelling(id, (char[32]){0})
 
 // Cuts the first word off a list of choices; false at the end.
 bool next_choice(const char **choices, Str *choice);

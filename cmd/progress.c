@@ -2,6 +2,7 @@
 
 #include "base/thread.h"
 #include "console.h"
+#include "signals.h"
 
 #include <signal.h>
 #include <sys/ioctl.h>
@@ -43,6 +44,7 @@ static void show(ProgressLine *progress, double seconds) {
 static void erase_and_die(int number) {
     ssize_t written = write(STDERR_FILENO, "\r\033[K", 4);
     (void)written;
+    signals_remove_temporaries();
     (void)signal(number, SIG_DFL);
     (void)raise(number);
 }

@@ -6,6 +6,7 @@
 #include "hints.h"
 #include "messages.h"
 #include "progress.h"
+#include "signals.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -96,6 +97,8 @@ int search_to_console(const Settings *settings, Arena *arena, Error *error) {
         return STATUS_ERROR;
     if (settings->search.mode == MODE_ASSERT)
         console_print_findings_to(settings->search.output_descriptor);
+    if (settings->search.edit.in_place)
+        console.frontend.temporaries = signals_guard_temporaries();
     if (wants_progress(settings->search.files)) {
         console.frontend.progress = &console.progress.counts;
         progress_start(&console.progress);

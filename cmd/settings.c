@@ -3,8 +3,8 @@
 #include "base/invariant.h"
 #include "base/processors.h"
 #include "base/utf8.h"
+#include "combinations.h"
 #include "hints.h"
-#include "options.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -19,20 +19,8 @@ typedef struct {
     Settings *settings;
     Arena *arena;
     Error *error;
-    bool given[OPT_NONE];
-    const char *values[OPT_NONE]; // the last given for each option, or NULL
+    Given given;
 } Parse;
-
-// For messages.
-static const char *spelling(OptionId id, char room[32]) {
-    const Option *option = &option_table[id];
-    if (option->letter != 0)
-        memcpy(room, (char[]){'-', option->letter, '\0'}, 3);
-    else
-        memcpy(stpcpy(room, "--"), option->name, strlen(option->name) + 1);
-    return room;
-}
-#define SPELLING(id) spelling(id, (char[32]){0})
 
 static bool check_choice(OptionId id, const char *value, Error *error) {
     const char *choices = option_table[id].choices;
@@ -116,7 +104,7 @@ static void add_query(Parse *parse, QueryText query) {
 
 static bool add_message(Parse *parse, const char *template) {
     QueryTexts *queries = &parse->settings->search.queries;
-    if (!parse->given[OPT_ASSERT])
+    if (!parse->given.has[OPT_ASSERT])
         return error_set(parse->error,
                          "--message needs an --assert before it; for results, use --format");
     QueryText *assertion = &queries->items[queries->count - 1];
@@ -124,6 +112,28 @@ static bool add_message(Parse *parse, const char *template) {
         return error_set(parse->error, "an --assert can have only one --message");
     assertion->message = template;
     return true;
+}
+
+#define NO_QUERY_YET SIZE_MAX
+
+static bool add_edit(Parse *parse, EditKind kind, const char *text) {
+    SearchOptions *search = &parse->settings->search;
+    size_t query = search->queries.count > 0 ? search->queries.count - 1 : NO_QUERY_YET;
+    search->edit.edits.items[search->edit.edits.count++] = (Edit){query, kind, text};
+    return true;
+}
+
+static bool take_indent(Parse *parse, const char *value) {
+    static const char spaces[] = "                                                                ";
+    size_t count = strtoul(value, NULL, 10);
+    bool is_tab = strcmp(value, "tab") == 0;
+    parse->settings->search.indent = is_tab ? STR("\t") : (Str){spaces, count};
+    return is_tab ||
+           (value[0] != '\0' && value[strspn(value, "0123456789")] == '\0' &&
+            count < sizeof spaces) ||
+           error_set(parse->error,
+                     "--indent needs a number of spaces up to %zu, or tab, not '%.*s'",
+                     sizeof spaces - 1, STR_SHOWN(str_from(value)));
 }
 
 // Reads a little past the longest query allowed, which the parser then refuses. Gives an errno.
@@ -181,9 +191,9 @@ static bool take_context(Parse *parse, const char *value) {
     uint64_t lines = 0;
     if (!parse_number(OPT_CONTEXT, value, 0, &lines, parse->error))
         return false;
-    if (!parse->given[OPT_AFTER_CONTEXT])
+    if (!parse->given.has[OPT_AFTER_CONTEXT])
         search->lines_after = lines;
-    if (!parse->given[OPT_BEFORE_CONTEXT])
+    if (!parse->given.has[OPT_BEFORE_CONTEXT])
         search->lines_before = lines;
     return true;
 }
@@ -193,8 +203,8 @@ static bool take_option(Parse *parse, OptionId id, const char *value) {
     SearchOptions *search = &parse->settings->search;
     Takes takes = option_table[id].takes;
     uint64_t number = 0;
-    parse->given[id] = true;
-    parse->values[id] = value;
+    parse->given.has[id] = true;
+    parse->given.values[id] = value;
     if (value != NULL && (takes == TAKES_CHOICE || takes == TAKES_OPTIONAL_CHOICE))
         return check_choice(id, value, parse->error);
     switch (id) {
@@ -205,6 +215,18 @@ static bool take_option(Parse *parse, OptionId id, const char *value) {
         return true;
     case OPT_MESSAGE:
         return add_message(parse, value);
+    case OPT_SET:
+        return add_edit(parse, EDIT_SET, value);
+    case OPT_DELETE:
+        return add_edit(parse, EDIT_DELETE, NULL);
+    case OPT_APPEND:
+        return add_edit(parse, EDIT_APPEND, value);
+    case OPT_INSERT_BEFORE:
+        return add_edit(parse, EDIT_INSERT_BEFORE, value);
+    case OPT_INSERT_AFTER:
+        return add_edit(parse, EDIT_INSERT_AFTER, value);
+    case OPT_INDENT:
+        return take_indent(parse, value);
     case OPT_FILE:
         return add_query_file(parse, value);
     case OPT_NAMESPACE:
@@ -220,7 +242,7 @@ static bool take_option(Parse *parse, OptionId id, const char *value) {
         return true;
     case OPT_HEADER:
     case OPT_NO_HEADER:
-        parse->given[id == OPT_HEADER ? OPT_NO_HEADER : OPT_HEADER] = false;
+        parse->given.has[id == OPT_HEADER ? OPT_NO_HEADER : OPT_HEADER] = false;
         return true;
     case OPT_WITH_FILENAME:
     case OPT_NO_FILENAME:
@@ -275,6 +297,11 @@ static bool take_option(Parse *parse, OptionId id, const char *value) {
     case OPT_ONE_LINE:
     case OPT_PRETTY:
     case OPT_COLOR:
+    case OPT_CREATE:
+    case OPT_EXPAND:
+    case OPT_REFORMAT:
+    case OPT_IN_PLACE:
+    case OPT_DIFF:
     case OPT_WELL_FORMED:
     case OPT_OUTLINE:
     case OPT_WHY:
@@ -327,105 +354,6 @@ static bool read_arguments(Parse *parse, int argc, char **argv) {
     return true;
 }
 
-// Options of two different modes cannot go together.
-static const struct {
-    OptionId option;
-    SearchMode mode;
-    bool takes_json;
-} modes[] = {
-    {OPT_STRING, MODE_STRING},
-    {OPT_XML, MODE_XML, .takes_json = true},
-    {OPT_AS_HTML, MODE_XML, .takes_json = true},
-    {OPT_FORMAT, MODE_TEMPLATE},
-    {OPT_PATH, MODE_PATH},
-    {OPT_SOURCE, MODE_SOURCE},
-    {OPT_VIMGREP, MODE_VIMGREP},
-    {OPT_AFTER_CONTEXT, MODE_CONTEXT},
-    {OPT_BEFORE_CONTEXT, MODE_CONTEXT},
-    {OPT_CONTEXT, MODE_CONTEXT},
-    {OPT_COUNT, MODE_COUNT},
-    {OPT_FILES_WITH, MODE_FILES_WITH},
-    {OPT_FILES_WITHOUT, MODE_FILES_WITHOUT},
-    {OPT_TO_JSON, MODE_TO_JSON},
-    {OPT_FIELD, MODE_ROWS, .takes_json = true},
-    {OPT_CSV, MODE_ROWS},
-    {OPT_TSV, MODE_ROWS},
-    {OPT_ASSERT, MODE_ASSERT, .takes_json = true},
-    {OPT_WELL_FORMED, MODE_WELL_FORMED},
-    {OPT_OUTLINE, MODE_OUTLINE},
-};
-
-static SearchMode choose_mode(const bool *given) {
-    for (size_t i = 0; i < COUNT_OF(modes); i++)
-        if (given[modes[i].option])
-            return modes[i].mode == MODE_ROWS && !given[OPT_FIELD] ? MODE_TABLE : modes[i].mode;
-    return MODE_DEFAULT;
-}
-
-static bool check_apart(const Parse *parse, OptionId a, OptionId b) {
-    return !parse->given[a] || !parse->given[b] ||
-           error_set(parse->error, "%s and %s cannot be used together", SPELLING(a), SPELLING(b));
-}
-
-// The source is shown as it is, and lines of context in their own order.
-static bool check_source_mode(const Parse *parse, OptionId option, SearchMode mode) {
-    return check_apart(parse, option, OPT_PRETTY) && check_apart(parse, option, OPT_ONE_LINE) &&
-           (mode != MODE_CONTEXT ||
-            (check_apart(parse, option, OPT_SORT) && check_apart(parse, option, OPT_SORT_DESC)));
-}
-
-static bool check_without_query(const Parse *parse, OptionId option) {
-    static const OptionId for_queries[] = {OPT_EXPRESSION, OPT_FILE, OPT_CSS,      OPT_EXPLAIN,
-                                           OPT_REWRITE,    OPT_SORT, OPT_SORT_DESC};
-    for (size_t i = 0; i < COUNT_OF(for_queries); i++)
-        if (!check_apart(parse, option, for_queries[i]))
-            return false;
-    return true;
-}
-
-static bool value_is(const Parse *parse, OptionId id, const char *value) {
-    return parse->values[id] != NULL && strcmp(parse->values[id], value) == 0;
-}
-
-static bool check_combination(const Parse *parse) {
-    static const OptionId clashes[][2] = {
-        {OPT_TSV, OPT_CSV},           {OPT_JSON, OPT_HEADER},         {OPT_ONE_LINE, OPT_PRETTY},
-        {OPT_EXPLAIN, OPT_REWRITE},   {OPT_ASSERT, OPT_FILE},         {OPT_ASSERT, OPT_EXPRESSION},
-        {OPT_STRICT, OPT_RECOVER},    {OPT_HTML, OPT_NO_HTML},        {OPT_ASSERT, OPT_CSS},
-        {OPT_SLURP, OPT_FILES_WITH},  {OPT_SLURP, OPT_FILES_WITHOUT}, {OPT_SORT, OPT_ASSERT},
-        {OPT_SORT_DESC, OPT_ASSERT},  {OPT_WELL_FORMED, OPT_RECOVER}, {OPT_WELL_FORMED, OPT_HTML},
-        {OPT_WELL_FORMED, OPT_SLURP},
-    };
-    static const OptionId for_rows[] = {OPT_HEADER, OPT_RAW_CELLS};
-    for (size_t i = 0; i < COUNT_OF(modes); i++) {
-        for (size_t j = i + 1; j < COUNT_OF(modes); j++)
-            if (modes[i].mode != modes[j].mode &&
-                !check_apart(parse, modes[i].option, modes[j].option))
-                return false;
-        if (!modes[i].takes_json && !check_apart(parse, modes[i].option, OPT_JSON))
-            return false;
-        if (mode_shows_source(modes[i].mode) &&
-            !check_source_mode(parse, modes[i].option, modes[i].mode))
-            return false;
-        if (!mode_takes_queries(modes[i].mode) && !check_without_query(parse, modes[i].option))
-            return false;
-    }
-    for (size_t i = 0; i < COUNT_OF(clashes); i++)
-        if (!check_apart(parse, clashes[i][0], clashes[i][1]))
-            return false;
-    SearchMode mode = choose_mode(parse->given);
-    for (size_t i = 0; i < COUNT_OF(for_rows); i++)
-        if (parse->given[for_rows[i]] && mode != MODE_ROWS && mode != MODE_TABLE)
-            return error_set(parse->error, "%s is for rows, and needs -F XPATH, --csv or --tsv",
-                             SPELLING(for_rows[i]));
-    if (parse->given[OPT_ARRAY] && mode != MODE_TO_JSON)
-        return error_set(parse->error, "--array needs --to-json");
-    if (parse->given[OPT_WELL_FORMED] && value_is(parse, OPT_PARSER, "libxml2"))
-        return error_set(parse->error,
-                         "--well-formed and --parser=libxml2 cannot be used together");
-    return true;
-}
-
 // NULL if it is unset or empty.
 static const char *environment(const char *name) {
     const char *value = getenv(name);
@@ -433,8 +361,8 @@ static const char *environment(const char *name) {
 }
 
 static bool wants_color(const Parse *parse, bool terminal) {
-    if (value_is(parse, OPT_COLOR, "always") || value_is(parse, OPT_COLOR, "never"))
-        return value_is(parse, OPT_COLOR, "always");
+    if (value_is(&parse->given, OPT_COLOR, "always") || value_is(&parse->given, OPT_COLOR, "never"))
+        return value_is(&parse->given, OPT_COLOR, "always");
     const char *kind = environment("TERM");
     return terminal && environment("NO_COLOR") == NULL &&
            (kind == NULL || strcmp(kind, "dumb") != 0);
@@ -450,11 +378,11 @@ static WhyChoice choose_why(const bool *given, uint64_t limit) {
 }
 
 static void settle_output(const Parse *parse) {
-    const bool *given = parse->given;
+    const bool *given = parse->given.has;
     SearchOptions *search = &parse->settings->search;
-    search->mode = choose_mode(given);
+    search->mode = choose_mode(&parse->given);
     search->quiet = given[OPT_QUIET];
-    search->template = parse->values[OPT_FORMAT];
+    search->template = parse->given.values[OPT_FORMAT];
     search->as_html = given[OPT_AS_HTML];
     search->json = given[OPT_JSON];
     search->csv = given[OPT_CSV];
@@ -484,21 +412,21 @@ static unsigned default_threads(StringList files) {
 }
 
 static void settle_input(const Parse *parse) {
-    const bool *given = parse->given;
+    const bool *given = parse->given.has;
     SearchOptions *search = &parse->settings->search;
     search->strict = given[OPT_STRICT] || given[OPT_WELL_FORMED];
     search->archives = given[OPT_ARCHIVES];
     search->slurp = given[OPT_SLURP];
-    search->encoding = parse->values[OPT_ENCODING];
+    search->encoding = parse->given.values[OPT_ENCODING];
     search->recover = given[OPT_RECOVER];
     search->html = given[OPT_HTML];
     search->no_html = given[OPT_NO_HTML];
     search->implied_tags = given[OPT_IMPLIED_TAGS];
     search->timed = given[OPT_STATS];
-    search->engine = parse->values[OPT_ENGINE];
+    search->engine = parse->given.values[OPT_ENGINE];
     search->kernel = environment("XPQ_SIMD");
     search->no_optimize = given[OPT_NO_OPTIMIZE];
-    search->libxml2_only = value_is(parse, OPT_PARSER, "libxml2");
+    search->libxml2_only = value_is(&parse->given, OPT_PARSER, "libxml2");
     if (search->threads == 0)
         search->threads = default_threads(search->files);
 }
@@ -506,12 +434,12 @@ static void settle_input(const Parse *parse) {
 static bool settle_operands(Parse *parse) {
     Settings *settings = parse->settings;
     StringList *files = &settings->search.files;
-    if (settings->search.queries.count == 0 && mode_takes_queries(choose_mode(parse->given))) {
+    if (settings->search.queries.count == 0 && mode_takes_queries(choose_mode(&parse->given))) {
         // As in xmllint --format FILE.
-        if (files->count == 0 && parse->given[OPT_FORMAT] &&
-            strchr(parse->values[OPT_FORMAT], '{') == NULL)
+        if (files->count == 0 && parse->given.has[OPT_FORMAT] &&
+            strchr(parse->given.values[OPT_FORMAT], '{') == NULL)
             return error_set(parse->error, "--format needs a template and a query; to indent a "
-                                           "document, use xpq --pretty / FILE");
+                                           "document, use xpq --reformat FILE");
         if (files->count == 0) {
             settings->wants_usage = true;
             return error_set(parse->error, "no query was given");
@@ -521,15 +449,37 @@ static bool settle_operands(Parse *parse) {
         settings->query_is_operand = true;
     }
     if (files->count == 0) {
-        settings->search.searches_here = parse->given[OPT_RECURSIVE];
+        settings->search.searches_here = parse->given.has[OPT_RECURSIVE];
         files->items[files->count++] = settings->search.searches_here ? "." : "-";
     }
     return true;
 }
 
+// An edit belongs to the query before it, or to the only one.
+static bool settle_edits(const Parse *parse) {
+    const bool *given = parse->given.has;
+    SearchOptions *search = &parse->settings->search;
+    Edits edits = search->edit.edits;
+    search->edit = (EditOptions){edits, given[OPT_CREATE], given[OPT_EXPAND], given[OPT_IN_PLACE],
+                                 given[OPT_DIFF]};
+    size_t without = 0; // the first query that has no edit so far
+    for (Edit *edit = edits.items; edit < edits.items + edits.count; edit++) {
+        if (edit->query == NO_QUERY_YET && search->queries.count > 1)
+            return error_set(parse->error, "with several queries, an edit must follow its own");
+        if (edit->query == NO_QUERY_YET)
+            edit->query = 0;
+        without += edit->query == without;
+    }
+    return edits.count == 0 || without == search->queries.count ||
+           error_set(parse->error,
+                     "the query '%.*s' has no edit after it; to give two queries one "
+                     "edit, join them with |",
+                     STR_SHOWN(search->queries.items[without].text));
+}
+
 // Works out the settings once every argument has been read.
 static bool settle(Parse *parse) {
-    const bool *given = parse->given;
+    const bool *given = parse->given.has;
     Settings *settings = parse->settings;
     settings->action = given[OPT_HELP]      ? ACTION_HELP
                        : given[OPT_VERSION] ? ACTION_VERSION
@@ -538,11 +488,11 @@ static bool settle(Parse *parse) {
                                             : ACTION_SEARCH;
     if (given[OPT_HELP] || given[OPT_VERSION])
         return true;
-    if (!check_combination(parse) || !settle_operands(parse))
+    if (!check_combination(&parse->given) || !settle_operands(parse) || !settle_edits(parse))
         return false;
     settle_output(parse);
     settle_input(parse);
-    settings->form = parse->values[OPT_REWRITE];
+    settings->form = parse->given.values[OPT_REWRITE];
     return true;
 }
 
@@ -562,9 +512,10 @@ bool settings_parse(Settings *settings, int argc, char **argv, Arena *arena, Err
     search->queries.items = ARENA_NEW(arena, QueryText, room);
     search->sort_keys.items = ARENA_NEW(arena, SortKey, room);
     search->fields.items = ARENA_NEW(arena, Field, room);
-    if (search->queries.items == NULL || search->fields.items == NULL ||
-        search->sort_keys.items == NULL)
+    search->edit.edits.items = ARENA_NEW(arena, Edit, room);
+    if (search->edit.edits.items == NULL || search->queries.items == NULL ||
+        search->fields.items == NULL || search->sort_keys.items == NULL)
         return error_memory(error);
-    Parse parse = {.settings = settings, .arena = arena, .error = error};
+    Parse parse = {.settings = settings, .arena = arena, .error = error, .given.error = error};
     return read_arguments(&parse, argc, argv) && settle(&parse);
 }

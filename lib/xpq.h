@@ -7,6 +7,7 @@
 
 #include "base/arena.h"
 #include "base/buffer.h"
+#include "base/temporaries.h"
 
 #include <stdatomic.h>
 
@@ -36,10 +37,16 @@ typedef enum {
     MODE_OUTLINE, // the distinct paths of all the inputs; it takes no query
     // Nothing; the first fault of each input is an error. It takes no query, and needs `strict`.
     MODE_WELL_FORMED,
+    MODE_EDIT,     // the document, with the edits made
+    MODE_REFORMAT, // the document, indented; it takes no query
 } SearchMode;
 
 static inline bool mode_takes_queries(SearchMode mode) {
-    return mode != MODE_OUTLINE && mode != MODE_WELL_FORMED;
+    return mode != MODE_OUTLINE && mode != MODE_WELL_FORMED && mode != MODE_REFORMAT;
+}
+
+static inline bool mode_changes_documents(SearchMode mode) {
+    return mode == MODE_EDIT || mode == MODE_REFORMAT;
 }
 
 // Whether every input must pass, where in a search one match is enough.
@@ -108,6 +115,27 @@ typedef struct {
     size_t count;
 } SortKeys;
 
+typedef enum { EDIT_SET, EDIT_DELETE, EDIT_APPEND, EDIT_INSERT_BEFORE, EDIT_INSERT_AFTER } EditKind;
+
+typedef struct {
+    size_t query; // the index of the one whose results it changes
+    EditKind kind;
+    const char *text; // a value or a fragment of XML; NULL for EDIT_DELETE
+} Edit;
+
+typedef struct {
+    Edit *items;
+    size_t count;
+} Edits;
+
+typedef struct {
+    Edits edits; // by ascending query; each query has one or more
+    bool create; // make the nodes that EDIT_SET and EDIT_APPEND find missing
+    bool expand; // the texts are templates
+    // In place of printing the document, replace its file, or print a diff.
+    bool in_place, diff;
+} EditOptions;
+
 typedef struct {
     // The query.
     QueryTexts queries;
@@ -129,7 +157,9 @@ typedef struct {
     bool line_numbers, columns, null_terminated, one_line, pretty, color;
     bool terminal;         // the output goes to one: escape control characters, and hold none back
     int output_descriptor; // where it goes, so that a search does not read its own output; or -1
+    Str indent;            // one step of `pretty` and MODE_REFORMAT; NULL data for two spaces
     WhyChoice why;
+    EditOptions edit; // if mode_changes_documents
 
     // The input.
     StringList files;   // at least one; "-" is standard input
@@ -183,8 +213,10 @@ static inline Message message_of_error(MessageKind kind, Str file, const Error *
 void put_printable(Buffer *out, Str text);
 
 typedef struct {
-    bool succeeded; // something matched, a file was listed, or every input passed a check
-    bool failed;    // there was a MESSAGE_ERROR, and no quiet match settled the search
+    // Something matched, a file was listed, or every input passed a check. With edits: every query
+    // matched, and there is no diff.
+    bool succeeded;
+    bool failed; // there was a MESSAGE_ERROR, and no quiet match settled the search
     const char *engine, *parser, *kernel;
     unsigned threads;      // the most at work
     uint64_t bytes;        // read, as UTF-8
@@ -215,6 +247,7 @@ struct Frontend {
     // at least with the inputs already begun.
     void (*settled)(Frontend *self, const SearchSummary *summary);
     SearchProgress *progress; // or NULL
+    Temporaries *temporaries; // or NULL; it is told of the files that replace others
 };
 
 typedef struct Search Search;

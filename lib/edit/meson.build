@@ -1,7 +1,16 @@
 lib_sources += files(
-  'diff.c',
-  'metadata.c',
-  'replacement.c',
-  'target.c',
-  'visited.c',
+  'additions.c',
+  'change.c',
+  'create.c',
+  'edit.c',
+  'editor.c',
+  'fragment.c',
+  'matches.c',
+  'plan.c',
+  'reformat.c',
+  'source_lexer.c',
+  'splicer.c',
+  'splices.c',
+  'writer.c',
 )
+subdir('output')

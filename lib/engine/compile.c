@@ -22,7 +22,7 @@ static void find_needs(CompiledJob *compiled) {
     Place rows = {0};
     for (size_t i = 0; i < job->query_count; i++) {
         Place place = needs_add(needs, job->queries[i].expr, ROOT_PLACE,
-                                job->queries[i].content && !job->spans);
+                                job->queries[i].content && !job->queries[i].only_span);
         rows = job->own_fields != NULL ? place : place_union(rows, place);
         // Fields that serve every query are added once, for all their rows.
         if (job->own_fields == NULL && i + 1 < job->query_count)
@@ -47,6 +47,7 @@ static void find_needs(CompiledJob *compiled) {
                                         .ordinals = job->paths,
                                         .columns = job->columns,
                                         .spans = job->spans};
+    needs->projection.ancestors |= job->ancestors;
     needs->projection.lines = job->lines;
     needs->projection.columns = job->columns;
     needs->projection.spans = job->spans;

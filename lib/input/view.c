@@ -1,6 +1,7 @@
 #include "input/view.h"
 
 #include "base/invariant.h"
+#include "base/utf8.h"
 
 enum {
     LEAST_READ = 4 << 10,
@@ -68,6 +69,17 @@ static bool move_view(TextView *view, uint64_t offset, size_t before, size_t aft
     // The parser has passed the offset, so a file must have grown since it was opened.
     return read.length >= before ||
            error_set(view->error, "the file changed while it was being searched");
+}
+
+Str whole_piece(Ahead ahead, uint64_t wanted) {
+    Str piece = ahead.bytes;
+    if (piece.length >= wanted) {
+        piece.length = (size_t)wanted;
+    } else if (!ahead.ends_part) {
+        piece.length = utf8_whole_length(piece);
+        piece.length -= str_ends_with(piece, STR("\r"));
+    }
+    return piece;
 }
 
 bool view_ahead(TextView *view, uint64_t offset, size_t least, Ahead *ahead) {

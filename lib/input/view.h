@@ -32,6 +32,9 @@ typedef struct {
     bool ends_part;
 } Ahead;
 
+// The first `wanted` bytes. If it has fewer, as many as end in no half of a character or a CR LF.
+Str whole_piece(Ahead ahead, uint64_t wanted);
+
 // Gives `least` bytes or more, unless the part ends first or the input has yet to give them.
 bool view_ahead(TextView *view, uint64_t offset, size_t least, Ahead *ahead);
 // Gives at least one of the bytes from `lowest` up to `offset`, and always the last.

@@ -11,6 +11,9 @@ typedef struct {
     const char *text; // what its spans refer to
     bool content;     // the sink reads the nodes' string-values or subtrees
     uint64_t limit;   // the most results wanted
+    // With `content`: the sink reads only where a node's span ends. The engine waits for the
+    // content, but need not store it.
+    bool only_span;
     // It only explains an assertion's verdict, so its errors do not fail the run. One in a query
     // ends its results, with NOTICE_CUT_SHORT, and one in a field goes to the sink as
     // Result.failure. But in a stream an error in a predicate does fail the run, as it would for
@@ -39,10 +42,11 @@ typedef struct {
     const Query *fields; // evaluated with each result as context
     size_t field_count;
     bool strict;
-    // What the sink reads of a node besides its kind and name and those of its ancestors.
+    // What the sink reads of a node besides its kind and name.
+    bool ancestors;  // their kinds and names. Without this or `paths`, some may be left out
     bool lines;      // Document.lines
     bool columns;    // Document.columns
-    bool spans;      // Document.spans. Its source then stands for a result's content
+    bool spans;      // Document.spans
     bool paths;      // Document.ordinals
     bool namespaces; // URIs and declarations
     bool markup;     // with its content, the attributes in it

@@ -255,6 +255,14 @@ void escape(Buffer *out, const Escaper *escaper, Str text) {
     }
 }
 
+void escape_lines(Buffer *out, const Escaper *escaper, Str text) {
+    for (const char *line_end; (line_end = str_find(text, STR("\r\n"))) != NULL;) {
+        escape(out, escaper, str_between(text.data, line_end));
+        text = str_between(line_end + 1, text.data + text.length);
+    }
+    escape(out, escaper, text);
+}
+
 void escape_for_message(Buffer *out, Str text) {
     Escaper escaper;
     escaper_init(&escaper, SYNTAX_NAME, ESCAPE_TERMINAL | ESCAPE_NOT_UTF8);

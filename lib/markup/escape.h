@@ -39,5 +39,7 @@ void escaper_init(Escaper *escaper, Syntax syntax, unsigned flags);
 void escape(Buffer *out, const Escaper *escaper, Str text);
 // The same result, a character at a time.
 void escape_plainly(Buffer *out, const Escaper *escaper, Str text);
+// For lines of a document on a terminal: a CR LF is shown as a line feed. It takes no half of one.
+void escape_lines(Buffer *out, const Escaper *escaper, Str text);
 // For names and values in messages: one line that is safe on a terminal, whatever the bytes.
 void escape_for_message(Buffer *out, Str text);

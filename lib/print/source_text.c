@@ -13,15 +13,6 @@ void source_text_enter(SourceText *source, size_t part) {
     source->printer->file = source->view.text->parts.items[part].name;
 }
 
-static void put_on_terminal(SourceText *source, Str bytes) {
-    Buffer *out = &source->printer->out->buffer;
-    for (const char *line_end; (line_end = str_find(bytes, STR("\r\n"))) != NULL;) {
-        escape(out, &source->for_terminal, str_between(bytes.data, line_end));
-        bytes = str_between(line_end + 1, bytes.data + bytes.length);
-    }
-    escape(out, &source->for_terminal, bytes);
-}
-
 void source_text_set_color(SourceText *source, bool stands_out) {
     if (stands_out != source->stands_out)
         put_color(&source->printer->out->buffer, source->printer->options->color,
@@ -36,7 +27,7 @@ void source_text_put(SourceText *source, Str bytes, bool stands_out) {
         return;
     source_text_set_color(source, stands_out);
     if (options->terminal)
-        put_on_terminal(source, bytes);
+        escape_lines(&out->buffer, &source->for_terminal, bytes);
     else if (options->format == FORMAT_SOURCE &&
              source->view.text->parts.items[source->view.part].is_checked)
         buffer_add(&out->buffer, bytes);
@@ -49,13 +40,7 @@ bool source_text_copy(SourceText *source, uint64_t start, uint64_t end) {
     for (Ahead ahead; start < end;) {
         if (!view_ahead(&source->view, start, 2 * (size_t)UTF8_MAX, &ahead))
             return false;
-        Str piece = ahead.bytes;
-        if (piece.length >= end - start) {
-            piece.length = (size_t)(end - start);
-        } else if (!ahead.ends_part) {
-            piece.length = utf8_whole_length(piece);
-            piece.length -= str_ends_with(piece, STR("\r"));
-        }
+        Str piece = whole_piece(ahead, end - start);
         source_text_put(source, piece, false);
         start += piece.length;
         if (piece.length > 0)

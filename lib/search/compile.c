@@ -108,6 +108,8 @@ static Format choose_format(const Search *search) {
     case MODE_FILES_WITHOUT:
     case MODE_OUTLINE:
     case MODE_WELL_FORMED:
+    case MODE_EDIT:
+    case MODE_REFORMAT:
         return FORMAT_NODE; // no result is printed, but counts and names are written in its syntax
     }
     UNREACHABLE();
@@ -133,6 +135,7 @@ static bool set_print_options(Search *search, Arena *arena, Error *error) {
                        .layout = options->one_line ? LAYOUT_ONE_LINE
                                  : options->pretty ? LAYOUT_PRETTY
                                                    : LAYOUT_AS_IS,
+                       .indent = options->indent,
                        .terminator = options->null_terminated && !prints_messages ? '\0' : '\n',
                        .line_numbers = options->line_numbers || columns,
                        .columns = columns,
@@ -231,11 +234,35 @@ static bool parse_messages(Search *search, Arena *arena, Error *error) {
     return true;
 }
 
+static bool parse_edit_texts(Search *search, Arena *arena, Error *error) {
+    const EditOptions *options = &search->options->edit;
+    EditText *texts = ARENA_NEW(arena, EditText, options->edits.count + 1);
+    Str *whole = ARENA_NEW(arena, Str, options->edits.count + 1);
+    if (texts == NULL || whole == NULL)
+        return error_memory(error);
+    search->edit_texts = texts;
+    for (size_t i = 0; i < options->edits.count; i++) {
+        Edit edit = options->edits.items[i];
+        Template template = {.literals = &whole[i]};
+        whole[i] = edit.text != NULL ? str_from(edit.text) : STR("");
+        if (options->expand && edit.text != NULL &&
+            (texts[i].fields = parse_template(&search->query_options, edit.text,
+                                              edit_option(edit.kind), arena, &template, error)) ==
+                NULL)
+            return false;
+        texts[i].literals = template.literals;
+        texts[i].field_count = template.field_count;
+    }
+    return true;
+}
+
 static bool parse_fields(Search *search, Arena *arena, Error *error) {
     if (search->options->mode == MODE_TEMPLATE)
         return parse_format(search, arena, error);
     if (search->options->mode == MODE_ASSERT)
         return parse_messages(search, arena, error);
+    if (search->options->mode == MODE_EDIT)
+        return parse_edit_texts(search, arena, error);
     Fields texts = search->options->fields;
     Query *fields = ARENA_NEW(arena, Query, texts.count + 1);
     NameValue *named = ARENA_NEW(arena, NameValue, texts.count + 1);
@@ -285,6 +312,8 @@ static const char *flag_needing_several(SearchMode mode) {
         return "--vimgrep";
     case MODE_CONTEXT:
         return "context (-A, -B, -C)";
+    case MODE_EDIT:
+        return "an edit";
     case MODE_DEFAULT:
     case MODE_STRING:
     case MODE_XML:
@@ -295,6 +324,7 @@ static const char *flag_needing_several(SearchMode mode) {
     case MODE_ASSERT:
     case MODE_OUTLINE:
     case MODE_WELL_FORMED:
+    case MODE_REFORMAT:
         return NULL;
     }
     UNREACHABLE();
@@ -303,7 +333,8 @@ static const char *flag_needing_several(SearchMode mode) {
 static bool check_types(const Search *search, Error *error) {
     const SearchOptions *options = search->options;
     const char *flag = flag_needing_several(options->mode);
-    bool needs_nodes = options->mode == MODE_PATH || mode_shows_source(options->mode);
+    bool needs_nodes = options->mode == MODE_PATH || options->mode == MODE_EDIT ||
+                       mode_shows_source(options->mode);
     if (!needs_nodes && options->columns && options->mode != MODE_ASSERT) {
         flag = "--column";
         needs_nodes = true;

@@ -5,6 +5,7 @@
 #include "search/document_search.h"
 
 #include "base/invariant.h"
+#include "edit/edit.h"
 #include "read/reader.h"
 #include "search/check/checker.h"
 #include "search/results.h"
@@ -12,15 +13,18 @@
 
 // The largest file that is loaded for an explanation that nobody asked for.
 enum { CHEAP_TO_EXPLAIN = 32 << 20 };
+// An edit that matches nothing is always explained, by the first few files that are small.
+enum { EDITS_EXPLAINED = 16, EDIT_CHEAP_TO_EXPLAIN = 2 << 20 };
 
 struct DocumentSearch {
     const Search *search;
     const ReadOptions *read;
     Channel *channel;
-    // For a job: the engine, and one of the two sinks.
+    // For a job: the engine, and one of the three sinks.
     Engine *engine;
     ResultSink results;
     Checker checker;
+    Editing *editing;
     // For --why, made when first needed: an engine that keeps every node, and a census.
     Engine *loader;
     bool is_loaded; // it holds the current document
@@ -33,6 +37,16 @@ struct DocumentSearch {
     DocumentInput *source;
     DocumentOptions options;
 };
+
+// False when memory runs out.
+static bool make_sink(DocumentSearch *self) {
+    const Search *search = self->search;
+    if (search->job_kind == JOB_ASSERTIONS)
+        return checker_init(&self->checker, &search->job, search->assertion_parts, &search->print);
+    if (search->job_kind == JOB_EDITS)
+        return (self->editing = editing_new(search->edit_plan, search->options)) != NULL;
+    return results_init(&self->results, search);
+}
 
 DocumentSearch *document_search_new(const Search *search, const ReadOptions *read, Channel *channel,
                                     Error *error) {
@@ -48,10 +62,7 @@ DocumentSearch *document_search_new(const Search *search, const ReadOptions *rea
     if (search->job_kind == JOB_NONE)
         self->reader = reader_new(
             read, search->options->mode == MODE_OUTLINE ? &outline_projection : &nothing, error);
-    else if (search->job_kind == JOB_ASSERTIONS
-                 ? checker_init(&self->checker, &search->job, search->assertion_parts,
-                                &search->print)
-                 : results_init(&self->results, search))
+    else if (make_sink(self))
         self->engine = engine_new(search->compiled, read, error);
     else
         error_memory(error);
@@ -67,6 +78,7 @@ void document_search_free(DocumentSearch *self) {
     engine_free(self->engine);
     results_free(&self->results);
     checker_free(&self->checker);
+    editing_free(self->editing);
     engine_free(self->loader);
     census_free(&self->census);
     arena_free(&self->why_arena);
@@ -120,7 +132,7 @@ static WhySubject subject_of(const DocumentSearch *self) {
 static bool explain_query(DocumentSearch *self, size_t query, Error *error) {
     const Search *search = self->search;
     WhyOptions options = {
-        .is_test = search->job_kind != JOB_RESULTS,
+        .is_test = search->job_kind != JOB_RESULTS && search->job_kind != JOB_EDITS,
         .language =
             search->options->queries.items[query].is_selector ? NULL : &search->query_options,
         .lacks_implied_tags = lacks_implied_tags(self),
@@ -304,6 +316,42 @@ static bool find_results(DocumentSearch *self, bool *succeeded, Error *error) {
     return !has_document || results->matched || explain_no_match(self, error);
 }
 
+static bool edit_document(DocumentSearch *self, bool *succeeded, Error *error) {
+    const SearchOptions *options = self->search->options;
+    DocumentInput *source = self->source;
+    WhySummary *summary = self->options.summary;
+    uint64_t most_explained = self->options.why == WHY_ALWAYS ? UINT64_MAX : EDIT_CHEAP_TO_EXPLAIN;
+    bool explains = options->queries.count > 0 &&
+                    (self->options.why == WHY_ALWAYS || self->channel->ticket <= EDITS_EXPLAINED);
+    source->keeps_text = self->options.is_one_of_many = true;
+    if (!document_input_begin(source, explains, error))
+        return false;
+    bool has_changed = false;
+    if (source->inputs.input != NULL) {
+        Sink *sink =
+            editing_begin(self->editing,
+                          (EditedDocument){source->inputs.input, &source->text, source->name,
+                                           &self->channel->output, self->options.temporaries,
+                                           &source->replay, most_explained},
+                          error);
+        if (sink != NULL)
+            run_job(self, sink, error);
+        (void)editing_end(self->editing, &has_changed);
+        for (size_t i = 0; i < options->queries.count; i++)
+            if (editing_has_matched(self->editing, i))
+                why_summary_add_match(summary, i);
+    }
+    if (error->failed)
+        return false;
+    *succeeded = !(has_changed && options->edit.diff);
+    explains = source->replay.keeps && source->total.read.bytes > 0 &&
+               source->total.read.bytes <= most_explained;
+    for (size_t i = 0; explains && i < options->queries.count; i++)
+        if (!why_summary_has_match(summary, i) && !explain_queries(self, i, i + 1, error))
+            return false;
+    return true;
+}
+
 bool document_search_run(DocumentSearch *self, DocumentInput *source, DocumentOptions options,
                          bool *succeeded, Error *error) {
     self->source = source;
@@ -317,6 +365,8 @@ bool document_search_run(DocumentSearch *self, DocumentInput *source, DocumentOp
         return find_results(self, succeeded, error);
     case JOB_ASSERTIONS:
         return check_assertions(self, succeeded, error);
+    case JOB_EDITS:
+        return edit_document(self, succeeded, error);
     case JOB_NONE:
         if (self->search->options->mode == MODE_OUTLINE)
             return make_outline(self, succeeded, error);
@@ -339,7 +389,7 @@ const Error *document_search_order_loss(const DocumentSearch *self) {
 }
 
 bool document_search_begin_why(const Search *search, WhySummary **summary) {
-    if (search->options->why != WHY_ALWAYS)
+    if (search->options->why != WHY_ALWAYS && search->job_kind != JOB_EDITS)
         return true;
     *summary = why_summary_new(search->queries, search->options->queries.count, search->fields,
                                search->query_options.fields,

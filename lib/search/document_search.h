@@ -20,12 +20,13 @@ typedef struct {
     bool names_file;  // before each result
     unsigned threads; // in all
     WhyChoice why;
-    WhySummary *summary; // of the run, for WHY_ALWAYS
-    bool is_one_of_many; // from a directory or an archive, so only the summary explains it
+    WhySummary *summary;      // of the run, for WHY_ALWAYS and for edits
+    bool is_one_of_many;      // from a directory or an archive, so only the summary explains it
+    Temporaries *temporaries; // or NULL
 } DocumentOptions;
 
-// Sets *succeeded if there was a match, the file was listed, or it passed the check. False after a
-// failure, though some results may have been printed.
+// Sets *succeeded if there was a match, the file was listed, it passed the check, or it was edited
+// and has no diff. False after a failure, though some results may have been printed.
 bool document_search_run(DocumentSearch *self, DocumentInput *source, DocumentOptions options,
                          bool *succeeded, Error *error);
 // After a run for MODE_OUTLINE, the outline of its document.
@@ -36,7 +37,7 @@ void document_search_add_key_counts(const DocumentSearch *self, KeyCounts *total
 // elements. It has not `failed` while there is none.
 const Error *document_search_order_loss(const DocumentSearch *self);
 
-// For the whole run. The first sets *summary if --why was given, and is false when memory runs out.
+// For the whole run. The first sets *summary for --why or edits, and is false when memory runs out.
 // The second queues what that has to say, unless it is NULL.
 bool document_search_begin_why(const Search *search, WhySummary **summary);
 void document_search_end_why(const WhySummary *summary, MessageQueue *messages, Error *error);

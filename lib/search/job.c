@@ -93,7 +93,8 @@ static bool unite_queries(Job *job, Query *queries, Arena *arena, Error *error) 
     queries[0] = (Query){.expr = count == 1 ? parts[0] : expr_make(arena, all),
                          .text = count == 1 ? queries[0].text : NULL,
                          .content = true,
-                         .limit = total};
+                         .limit = total,
+                         .only_span = true};
     job->query_count = 1;
     return queries[0].expr != NULL || error_memory(error);
 }
@@ -110,6 +111,7 @@ static bool make_results_job(Search *search, Query *queries, Arena *arena, Error
         queries[i] = search->queries[i];
         // Only to colour a node must --vimgrep wait for its end.
         queries[i].content = format.reads_content || (format.has_source && options->color);
+        queries[i].only_span = format.has_source;
         queries[i].limit = limit;
         kinds |= expr_selected_kinds(queries[i].expr, KINDS_ROOT);
     }
@@ -179,6 +181,21 @@ static bool make_assertions_job(Search *search, Arena *arena, Error *error) {
     return search->assertion_parts != NULL || error_memory(error);
 }
 
+// A node is changed once, and the nodes in document order.
+static bool make_edits_job(Search *search, Query *queries, Arena *arena, Error *error) {
+    const SearchOptions *options = search->options;
+    for (size_t i = 0; i < options->queries.count; i++) {
+        queries[i] = search->queries[i];
+        queries[i].limit = options->limit;
+        if (queries[i].expr->type != TYPE_NODES &&
+            (queries[i].expr = first_nodes(queries[i].expr, options->limit, arena)) == NULL)
+            return error_memory(error);
+    }
+    search->edit_plan =
+        edit_plan_make(options, queries, search->edit_texts, &search->job, arena, error);
+    return search->edit_plan != NULL;
+}
+
 static JobKind choose_job_kind(const SearchOptions *options) {
     switch (options->mode) {
     case MODE_DEFAULT:
@@ -202,6 +219,9 @@ static JobKind choose_job_kind(const SearchOptions *options) {
         return JOB_ANY_MATCH;
     case MODE_ASSERT:
         return JOB_ASSERTIONS;
+    case MODE_EDIT:
+    case MODE_REFORMAT:
+        return JOB_EDITS;
     case MODE_OUTLINE:
     case MODE_WELL_FORMED:
         return JOB_NONE;
@@ -220,6 +240,8 @@ static bool fill_job(Search *search, Query *queries, Arena *arena, Error *error)
         return make_any_match_job(search, queries, arena, error);
     case JOB_ASSERTIONS:
         return make_assertions_job(search, arena, error);
+    case JOB_EDITS:
+        return make_edits_job(search, queries, arena, error);
     case JOB_NONE:
         return true;
     }

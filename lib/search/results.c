@@ -116,6 +116,7 @@ static bool take_whole_value(ResultSink *results, const Result *result) {
         return true;
     case JOB_FIRST_RESULTS:
     case JOB_ASSERTIONS:
+    case JOB_EDITS:
     case JOB_NONE:
         break;
     }

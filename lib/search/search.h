@@ -6,12 +6,13 @@
 //   job.c              makes the job: the least that an engine must do for the mode of output
 //   workers.c          shares the files among threads
 //   walk.c             finds the files, and documents.c the documents in each
-//   document_search.c  runs the engine on one document, into results.c or check/checker.c
+//   document_search.c  runs the engine on one document, into results.c, check/ or edit/
 //   document_input.c   feeds the engine one input, or all of them for --slurp
 //   turns.c            keeps the output of the threads in order
 //   table_output.c     holds it back, for a table without fields
 #pragma once
 
+#include "edit/plan.h"
 #include "engine/engine.h"
 #include "print/printer.h"
 #include "query/query.h"
@@ -25,6 +26,7 @@ typedef enum {
     JOB_FIRST_RESULTS, // Q with a limit, for the sink to count: -c with -m
     JOB_ANY_MATCH,     // one query for all: whether any item of Q1, Q2 ... is true
     JOB_ASSERTIONS,    // for each Q its verdict and its evidence; see check/assertions.h
+    JOB_EDITS,         // the nodes to change; see edit/plan.h
     JOB_NONE,          // a mode without queries needs no engine
 } JobKind;
 
@@ -41,6 +43,9 @@ struct Search {
     Assertion *assertions; // one for each of the user's queries
     bool reports_evidence;
     const AssertionPart *assertion_parts; // what each query of the job is
+    // These two are for JOB_EDITS.
+    const EditText *edit_texts; // one for each of options->edit.edits
+    const EditPlan *edit_plan;
     // The fields of the job are those above, or else one that says whether xml:space="preserve"
     // holds; and then the sort keys, if it sorts. A key that may be NaN is followed by its
     // expr_inputs_exist.
@@ -77,7 +82,8 @@ static inline bool search_prints_as_it_reads(const Search *search) {
     for (size_t i = 0; search->assertions != NULL && i < search->options->queries.count; i++)
         if (search->assertions[i].has_findings)
             return true;
-    return search->job_kind == JOB_RESULTS;
+    return search->job_kind == JOB_RESULTS ||
+           (search->job_kind == JOB_EDITS && !search->options->edit.in_place);
 }
 
 // Whether its output is the records of a table; see table_output.h.

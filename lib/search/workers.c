@@ -3,12 +3,16 @@
 #include "base/invariant.h"
 #include "base/spool.h"
 #include "base/thread.h"
+#include "edit/output/replacement.h"
+#include "edit/output/visited.h"
 #include "print/context.h"
 #include "print/rows.h"
 #include "read/libxml2/dtd_load.h"
 #include "read/reader.h"
 #include "search/document_search.h"
 #include "search/table_output.h"
+
+#include <errno.h>
 
 enum { LEAST_TO_SHARE = 2 << 20 }; // bytes of a file
 
@@ -23,11 +27,12 @@ typedef struct {
     Turns turns;
     TableOutput table;
     Outline outline; // of all the documents so far; changed only in turn
-    WhySummary *why; // for WHY_ALWAYS
+    WhySummary *why; // for WHY_ALWAYS and for edits
 
     pthread_mutex_t lock; // guards the rest
     Walk walk;
-    FoundFile next; // the walk keeps one ahead, to know which file is the last
+    VisitedFiles visited; // for edits
+    FoundFile next;       // the walk keeps one ahead, to know which file is the last
     bool has_next;
     uint64_t tickets;         // given out so far
     ARRAY(pthread_t) threads; // of the workers after the first
@@ -77,6 +82,10 @@ static void report_failure(Worker *worker, Str file, const Error *error) {
 static bool begin_output(Worker *worker, bool several_documents) {
     const Search *search = worker->run->search;
     Error error = {0};
+    const EditOptions *edit = &search->options->edit;
+    if (search->job_kind == JOB_EDITS && worker->run->several_files && !edit->in_place &&
+        !edit->diff)
+        error_set(&error, "several files, or a directory, need -i (--in-place) or --diff");
     bool names = worker->run->names_files = names_files(search, several_documents);
     if (rows_check_names(&search->print, names, &error) && search->print.header &&
         !search->options->quiet && !search_makes_table(search))
@@ -86,12 +95,22 @@ static bool begin_output(Worker *worker, bool several_documents) {
     return !error.failed;
 }
 
+static bool has_succeeded(const Run *run) {
+    const SearchOptions *options = run->search->options;
+    if (run->search->job_kind != JOB_EDITS)
+        return mode_is_check(options->mode) ? run->misses == 0 : run->successes > 0;
+    for (size_t i = 0; i < options->queries.count; i++)
+        if (!why_summary_has_match(run->why, i))
+            return false;
+    return run->misses == 0;
+}
+
 // In turn, and with the lock held if other workers are running.
 static SearchSummary summarize(const Run *run) {
     const Search *search = run->search;
     unsigned workers = (unsigned)run->threads.count + 1;
     return (SearchSummary){
-        .succeeded = mode_is_check(search->options->mode) ? run->misses == 0 : run->successes > 0,
+        .succeeded = has_succeeded(run),
         .failed =
             (run->turns.delivered_error && !run->has_quiet_match) || run->table.summary.failed,
         .engine = engine_name(search->job_kind == JOB_NONE ? ENGINE_STREAM
@@ -139,8 +158,8 @@ static void search_document(Worker *worker, DocumentInput *source, WhyChoice why
     const Search *search = run->search;
     Error error = {0};
     bool succeeded = false;
-    DocumentOptions options = {run->names_files, worker->threads, why, run->why,
-                               worker->has_one_of_many};
+    DocumentOptions options = {run->names_files,        worker->threads,           why, run->why,
+                               worker->has_one_of_many, run->frontend->temporaries};
     bool is_alone = worker->threads == search->options->threads;
     worker->channel.is_timed_by_engine = is_alone;
     if (worker->document_search == NULL)
@@ -200,6 +219,11 @@ static void search_documents(Worker *worker, Input *input) {
         why == WHY_ALWAYS && (worker->file.is_in_directory || documents.is_archive);
     // Whether the results of a lone operand carry names is known only now.
     bool may_search = run->several_files || begin_output(worker, documents.is_archive);
+    if (may_search && documents.is_archive && run->search->job_kind == JOB_EDITS) {
+        Error error = {0};
+        may_search = error_set(&error, "an archive cannot be edited; unpack it first");
+        report_failure(worker, documents.path, &error);
+    }
     for (FoundDocument document; may_search && documents_next(&documents, &document);) {
         if (document.input != NULL) {
             DocumentInput source;
@@ -234,10 +258,12 @@ static void share_if_congested(Worker *worker, Input *input) {
 static void search_file(Worker *worker) {
     Run *run = worker->run;
     const FoundFile *file = &worker->file;
-    // Whatever may keep xpq waiting is read in turn, with all earlier results sent on their way.
-    if (file->may_block)
-        output_drain(&worker->channel.output, true);
     Error error = {0};
+    // Whatever may keep xpq waiting is read in turn, with all earlier results sent on their way.
+    if (file->may_block && run->search->options->edit.in_place)
+        error_set(&error, "only a regular file can be edited in place");
+    else if (file->may_block)
+        output_drain(&worker->channel.output, true);
     Input *input = found_file_open(file, &run->read, worker->threads, &error);
     if (input != NULL) {
         share_if_congested(worker, input);
@@ -263,6 +289,24 @@ static void add_worker(Run *run) {
         run->most_workers = 1;
 }
 
+// With the lock held. Two operands may lead to one file, which is edited once.
+static bool find_next_file(Run *run) {
+    const SearchOptions *options = run->search->options;
+    const EditOptions *edit = &options->edit;
+    FoundFile *file = &run->next;
+    for (bool is_new = false; !is_new;) {
+        if (!walk_next(&run->walk, file))
+            return false;
+        is_new = !(edit->in_place || edit->diff) || options->files.count == 1 ||
+                 file->failure != 0 || file->may_block;
+        if (!is_new && !visited_add(&run->visited, file->path.data, &is_new, &(Error){0})) {
+            file->failure = ENOMEM;
+            is_new = true;
+        }
+    }
+    return true;
+}
+
 static bool take_file(Worker *worker) {
     Run *run = worker->run;
     pthread_mutex_lock(&run->lock);
@@ -272,7 +316,7 @@ static bool take_file(Worker *worker) {
         worker->file = run->next;
         run->next = spent;
         double start = run->read.timed ? thread_cpu_seconds() : 0;
-        run->has_next = walk_next(&run->walk, &run->next);
+        run->has_next = find_next_file(run);
         if (run->read.timed)
             run->total.read.serial_seconds += thread_cpu_seconds() - start;
         channel_begin(&worker->channel, run->tickets++);
@@ -321,8 +365,13 @@ static void end_output(Worker *worker) {
     if (run->order_loss.failed)
         messages_add(&worker->channel.messages,
                      message_of_error(MESSAGE_WARNING, (Str){0}, &run->order_loss));
-    if (mode_is_check(options->mode) && run->successes + run->misses + run->failures == 0)
-        error_set(&error, "found no XML file to check");
+    bool found_none = run->successes + run->misses + run->failures == 0;
+    if (found_none && (mode_is_check(options->mode) || options->mode == MODE_REFORMAT))
+        error_set(&error, "found no XML file to %s",
+                  options->mode == MODE_REFORMAT ? "reformat" : "check");
+    // If every file has failed, a query has had no chance to match.
+    if (options->mode == MODE_EDIT && (found_none || run->successes + run->misses > 0))
+        why_summary_expect_matches(run->why);
     file_counts_warn(run->files, options, &worker->channel.messages);
     sort_keys_warn(search, run->keys, &worker->channel.messages);
     document_search_end_why(run->why, &worker->channel.messages, &error);
@@ -334,13 +383,13 @@ static void end_output(Worker *worker) {
 static void search_each_file(Run *run, Worker *worker) {
     const SearchOptions *options = run->search->options;
     walk_init(&run->walk, options, &run->read, search_prints_as_it_reads(run->search));
-    run->has_next = walk_next(&run->walk, &run->next);
+    run->has_next = find_next_file(run);
     run->several_files = options->files.count > 1 || run->walk.met_directory || !run->has_next;
     // A worker that waits for its turn keeps its descriptors, so one that had none could not wait.
+    size_t each =
+        DESCRIPTORS_PER_READER + (options->edit.in_place ? DESCRIPTORS_PER_REPLACEMENT : 0);
     if (run->several_files)
-        run->most_workers =
-            spool_count_spared_descriptors((size_t)options->threads * DESCRIPTORS_PER_READER) /
-            DESCRIPTORS_PER_READER;
+        run->most_workers = spool_count_spared_descriptors(options->threads * each) / each;
     channel_begin(&worker->channel, run->tickets++);
     if (run->several_files && !begin_output(worker, true))
         run->has_next = false;
@@ -401,6 +450,7 @@ bool search_run(const Search *search, Frontend *frontend, SearchSummary *summary
                         .implied_tags = options->implied_tags,
                         .timed = options->timed,
                         .libxml2_only = options->libxml2_only,
+                        .keeps_original = search->job_kind == JOB_EDITS,
                         .encoding = options->encoding,
                         .dtds = options->dtds.items,
                         .dtd_count = options->dtds.count,
@@ -426,6 +476,7 @@ bool search_run(const Search *search, Frontend *frontend, SearchSummary *summary
     table_free(run.table.table);
     outline_free(&run.outline);
     walk_free(&run.walk);
+    visited_free(&run.visited);
     buffer_free(&run.next.path);
     free(run.threads.items);
     free(run.keys);

@@ -1,4 +1,4 @@
-#include "edit/diff.h"
+#include "edit/output/diff.h"
 #include "support/check.h"
 #include "support/patch.h"
 

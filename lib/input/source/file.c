@@ -74,7 +74,7 @@ static FileStamp file_stamp(const struct stat *status) {
                        .mode = status->st_mode,
                        .owner = status->st_uid,
                        .group = status->st_gid,
-                       .has_other_names = status->st_nlink > 1};
+                       .may_lose_a_name = status->st_nlink != 1};
 }
 
 static bool examine(File *file, Error *error) {
@@ -151,11 +151,12 @@ static bool same_time(struct timespec a, struct timespec b) {
     return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;
 }
 
-// Replacing one hard link moves the ctime that the others share, so there it proves nothing.
+// Replacing a file moves the ctime of its old content, which other hard links may share, or xpq may
+// still read. There it proves nothing.
 bool file_stamps_equal(FileStamp a, FileStamp b) {
     return a.inode == b.inode && a.size == b.size && same_time(a.modified, b.modified) &&
            a.mode == b.mode && a.owner == b.owner && a.group == b.group &&
-           (a.has_other_names || b.has_other_names || same_time(a.changed, b.changed));
+           (a.may_lose_a_name || b.may_lose_a_name || same_time(a.changed, b.changed));
 }
 
 bool file_check_unchanged(const File *file, Error *error) {

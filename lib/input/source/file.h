@@ -15,7 +15,7 @@ typedef struct {
     mode_t mode;
     uid_t owner;
     gid_t group;
-    bool has_other_names; // hard links
+    bool may_lose_a_name; // it has several, or has lost its last
 } FileStamp;
 
 bool file_stamps_equal(FileStamp a, FileStamp b);

@@ -15,6 +15,7 @@ typedef struct {
     Buffer name; // of its document, escaped
     uint64_t order;
     bool is_cut;
+    bool has_match;     // for a query
     FieldCounts counts; // for a field
 } Topic;
 
@@ -24,7 +25,8 @@ struct WhySummary {
     size_t query_count, field_count;
     pthread_mutex_t lock; // guards the rest
     uint64_t documents;   // that had rows
-    Topic topics[];       // the queries, then the fields
+    bool expects_matches;
+    Topic topics[]; // the queries, then the fields
 };
 
 WhySummary *why_summary_new(const Query *queries, size_t query_count, const Query *fields,
@@ -80,6 +82,23 @@ void why_summary_add_empty_field(WhySummary *summary, size_t field, WhySubject s
     offer(summary, &summary->topics[summary->query_count + field], subject, explanation);
 }
 
+void why_summary_expect_matches(WhySummary *summary) {
+    summary->expects_matches = true;
+}
+
+void why_summary_add_match(WhySummary *summary, size_t query) {
+    pthread_mutex_lock(&summary->lock);
+    summary->topics[query].has_match = true;
+    pthread_mutex_unlock(&summary->lock);
+}
+
+bool why_summary_has_match(WhySummary *summary, size_t query) {
+    pthread_mutex_lock(&summary->lock);
+    bool has_match = summary->topics[query].has_match;
+    pthread_mutex_unlock(&summary->lock);
+    return has_match;
+}
+
 void why_summary_add_counts(WhySummary *summary, const FieldCounts *counts) {
     pthread_mutex_lock(&summary->lock);
     summary->documents += counts->rows > 0;
@@ -99,7 +118,16 @@ bool why_summary_field_is_empty(WhySummary *summary, size_t field) {
     return is_empty;
 }
 
-static void write_miss(const Topic *topic, const Query *query, Buffer *out) {
+static void write_miss(const WhySummary *summary, size_t index, Buffer *out) {
+    const Topic *topic = &summary->topics[index];
+    const Query *query = &summary->queries[index];
+    if (topic->has_match)
+        return;
+    if (summary->expects_matches) {
+        buffer_add(out, STR("no match for '"));
+        put_shown(out, str_trim(str_from(query->text)), LONGEST_SHOWN);
+        buffer_add(out, STR("', so its edits were not made\n"));
+    }
     if (topic->offers > 1) {
         buffer_format(out, "there is no match in %" PRIu64 " files; '", topic->offers);
         put_shown(out, str_trim(str_from(query->text)), LONGEST_SHOWN);
@@ -145,7 +173,7 @@ void why_summary_write(const WhySummary *summary, Buffer *out) {
     for (size_t i = 0; i < summary->query_count + summary->field_count; i++)
         out->failed |= summary->topics[i].name.failed;
     for (size_t i = 0; i < summary->query_count; i++)
-        write_miss(&summary->topics[i], &summary->queries[i], out);
+        write_miss(summary, i, out);
     for (size_t i = 0; i < summary->field_count; i++) {
         FieldCounts counts = summary->topics[summary->query_count + i].counts;
         if (counts.rows > 0 && counts.filled == 0)

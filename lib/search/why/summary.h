@@ -26,10 +26,15 @@ void why_summary_add_miss(WhySummary *summary, size_t query, WhySubject subject,
                           Explanation *explanation);
 void why_summary_add_empty_field(WhySummary *summary, size_t field, WhySubject subject,
                                  Explanation *explanation);
+// For edits: a query that has matched in some document needs no explanation.
+void why_summary_add_match(WhySummary *summary, size_t query);
+bool why_summary_has_match(WhySummary *summary, size_t query);
 // The counts of one document, one for each field.
 void why_summary_add_counts(WhySummary *summary, const FieldCounts *counts);
 // Whether no row so far has had a value in it.
 bool why_summary_field_is_empty(WhySummary *summary, size_t field);
 
+// After all threads have ended: the summary is to name each query without a match, as for edits.
+void why_summary_expect_matches(WhySummary *summary);
 // After all threads have ended. Appends lines that are safe to show on a terminal.
 void why_summary_write(const WhySummary *summary, Buffer *out);

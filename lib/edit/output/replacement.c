@@ -1,11 +1,11 @@
 // The new file has no name until it is complete and flushed, if the system can do that, so that
 // even SIGKILL has only a moment in which to leave one behind.
-#include "edit/replacement.h"
+#include "edit/output/replacement.h"
 
 #include "base/invariant.h"
 #include "config.h"
-#include "edit/metadata.h"
-#include "edit/target.h"
+#include "edit/output/metadata.h"
+#include "edit/output/target.h"
 #include "input/stored.h"
 
 #include <errno.h>

@@ -1,4 +1,4 @@
-#include "edit/metadata.h"
+#include "edit/output/metadata.h"
 
 #include "config.h"
 

@@ -1,7 +1,7 @@
 // A destination that prints a unified diff, in UTF-8.
 #pragma once
 
-#include "edit/destination.h"
+#include "edit/output/destination.h"
 #include "input/text.h"
 #include "markup/output.h"
 

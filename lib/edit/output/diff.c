@@ -3,7 +3,7 @@
 // is linear. Old lines are known by their offsets and read again; all that is new waits in spools.
 //
 // Offsets of the old text count the byte-order mark here, so it is a part of line 1 like any other.
-#include "edit/diff.h"
+#include "edit/output/diff.h"
 
 #include "base/invariant.h"
 #include "base/utf8.h"
@@ -141,16 +141,10 @@ static void put_quoted(Buffer *out, Str name) {
 
 // Takes whole characters, and no half of a CR LF.
 static void print_text(Diff *diff, Str bytes) {
-    Buffer *out = &diff->out->buffer;
-    if (!diff->options.terminal) {
-        buffer_add(out, bytes);
-        return;
-    }
-    for (const char *line_end; (line_end = str_find(bytes, STR("\r\n"))) != NULL;) {
-        escape(out, &diff->for_terminal, str_between(bytes.data, line_end));
-        bytes = str_between(line_end + 1, bytes.data + bytes.length);
-    }
-    escape(out, &diff->for_terminal, bytes);
+    if (diff->options.terminal)
+        escape_lines(&diff->out->buffer, &diff->for_terminal, bytes);
+    else
+        buffer_add(&diff->out->buffer, bytes);
 }
 
 static void print_header(Diff *diff) {

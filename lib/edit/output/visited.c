@@ -1,6 +1,6 @@
-#include "edit/visited.h"
+#include "edit/output/visited.h"
 
-#include "edit/target.h"
+#include "edit/output/target.h"
 
 #include <errno.h>
 #include <sys/stat.h>

@@ -1,5 +1,5 @@
 // realpath() would fail where open() does not: below a directory that is closed, or very deep.
-#include "edit/target.h"
+#include "edit/output/target.h"
 
 #include <errno.h>
 #include <string.h>
