@@ -438,8 +438,9 @@ static bool settle_operands(Parse *parse) {
         // As in xmllint --format FILE.
         if (files->count == 0 && parse->given.has[OPT_FORMAT] &&
             strchr(parse->given.values[OPT_FORMAT], '{') == NULL)
-            return error_set(parse->error, "--format needs a template and a query; to indent a "
-                                           "document, use xpq --reformat FILE");
+            return error_set(parse->error,
+                             "--format needs a template and a query; to indent a "
+                             "document, use xpq --reformat FILE, or --pretty for results");
         if (files->count == 0) {
             settings->wants_usage = true;
             return error_set(parse->error, "no query was given");

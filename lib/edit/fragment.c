@@ -11,8 +11,9 @@ static Str part_of(Str text, uint64_t start, uint64_t end) {
 
 // ---- Checking
 
-// The parser checks a fragment inside an element, which declares whatever may be a prefix. A hole
-// becomes a character that can stand only where a value can.
+#define HOLE_STAND_IN '|' // can stand only where a value can
+
+// The parser checks a fragment inside an element, which declares whatever may be a prefix.
 static void put_test_document(Str pattern, Buffer *out) {
     Interner prefixes = {.borrows = true};
     buffer_add(out, STR("<fragment"));
@@ -31,7 +32,7 @@ static void put_test_document(Str pattern, Buffer *out) {
     intern_free(&prefixes);
     buffer_add_char(out, '>');
     for (size_t i = 0; i < pattern.length; i++)
-        buffer_add_char(out, (char)(pattern.data[i] == HOLE ? '|' : pattern.data[i]));
+        buffer_add_char(out, (char)(pattern.data[i] == HOLE ? HOLE_STAND_IN : pattern.data[i]));
     buffer_add(out, STR("</fragment>"));
 }
 
@@ -94,15 +95,15 @@ bool fragment_compile(Str pattern, const char *option, Arena *arena, Fragment *f
         parse(fragment->pattern, &fault);
     if (!fault.failed || fault.from_system)
         return !fault.failed || error_copy(error, &fault);
-    // The parser's advice is about reading documents.
+    if (strchr(fault.message, HOLE_STAND_IN) != NULL &&
+        memchr(pattern.data, HOLE, pattern.length) != NULL)
+        return error_set(error, "%s: {...} can stand only where text or a value can", option);
+    // The parser's advice, after a semicolon, is about reading documents.
     const char *advice = strstr(fault.message, "; ");
     return error_set(
-        error, "%s: the fragment is not well-formed: %.*s%s", option,
-        (int)(advice != NULL ? (size_t)(advice - fault.message) : sizeof fault.message),
-        fault.message,
-        memchr(copy, HOLE, fragment->pattern.length) != NULL
-            ? "; {...} can stand only where text or a value can"
-            : "");
+        error, "%s: the fragment is not well-formed: %.*s", option,
+        (int)(advice != NULL ? advice - fault.message : (ptrdiff_t)sizeof fault.message),
+        fault.message);
 }
 
 // ---- Writing
