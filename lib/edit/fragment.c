@@ -95,15 +95,16 @@ bool fragment_compile(Str pattern, const char *option, Arena *arena, Fragment *f
         parse(fragment->pattern, &fault);
     if (!fault.failed || fault.from_system)
         return !fault.failed || error_copy(error, &fault);
-    if (strchr(fault.message, HOLE_STAND_IN) != NULL &&
-        memchr(pattern.data, HOLE, pattern.length) != NULL)
-        return error_set(error, "%s: {...} can stand only where text or a value can", option);
     // The parser's advice, after a semicolon, is about reading documents.
-    const char *advice = strstr(fault.message, "; ");
-    return error_set(
-        error, "%s: the fragment is not well-formed: %.*s", option,
-        (int)(advice != NULL ? advice - fault.message : (ptrdiff_t)sizeof fault.message),
-        fault.message);
+    char *advice = strstr(fault.message, "; ");
+    if (advice != NULL)
+        *advice = '\0';
+    if (memchr(pattern.data, HOLE, pattern.length) == NULL)
+        return error_set(error, "%s: the fragment is not well-formed: %s", option, fault.message);
+    return error_set(error,
+                     "%s: the fragment is not well-formed with %c for each {...}, which can stand "
+                     "only where text or a value can: %s",
+                     option, HOLE_STAND_IN, fault.message);
 }
 
 // ---- Writing

@@ -36,8 +36,12 @@ static bool plan_edit(const EditText *text, Arena *arena, PlannedEdit *edit, Err
     }
     edit->pattern = (Str){pattern, length - 1};
     edit->hole_count = text->field_count;
-    return edit->kind == EDIT_SET || edit->kind == EDIT_DELETE ||
-           fragment_compile(edit->pattern, edit_option(edit->kind), arena, &edit->fragment, error);
+    if (edit->kind == EDIT_SET || edit->kind == EDIT_DELETE)
+        return true;
+    bool is_fine =
+        fragment_compile(edit->pattern, edit_option(edit->kind), arena, &edit->fragment, error);
+    edit->pattern = edit->fragment.pattern;
+    return is_fine;
 }
 
 typedef struct {
