@@ -1,4 +1,5 @@
 # Edits and --reformat: the bytes that they give, and what they refuse. -i is in in-place.bats.
+# shellcheck disable=SC2016
 
 load common
 
