@@ -8,12 +8,10 @@
 // compressed or an archive, or is read-only. Its kind must be known (input_kind).
 bool replacement_is_allowed(const Input *input, const char *path, Error *error);
 
-enum { DESCRIPTORS_PER_REPLACEMENT = 2 };
-
 typedef struct Replacement Replacement;
 
 // The most that one holds at once: the directory, and the new file.
-enum { REPLACEMENT_DESCRIPTORS = 2 };
+enum { DESCRIPTORS_PER_REPLACEMENT = 2 };
 
 // Begins an empty temporary file beside the one that `path` leads to. All is borrowed.
 // `temporaries` may be NULL.
