@@ -103,11 +103,12 @@ each_moment() (
     local kind=$1 judge=$2 files=(d/*.xml) old new content nth file state strays
     old=$(<old)$'\n' new=$(<new)$'\n'
     for ((nth = 1; ; nth++)); do
-        for file in "${files[@]}"; do printf %s "$old" >"$file"; done
+        # Old and new are of one length, and ext4 would flush a file that was emptied first.
+        for file in "${files[@]}"; do printf %s "$old" 1<>"$file"; done
         status=0 state=''
         { LD_PRELOAD=$BUILD/tests/fault_shim.so FAULT=$kind:$nth FAULT_MET=met.$nth \
-            xpq "${EDIT[@]}" "${@:3}" "${files[@]}" >err 2>&1; } 2>/dev/null || status=$?
-        stderr=$(<err) strays=()
+            xpq "${EDIT[@]}" "${@:3}" "${files[@]}" >"err.$nth" 2>&1; } 2>/dev/null || status=$?
+        stderr=$(<"err.$nth") strays=()
         for file in d/*; do [[ $file == *.xml ]] || strays+=("$file"); done
         for file in "${files[@]}"; do
             IFS= read -rd '' content <"$file" || true
@@ -121,7 +122,7 @@ each_moment() (
         "$judge" || same "$kind:$nth ($FAULT_LACKS): $status $state ${strays[*]} $stderr" "$judge" ||
             return
     done
-    rm -f met.*
+    rm -f met.* err.*
     # The last run met no fault.
     succeeds || same "$status $state ${strays[*]} $stderr" success || return
     ((nth > 1))
@@ -369,6 +370,20 @@ dies_at_once() {
     refuses f.xml xpq -m1 "${EDIT[@]}" d/f.xml
     are_old d/f.xml
     holds_only f.xml
+}
+
+@test "all that comes before a late edit is kept, in any encoding" {
+    enlarge 60000
+    sed '$s|^|<z>é</z>|' old >before
+    sed '$s|^|<z>è</z>|' old >after
+    local encoding
+    for encoding in UTF-8 UTF-16 ISO-8859-1; do
+        declaration="<?xml version='1.0' encoding='$encoding'?>"
+        cat - before <<<"$declaration" | iconv -t $encoding >d/f.xml
+        cat - after <<<"$declaration" | iconv -t $encoding >new
+        prints '' xpq -i //z --set è d/f.xml
+        are_new d/f.xml
+    done
 }
 
 @test "a name may be as long as the system allows, and TMPDIR is not needed" {
