@@ -1,6 +1,9 @@
 test_includes = include_directories('.')
 support_sources = files(
   'support/check.c',
+  'support/edit_match.c',
+  'support/edit_model.c',
+  'support/edits.c',
   'support/evaluate.c',
   'support/generate.c',
   'support/loader.c',
@@ -8,9 +11,12 @@ support_sources = files(
   'support/packers.c',
   'support/pages.c',
   'support/patch.c',
+  'support/random_edits.c',
   'support/recorder.c',
+  'support/reformat_model.c',
   'support/shapes.c',
   'support/transcript.c',
+  'support/tree.c',
 )
 test_support = static_library('support', support_sources,
   include_directories: test_includes, dependencies: xpq_dependency, build_by_default: false)
@@ -24,6 +30,7 @@ unit_tests = [
   'diff',
   'doctype',
   'dtd',
+  'edit',
   'encoding',
   'engines',
   'escape',
