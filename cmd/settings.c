@@ -467,6 +467,12 @@ static bool settle_edits(const Parse *parse) {
     for (Edit *edit = edits.items; edit < edits.items + edits.count; edit++) {
         if (edit->query == NO_QUERY_YET && search->queries.count > 1)
             return error_set(parse->error, "with several queries, an edit must follow its own");
+        // As in xpq //a --set 1 -e //b --delete FILE, which would make both edits to //b.
+        const char *first = search->files.items[0];
+        if (edit->query == NO_QUERY_YET && !parse->settings->query_is_operand &&
+            strcmp(first, "-") != 0 && access(first, F_OK) != 0)
+            return error_set(parse->error, "'%.*s' is no file; where one query has -e, all need it",
+                             STR_SHOWN(str_from(first)));
         if (edit->query == NO_QUERY_YET)
             edit->query = 0;
         without += edit->query == without;

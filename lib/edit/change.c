@@ -148,6 +148,9 @@ static bool check(const Change *change, Str other_value, bool is_html, Error *er
     if (match->lacks_source &&
         (change->deletes || change_sets(change) || change->additions.count > 0))
         return refuse_lack_of_source(match, is_html, error);
+    if (!change->deletes && change_sets(change) && match->has_entity)
+        return error_set(
+            error, "cannot set an element whose content comes from an entity that holds markup");
     if (change->deletes && (is_root || (match->is_top && match->kind == NODE_ELEMENT)))
         return error_set(error, "--delete would remove the top element");
     if (!change->deletes && change_sets(change) && match->kind == NODE_ELEMENT &&

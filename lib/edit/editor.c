@@ -373,15 +373,28 @@ static SourceToken lex_in_html(Editor *editor, const Match *element) {
     return token;
 }
 
-static bool pass_token(Editor *editor) {
+// The token at hand, and in *own the change for its node, or NULL.
+static SourceToken next_token(Editor *editor, Change **own) {
     SourceLexer *lexer = &editor->draft->lexer;
     const Change *around = innermost(editor)->change;
     SourceToken token = lexer->is_html && around != NULL ? lex_in_html(editor, &around->match)
                                                          : lex_token(lexer, editor->at, true);
-    Change *own =
-        editor->has_next && editor->next->match.start == token.start && token.kind != TOKEN_END_TAG
-            ? editor->next
-            : NULL;
+    const Match *next = editor->has_next ? &editor->next->match : NULL;
+    *own = next != NULL && next->start == token.start && token.kind != TOKEN_END_TAG ? editor->next
+                                                                                     : NULL;
+    // A reference to an entity that holds markup parts one run into several nodes.
+    if (next != NULL && next->kind == NODE_TEXT && next->start < token.end)
+        token.end = *own != NULL ? next->end : next->start;
+    return token;
+}
+
+static bool pass_token(Editor *editor) {
+    const Change *around = innermost(editor)->change;
+    Change *own;
+    SourceToken token = next_token(editor, &own);
+    // A match may yet come for an attribute of a tag, or for the rest of a run.
+    if (token.end > editor->progress.settled)
+        return false;
     bool is_at_top = editor->open.count == 1;
     if (token.kind == TOKEN_END_TAG && !is_at_top) {
         if (!look_ahead(editor, around, token.end))

@@ -38,7 +38,8 @@ static void put_test_document(Str pattern, Buffer *out) {
 
 static void parse(Str pattern, Error *fault) {
     static const Projection nothing = {.ignores_values = true};
-    ReadOptions options = {.strict = true, .no_html = true, .libraries = libraries_new()};
+    ReadOptions options = {
+        .strict = true, .only_checks = true, .no_html = true, .libraries = libraries_new()};
     Buffer text = {0};
     put_test_document(pattern, &text);
     if (text.failed || options.libraries == NULL)
@@ -95,10 +96,11 @@ bool fragment_compile(Str pattern, const char *option, Arena *arena, Fragment *f
         parse(fragment->pattern, &fault);
     if (!fault.failed || fault.from_system)
         return !fault.failed || error_copy(error, &fault);
-    // The parser's advice, after a semicolon, is about reading documents.
-    char *advice = strstr(fault.message, "; ");
+    // The parser's advice for an unknown entity is about reading documents.
+    const char *advice = strstr(fault.message, " (name its DTD");
     if (advice != NULL)
-        *advice = '\0';
+        return error_set(error, "%s: %.*s in a fragment, write the character or its number", option,
+                         (int)(advice - fault.message), fault.message);
     if (memchr(pattern.data, HOLE, pattern.length) == NULL)
         return error_set(error, "%s: the fragment is not well-formed: %s", option, fault.message);
     return error_set(error,

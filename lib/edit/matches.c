@@ -41,11 +41,13 @@ static Str value_to_set(const EditQuery *role, Fillings fillings, Buffer *room) 
     return fill_holes(role->set->pattern, &fillings, room);
 }
 
-static bool has_element(const Document *document, Node first, Node last) {
-    for (Node node = first; node <= last; node++)
-        if (node_kind(document, node) == NODE_ELEMENT)
-            return true;
-    return false;
+// Notes what the nodes from `first` on, in the node of `match`, mean for setting its value.
+static void describe_content(const Document *document, Node first, Node last, Match *match) {
+    for (Node node = first; node <= last && !match->has_elements; node++) {
+        match->has_elements = node_kind(document, node) == NODE_ELEMENT;
+        match->has_entity |=
+            document->spans[node].lacks_source && !node_is_attached(document, node);
+    }
 }
 
 static bool describe_html(const Document *document, Node node, Match *match) {
@@ -85,7 +87,7 @@ static Match put_match(const Matches *matches, const Result *result, Buffer *out
     if (role->set != NULL) {
         *value = value_to_set(role, str_after(buffer_text(out), start + sizeof match), room);
         match.has_value = str_equal(*value, node_value(document, node));
-        match.has_elements = has_element(document, node + 1, node_dmax(document, node));
+        describe_content(document, node + 1, node_dmax(document, node), &match);
         out->failed |= room->failed || (matches->is_html &&
                                         (match.kind == NODE_ELEMENT || match.kind == NODE_TEXT) &&
                                         !describe_html(document, node, &match));
@@ -136,8 +138,8 @@ static bool begin_large(Matches *matches, const Result *result, size_t level) {
 static void compare_part(LargeMatch *large, Match *match, const Document *document,
                          const ResultPart *part) {
     Node last = node_dmax(document, part->node);
-    match->has_elements |= part->record.data != NULL ||
-                           has_element(document, part->next + (part->next == part->node), last);
+    match->has_elements |= part->record.data != NULL;
+    describe_content(document, part->next + (part->next == part->node), last, match);
     for (Node node = part->next; node <= last && match->has_value && !match->has_elements; node++) {
         if (node_kind(document, node) != NODE_TEXT)
             continue;
@@ -195,9 +197,10 @@ static bool write_part(Sink *self, size_t query, const Document *document, const
     bool sets = false;
     for (size_t i = 0; i < plan->query_count; i++)
         sets |= plan->queries[i].set != NULL;
+    Match parent = {0};
+    describe_content(document, part->next, document->count - 1, &parent);
     buffer_add_char(&writer->records, '<');
-    return !writer->records.failed &&
-           (!sets || has_element(document, part->next, document->count - 1));
+    return !writer->records.failed && (!sets || parent.has_elements);
 }
 
 static void free_writer(RecordWriter *self) {

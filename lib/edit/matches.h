@@ -18,6 +18,7 @@ typedef struct {
     // For a query that sets.
     bool has_value;    // the node has the value already
     bool has_elements; // among its children
+    bool has_entity;   // a child comes from an entity that holds markup
     // In HTML, of the element itself or of the one that holds the text.
     bool is_foreign;   // it is of SVG or MathML
     uint8_t html_name; // a NameId; KNOWN_ELEMENTS if it is foreign or has no rules

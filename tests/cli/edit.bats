@@ -129,11 +129,16 @@ peak_below() {
         -e //a --insert-after '<y/>' -e /r --append '<z/>'
 }
 
+@test "text beside an entity that holds markup is a node of its own" {
+    local dtd='<!DOCTYPE r [<!ENTITY e "<c/>">]>'
+    edits "$dtd<r>x&e;y&e;</r>" "$dtd<r><n/>1&e;<n/>1&e;</r>" '//text()' --insert-before '<n/>' --set 1
+}
+
 @test "a fragment is checked before any input is read" {
     refuses '--append: .* <a> is never closed' xpq /r --append '<a>' missing.xml
     refuses '--insert-after: .*</r> closes nothing' xpq /r --insert-after '</r><r>' missing.xml
     refuses 'a bare &' xpq /r --append 'a & b' missing.xml
-    refuses 'unknown entity' xpq /r --append '&nbsp;' missing.xml
+    refuses 'unknown entity &nbsp; in a fragment' xpq /r --append '&nbsp;' missing.xml
     refuses 'declaration' xpq /r --append '<?xml version="1.0"?><a/>' missing.xml
     refuses 'only where text or a value can' xpq /r --append '<a{@k}/>' --expand missing.xml
 }
@@ -158,6 +163,7 @@ peak_below() {
     rejects 'in text' '<r>x</r>' '//text()' --append '<a/>'
     rejects 'default from the DTD' '<!DOCTYPE r [<!ATTLIST r k CDATA "1">]><r/>' //@k --delete
     rejects 'entity that holds markup' '<!DOCTYPE r [<!ENTITY e "y<b/>">]><r>x&e;</r>' '//text()' --delete
+    rejects 'entity that holds markup' '<!DOCTYPE r [<!ENTITY e "<!--c-->x">]><r>&e;</r>' /r --set y
     rejects 'namespace node' '<r xmlns:p="u"/>' /r/namespace::p --delete
     rejects 'selects nodes' '<r/>' 'count(/r)' --set 1
 }
@@ -265,6 +271,7 @@ peak_below() {
     refuses '--indent needs --pretty' xpq --indent 4 //a pom.xml
     refuses '--indent needs a number' xpq --indent 65 --reformat pom.xml
     refuses "'//b' has no edit" xpq -e //a --delete -e //b pom.xml
+    refuses "'//a' is no file" xpq -i //a --set 1 -e //b --delete pom.xml
     refuses 'must follow its own' xpq --delete -e //a -e //b --delete pom.xml
 }
 

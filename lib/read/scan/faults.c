@@ -59,7 +59,7 @@ static bool count_repair(Scan *scan, const char *at, RepairKind kind) {
 
 static void refuse(Scan *scan, Position position, const char *message) {
     const char *advice = "; --recover gets past this";
-    if (scan->options->only_checks)
+    if (scan->options->only_checks || scan->options->keeps_original) // neither goes with it
         advice = "";
     else if (scan->options->strict)
         advice = "; --recover, in place of --strict, gets past this";
