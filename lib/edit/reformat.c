@@ -1,6 +1,6 @@
 #include "edit/reformat.h"
 
-enum { GAPS_BUDGET = 4 << 20, GAPS_AT_ONCE = 512 };
+enum { GAPS_BUDGET = 4 << 20, GAPS_AT_ONCE = 512, MOST_LINE_ENDS = 2 };
 
 typedef struct {
     uint64_t start, end;
@@ -12,22 +12,26 @@ typedef struct {
     Matches *matches;
     Str step;
     Spool gaps;
+    Buffer longest;       // whitespace that any gap so far needs: each needs a part of it
     ARRAY(uint64_t) open; // for each open element, the size of `gaps` at its start tag
 } Formatter;
 
-// It lasts until the next call.
-static Str whitespace_for(const Formatter *self, Gap gap) {
-    SourceWriter *writer = &self->draft->writer;
-    writer->out.length = 0;
-    for (uint32_t i = 0; i < gap.line_ends; i++)
-        buffer_add(&writer->out, writer->line_end);
-    write_indentation(writer, (Placement){.indentation = STR(""), self->step, gap.depth});
-    return buffer_text(&writer->out);
+// It lasts until the next call. If memory runs out it is wrong, and the buffer has failed.
+static Str whitespace_for(Formatter *self, Gap gap) {
+    Buffer *longest = &self->longest;
+    size_t line_end = self->draft->writer.line_end.length;
+    size_t end = MOST_LINE_ENDS * line_end + gap.depth * self->step.length;
+    while (longest->length < end && !longest->failed)
+        buffer_add(longest, longest->length < MOST_LINE_ENDS * line_end
+                                ? self->draft->writer.line_end
+                                : self->step);
+    size_t start = (MOST_LINE_ENDS - gap.line_ends) * line_end;
+    return longest->failed ? STR("") : (Str){longest->data + start, end - start};
 }
 
 static bool has_empty_line(SourceLexer *lexer, uint64_t at, uint64_t end) {
     for (int line_ends = 0; (at = lexer_skip_indentation(lexer, at)) < end;) {
-        if (++line_ends == 2)
+        if (++line_ends == MOST_LINE_ENDS)
             return true;
         size_t length = lexer_line_end(lexer, at).length;
         at += length > 0 ? length : 1;
@@ -104,13 +108,15 @@ static bool splice_gaps(Formatter *self) {
             if (!splicer_replace(&draft->splicer, gap->start, gap->end, whitespace_for(self, *gap)))
                 return false;
     }
-    return !draft->writer.out.failed || error_memory(draft->error);
+    return true;
 }
 
 bool reformat(Draft *draft, Matches *matches, Str step) {
     Formatter self = {draft, matches, step, {.budget = GAPS_BUDGET}};
     draft_find_line_end(draft, END_OF_TEXT);
-    bool fine = list_gaps(&self) && splice_gaps(&self);
+    bool fine = list_gaps(&self) && (!self.longest.failed || error_memory(draft->error)) &&
+                splice_gaps(&self);
+    buffer_free(&self.longest);
     spool_free(&self.gaps);
     free(self.open.items);
     return fine;

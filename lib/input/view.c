@@ -6,7 +6,7 @@
 enum {
     LEAST_READ = 4 << 10,
     MOST_READ = 128 << 10,
-    LEAD_IN = 512, // is read before an offset, where its line is likely to begin
+    LEAD_IN = 512, // is read before an offset, where its line or its node is likely to begin
 };
 
 void view_begin(TextView *view, InputText *text, Error *error) {
@@ -87,7 +87,8 @@ bool view_ahead(TextView *view, uint64_t offset, size_t least, Ahead *ahead) {
         // Results in reverse order want what lies before.
         bool goes_back = offset < view->start;
         size_t size = next_read_size(view, offset), after = goes_back ? LEAST_READ : size;
-        if (!move_view(view, offset, LEAD_IN + size - after, after > least ? after : least))
+        if (!move_view(view, offset, LEAD_IN + size - after + size / 16,
+                       after > least ? after : least))
             return false;
     }
     *ahead = (Ahead){str_after(buffer_text(&view->bytes), (size_t)(offset - view->start)),
