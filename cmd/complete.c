@@ -18,6 +18,7 @@ typedef struct {
     OptionId awaiting; // the option whose value comes next
     bool options_ended;
     bool has_query;
+    bool expands; // the values of edits are templates
     size_t operands;
 } LineState;
 
@@ -95,7 +96,9 @@ static bool read_word(LineState *state, const char *word) {
         const char *value = NULL;
         OptionId id = option_in(word, &value);
         state->has_query |= id == OPT_EXPRESSION || id == OPT_FILE || id == OPT_CSS ||
-                            id == OPT_ASSERT || id == OPT_WELL_FORMED || id == OPT_OUTLINE;
+                            id == OPT_ASSERT || id == OPT_WELL_FORMED || id == OPT_OUTLINE ||
+                            id == OPT_REFORMAT;
+        state->expands |= id == OPT_EXPAND;
         if (id != OPT_NONE && value == NULL && option_table[id].takes != TAKES_NOTHING &&
             option_table[id].takes != TAKES_OPTIONAL_CHOICE)
             state->awaiting = id;
@@ -183,17 +186,17 @@ static const char *query_in(const Option *option, const char *value) {
 }
 
 // `value` is the tail of `word`, or all of it. `file` is the first on the line, or NULL.
-static void put_values(Buffer *out, const Option *option, const char *word, const char *value,
+static void put_values(Buffer *out, Option option, const char *word, const char *value,
                        const char *file) {
-    if (option->takes == TAKES_FILE) {
+    if (option.takes == TAKES_FILE) {
         buffer_format(out, "files\n%s\n", value);
         return;
     }
-    const char *query = query_in(option, value);
+    const char *query = query_in(&option, value);
     buffer_format(out, "%s\n%s\n", query != NULL ? "parts" : "words", word);
     if (query != NULL && file != NULL)
         put_names(out, word, query, file);
-    const char *choices = option->choices != NULL ? option->choices : "";
+    const char *choices = option.choices != NULL ? option.choices : "";
     for (Str choice; next_choice(&choices, &choice);)
         if (str_starts_with(choice, str_from(value)))
             buffer_format(out, "%.*s%.*s\t\n", (int)(value - word), word, STR_SHOWN(choice));
@@ -211,6 +214,14 @@ static void put_options(Buffer *out, const char *word) {
     }
 }
 
+static Option option_on_line(OptionId id, const LineState *state) {
+    Option option = option_table[id];
+    if (state->expands &&
+        (id == OPT_SET || id == OPT_APPEND || id == OPT_INSERT_BEFORE || id == OPT_INSERT_AFTER))
+        option.takes = TAKES_TEMPLATE;
+    return option;
+}
+
 static void put_answer(Buffer *out, Line *line) {
     LineState state = {.awaiting = OPT_NONE}, at_cursor = state;
     const char *file = NULL;
@@ -224,15 +235,15 @@ static void put_answer(Buffer *out, Line *line) {
     }
     const char *word = line->words.items[line->current], *value = NULL;
     if (at_cursor.awaiting != OPT_NONE) {
-        put_values(out, &option_table[at_cursor.awaiting], word, word, file);
+        put_values(out, option_on_line(at_cursor.awaiting, &state), word, word, file);
     } else if (word[0] == '-' && !at_cursor.options_ended) {
         OptionId id = option_in(word, &value);
         if (id != OPT_NONE && value != NULL)
-            put_values(out, &option_table[id], word, value, file);
+            put_values(out, option_on_line(id, &state), word, value, file);
         else
             put_options(out, word);
     } else if (at_cursor.operands == 0 && !state.has_query) {
-        put_values(out, &option_table[OPT_EXPRESSION], word, word, file);
+        put_values(out, option_table[OPT_EXPRESSION], word, word, file);
     } else {
         buffer_format(out, "files\n%s\n", word);
     }

@@ -23,11 +23,14 @@ offers() {
     offers 'rare1 rare2' 'xpq --rewrite ra'
     offers --engine=stream 'xpq --engine=s'
     offers '--color=auto --color=always' 'xpq --color=a'
+    offers '2 4 tab' 'xpq --reformat --indent '
     offers '' 'xpq -m '
+    offers '' 'xpq //a --set '
 }
 
 @test "files are offered where a file belongs" {
-    for before in 'xpq //a ' 'xpq -e //a ' 'xpq --outline ' 'xpq --well-formed ' 'xpq -cf ' 'xpq --dtd=' 'xpq //a -- -' 'xpq --color //a '; do
+    for before in 'xpq //a ' 'xpq -e //a ' 'xpq --outline ' 'xpq --well-formed ' 'xpq -cf ' 'xpq --dtd=' 'xpq //a -- -' 'xpq --color //a ' \
+        'xpq --reformat ' 'xpq -i //a --delete ' 'xpq //a --set 1 '; do
         like "$(xpq --complete "$before" '')" '^files'
     done
 }
@@ -45,6 +48,12 @@ offers() {
     offers '' 'xpq //b'
     printf '<qa><q\033c><q$(x)>' >odd.html
     offers //qa 'xpq //q' ' odd.html'
+}
+
+@test "names are offered in the value of an edit only with --expand" {
+    offers '{@isbn' "xpq //book library.xml --expand --set '{@is"
+    offers '--append=<a>{title' "xpq //book '--append=<a>{ti" "' --expand library.xml"
+    offers '' "xpq //book library.xml --set '{@is"
 }
 
 @test "only the start of a regular file is read" {
