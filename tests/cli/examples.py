@@ -3,6 +3,7 @@
 
 They are the .EX or console blocks. In one, `$ ` begins a command, `> ` continues it, and the lines
 up to the next command are all that it prints, on standard output and standard error together.
+Some change files, so the working directory must be a copy of tests/data.
 """
 import difflib
 import re
@@ -35,10 +36,13 @@ def examples(path: Path) -> Iterator[tuple[str, str]]:
 
 
 def visible_lines(text: str) -> list[str]:
+    text = re.sub(r"^((?:---|\+\+\+) .*)\t$", r"\1", text, flags=re.MULTILINE)  # a diff's heading
     return text.rstrip("\n").expandtabs().split("\n")
 
 
 def main() -> None:
+    if Path.cwd().is_relative_to(Path(__file__).resolve().parents[1]):
+        sys.exit("the examples change files: run them in a copy of tests/data, outside tests")
     count = failures = 0
     for command, wanted in examples(Path(sys.argv[1])):
         got = subprocess.run(["bash", "-c", command], stdin=subprocess.DEVNULL, timeout=120,

@@ -13,7 +13,7 @@ load common
 }
 
 @test "the examples in the README are real" {
-    # They may also be written as from the top of the checkout.
+    # They may also be written as from the top of the checkout. The link leads to the copy.
     mkdir cmd tests
     ln -s "$BUILD/xpq" cmd/run
     ln -s .. tests/data
@@ -49,6 +49,6 @@ load common
     while read -r command; do
         capture bash -c "$command" </dev/null
         same "$command: $status $stderr" "$command: 0 "
-        [[ $command =~ ' '(-q|--assert|--well-formed)' ' ]] || [[ -n $output ]] || same 'no output' "some from $command"
+        [[ $command =~ ' '(-q|-i|--assert|--well-formed)' ' ]] || [[ -n $output ]] || same 'no output' "some from $command"
     done <commands
 }
