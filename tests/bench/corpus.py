@@ -84,6 +84,9 @@ MAKERS: dict[str, Callable[[], bytes]] = {
     "gir.xml": lambda: joined(roots(Path("/usr/share/gir-1.0").glob("*.gir"), b"repository") * 8),
     "text.xml": long_text,
     "mame.xml.gz": lambda: gzip.compress(Path(real_files("mame.xml")[0]).read_bytes(), 6),
+    "kanjidic-utf16.xml": lambda: MAKERS["kanjidic.xml"]().decode().replace(
+        'encoding="UTF-8"', 'encoding="UTF-16"', 1).encode("utf-16"),
+    "mame-minified.xml": lambda: re.sub(rb">\s+<", b"><", MAKERS["mame.xml"]()),
     "small.xml": lambda: joined([b'<item id="%d"><name>thing</name></item>' % i
                                  for i in range(125)]),
 }
