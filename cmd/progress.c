@@ -44,7 +44,7 @@ static void show(ProgressLine *progress, double seconds) {
 static void erase_and_die(int number) {
     ssize_t written = write(STDERR_FILENO, "\r\033[K", 4);
     (void)written;
-    signals_remove_temporaries();
+    signals_remove_temporaries(); // NOLINT(bugprone-signal-handler): it is made for handlers
     (void)signal(number, SIG_DFL);
     (void)raise(number);
 }

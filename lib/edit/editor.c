@@ -70,8 +70,9 @@ void editor_free(Editor *editor) {
 }
 
 static bool find_next(Editor *editor) {
-    if (!editor->has_next)
-        editor->has_next = change_gather(editor->next, editor->matches, editor->progress);
+    if (!editor->has_next && editor->may_gather)
+        editor->may_gather = editor->has_next =
+            change_gather(editor->next, editor->matches, editor->progress);
     return editor->has_next;
 }
 
@@ -460,6 +461,7 @@ static bool step(Editor *editor) {
 bool editor_run(Editor *editor, uint64_t settled) {
     Draft *draft = editor->draft;
     editor->progress.settled = settled;
+    editor->may_gather = true;
     while (step(editor))
         continue;
     if (editor->indentations.failed)

@@ -17,6 +17,7 @@ typedef struct {
     SourceToken unfinished_tag; // a start tag whose attributes are being changed, or TOKEN_NONE
     Change *next;               // it is valid if `has_next`
     bool has_next;
+    bool may_gather;         // more of the matches that are settled may wait
     ARRAY(OpenElement) open; // the root, and the elements that it has entered
     Buffer indentations;     // of those, and of the last child of the innermost
     ARRAY(Change *) changes; // all that it has made, those in use first
