@@ -90,7 +90,8 @@ static bool write_attributes(SourceWriter *writer, Parent parent, Str separator,
             continue;
         }
         buffer_add(&writer->out, separator);
-        if (!write_name(writer, attribute.name, attribute.uri))
+        if (!write_name(writer, attribute.name, attribute.uri) ||
+            !writer_note_attribute(writer, attribute.name, writer->error))
             return false;
         buffer_add(&writer->out, (Str){(char[]){'=', quote}, 2});
         if (!write_attribute_value(writer, attribute.value, quote))
@@ -127,6 +128,7 @@ static bool write_child(SourceWriter *writer, Parent parent, const Addition *add
     NewName name = addition->missing[parent.depth].name;
     Str value = {0};
     buffer_add_char(&writer->out, '<');
+    writer_begin_tag(writer);
     if (!write_name(writer, name.name, name.uri) ||
         !write_attributes(writer, element, STR(" "), '"') ||
         !find_value(element, &value, writer->error))

@@ -49,7 +49,8 @@ static bool add_edit(Change *change, Matches *matches, const EditQuery *role,
         return false;
     if (edit->kind != EDIT_SET || role->missing_count > 0)
         return (edit->pattern.length == 0 && role->missing_count == 0) ||
-               add_addition(change, (Addition){edit, role->missing, role->missing_count, text});
+               add_addition(change, (Addition){edit, role->missing, role->missing_count,
+                                               role->refusal, text});
     if (change->value.data == NULL)
         change->value = text;
     else if (!str_equal(change->value, text))
@@ -69,9 +70,9 @@ static bool add_match(Change *change, Matches *matches, const MatchQueue *queue,
     // One that sets knows most, and the end of a node that was still open is too small.
     if (change->value.data == NULL && (role->set != NULL || queue->first.end >= change->match.end))
         change->match = queue->first;
-    for (const PlannedEdit *edit = role->edits; edit < role->edits + role->edit_count; edit++)
-        if (!add_edit(change, matches, role, edit, take_fillings(&fillings, edit->hole_count),
-                      other_value))
+    for (size_t i = 0; i < role->edit_count; i++)
+        if (!add_edit(change, matches, role, &role->edits[i],
+                      take_fillings(&fillings, role->edits[i].hole_count), other_value))
             return error_memory(matches->error);
     return true;
 }
@@ -122,7 +123,7 @@ static bool check_addition(const Change *change, const Addition *addition, Error
         addition->missing[addition->missing_count - 1].name.is_attribute)
         return error_set(error, "--append cannot put anything in an attribute");
     if (is_beside ? !change->match.is_top : kind != NODE_ROOT)
-        return true;
+        return addition->refusal == NULL || error_copy(error, addition->refusal);
     if (creates && addition->missing->name.is_attribute)
         return error_set(error, "--create cannot give the root an attribute");
     if (creates)
@@ -135,28 +136,49 @@ static bool check_addition(const Change *change, const Addition *addition, Error
     return true;
 }
 
-static bool check(const Change *change, Str other_value, bool is_html, Error *error) {
+// `other_value` has NULL data unless a second edit gives one.
+static bool check_value(const Change *change, Str other_value, Progress *progress, Error *error) {
     const Match *match = &change->match;
-    bool is_root = match->kind == NODE_ROOT;
-    if (!change->deletes && other_value.data != NULL)
+    bool is_element = match->kind == NODE_ELEMENT;
+    if (other_value.data != NULL)
         return refuse_two_values(change->value, other_value, error);
-    if (!change->deletes && change->value.data != NULL && (match->has_elements || is_root))
+    if (match->kind == NODE_ROOT || match->has_elements)
         return error_set(error,
                          "--set cannot give a value to %s that has child elements; select its "
                          "text(), or --delete them first",
-                         is_root ? "the root, or any node" : "an element");
+                         is_element ? "an element" : "the root, or any node");
+    if (match->has_value) {
+        progress->kept_end = is_element ? match->end : progress->kept_end;
+        return true;
+    }
+    if (match->kind == NODE_TEXT && match->start < progress->kept_end)
+        return error_set(error,
+                         "two different values for one node: its element is to keep its own");
+    if (match->has_entity)
+        return error_set(
+            error, "cannot set an element whose content comes from an entity that holds markup");
+    // There, text would begin the body.
+    bool is_outside_body =
+        html_group(match->html_name) == GROUP_PAGE_PART && match->html_name != HTML_BODY;
+    if ((is_element && html_properties(match->html_name) & VOID) ||
+        (is_outside_body && str_trim(change->value).length > 0))
+        return error_set(error, "<%s> cannot hold text in HTML",
+                         html_elements[match->html_name].name);
+    return true;
+}
+
+static bool check(const Change *change, Str other_value, bool is_html, Progress *progress,
+                  Error *error) {
+    const Match *match = &change->match;
+    if (!change->deletes && change->value.data != NULL &&
+        !check_value(change, other_value, progress, error))
+        return false;
     if (match->lacks_source &&
         (change->deletes || change_sets(change) || change->additions.count > 0))
         return refuse_lack_of_source(match, is_html, error);
-    if (!change->deletes && change_sets(change) && match->has_entity)
-        return error_set(
-            error, "cannot set an element whose content comes from an entity that holds markup");
-    if (change->deletes && (is_root || (match->is_top && match->kind == NODE_ELEMENT)))
+    if (change->deletes &&
+        (match->kind == NODE_ROOT || (match->is_top && match->kind == NODE_ELEMENT)))
         return error_set(error, "--delete would remove the top element");
-    if (!change->deletes && change_sets(change) && match->kind == NODE_ELEMENT &&
-        html_properties(match->html_name) & VOID)
-        return error_set(error, "<%s> cannot have content in HTML",
-                         html_elements[match->html_name].name);
     for (size_t i = 0; i < change->additions.count; i++)
         if (!check_addition(change, &change->additions.items[i], error))
             return false;
@@ -164,20 +186,20 @@ static bool check(const Change *change, Str other_value, bool is_html, Error *er
 }
 
 // Whether the match counts: it lies within the limit, and not inside something deleted.
-static bool is_wanted(const Matches *matches, const MatchQueue *queue, Progress progress) {
+static bool is_wanted(const Matches *matches, const MatchQueue *queue, Progress *progress) {
     size_t origin = matches->plan->queries[queue - matches->queues].origin;
     if (origin != NO_ORIGIN) {
-        if (progress.counts[origin] == matches->plan->limit)
+        if (progress->counts[origin] == matches->plan->limit)
             return false;
-        progress.counts[origin]++;
+        progress->counts[origin]++;
     }
-    return queue->first.start <= progress.deleted_start ||
-           queue->first.start >= progress.deleted_end;
+    return queue->first.start <= progress->deleted_start ||
+           queue->first.start >= progress->deleted_end;
 }
 
-bool change_gather(Change *change, Matches *matches, Progress progress) {
+bool change_gather(Change *change, Matches *matches, Progress *progress) {
     Error *error = matches->error;
-    for (MatchQueue *queue; (queue = matches_next(matches, progress.settled)) != NULL;) {
+    for (MatchQueue *queue; (queue = matches_next(matches, progress->settled)) != NULL;) {
         arena_clear(&change->texts);
         *change = (Change){queue->first, .additions = change->additions, .texts = change->texts};
         change->additions.count = 0;
@@ -189,9 +211,10 @@ bool change_gather(Change *change, Matches *matches, Progress progress) {
                 has_match = add_match(change, matches, queue, &other_value);
             match_queue_pop(queue);
         } while (!change->match.lacks_source && matches->plan->query_count > 1 &&
-                 (queue = matches_next(matches, progress.settled)) != NULL &&
+                 (queue = matches_next(matches, progress->settled)) != NULL &&
                  match_rank(&queue->first) == rank);
-        if (error->failed || (has_match && !check(change, other_value, matches->is_html, error))) {
+        if (error->failed ||
+            (has_match && !check(change, other_value, matches->is_html, progress, error))) {
             error->position.line = error->from_system ? 0 : change->match.line;
             return false;
         }

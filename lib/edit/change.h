@@ -6,8 +6,10 @@
 // Something new: a fragment in or beside the node, or with --create an edit of a node below it.
 typedef struct {
     const PlannedEdit *edit;
-    const NewStep *missing; // as in EditQuery
+    // These three are as in EditQuery.
+    const NewStep *missing;
     size_t missing_count;
+    const Error *refusal;
     Str text; // the value for EDIT_SET; else the fragment's fillings
 } Addition;
 
@@ -34,12 +36,13 @@ typedef struct {
 typedef struct {
     uint64_t settled;                    // every match that begins before this has come
     uint64_t deleted_start, deleted_end; // of the last node that was deleted
-    uint64_t *counts; // for each of the user's queries, the nodes that it has matched so far
+    uint64_t kept_end; // of the last element that was to get the value that it has
+    uint64_t *counts;  // for each of the user's queries, the nodes that it has matched so far
 } Progress;
 
 // Takes the matches of the next node that anything is to be done with. False if there is none yet,
 // or after a failure, which an edit that cannot be made is.
-bool change_gather(Change *change, Matches *matches, Progress progress);
+bool change_gather(Change *change, Matches *matches, Progress *progress);
 void change_free(Change *change);
 
 // Fails, as two values for one node.

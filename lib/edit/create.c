@@ -11,8 +11,9 @@ enum { MOST_NEW_STEPS = 100 };
 static bool name_of_step(const Step *step, NewName *name) {
     Str text = step->test_text;
     bool is_attribute = step->axis == AXIS_ATTRIBUTE;
-    *name = (NewName){text, name_prefix(text).length > 0 ? step->test.uri : (Str){0},
-                      .is_attribute = is_attribute};
+    *name =
+        (NewName){text, is_attribute && name_prefix(text).length == 0 ? (Str){0} : step->test.uri,
+                  .is_attribute = is_attribute};
     return (is_attribute || step->axis == AXIS_CHILD) && step->test.local.data != NULL &&
            step->test.kinds == axis_info[step->axis].principal &&
            xml_name_length(text, true) == text.length &&

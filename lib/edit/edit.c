@@ -152,9 +152,11 @@ Sink *editing_begin(Editing *editing, EditedDocument document, Error *error) {
     editing->matches.sink.notice = take_notice;
     view_begin(&editing->copied, document.text, error);
     view_begin(&draft->lexer.view, document.text, error);
-    *draft = (Draft){{draft->lexer.view, is_html}, *writer, draft->splicer, error};
-    *writer = (SourceWriter){writer->out, .line_end = STR("\n"), is_html, writer->prefixes,
-                             2,           writer->scratch,       error};
+    draft->error = writer->error = error;
+    draft->lexer.is_html = writer->is_html = is_html;
+    draft->searched = 0;
+    draft->knows_line_end = false;
+    writer->line_end = STR("\n");
     buffer_clear(&writer->out);
     buffer_clear(&writer->scratch);
     scope_leave(&writer->prefixes, 0);

@@ -43,6 +43,8 @@ static bool use_new_change(Editor *editor) {
     return true;
 }
 
+// Ends the use of the innermost element's change, which lies just below `next`. It stays as it is
+// until another is used.
 static void release_change(Editor *editor) {
     Change **top = editor->changes.items + --editor->changes_in_use;
     top[0] = top[-1];
@@ -72,7 +74,7 @@ void editor_free(Editor *editor) {
 static bool find_next(Editor *editor) {
     if (!editor->has_next && editor->may_gather)
         editor->may_gather = editor->has_next =
-            change_gather(editor->next, editor->matches, editor->progress);
+            change_gather(editor->next, editor->matches, &editor->progress);
     return editor->has_next;
 }
 
@@ -130,15 +132,16 @@ static bool bind_prefixes(Editor *editor, SourceToken tag) {
     Buffer *text = &writer->scratch;
     for (AttributeToken attribute = {.end = lex_name(lexer, tag.start + 1)};
          lex_attribute(lexer, attribute.end, &attribute);) {
-        if (!lexer_has(lexer, attribute.start, STR("xmlns:")))
+        Str prefix;
+        if (!lexer_has(lexer, attribute.start, STR("xmlns")))
             continue;
         text->length = 0;
-        lexer_copy(lexer, attribute.start + strlen("xmlns:"), attribute.name_end, text);
+        lexer_copy(lexer, attribute.start, attribute.name_end, text);
         size_t length = text->length;
         lexer_copy(lexer, attribute.value_start, attribute.value_end, text);
-        if (text->failed ||
-            !scope_bind(&writer->prefixes, editor->open.count, (Str){text->data, length},
-                        str_after(buffer_text(text), length)))
+        if (text->failed || (name_declares((Str){text->data, length}, &prefix) &&
+                             !scope_bind(&writer->prefixes, editor->open.count, prefix,
+                                         str_after(buffer_text(text), length))))
             return error_memory(editor->draft->error);
     }
     return true;
@@ -223,7 +226,9 @@ static bool append_first(Editor *editor, const OpenElement *element, bool may_ha
         text_of(editor, element->indentation),
         step_between(editor, parent->indentation, element->indentation), 1};
     uint64_t line = lexer_skip_indentation_back(&draft->lexer, at);
-    if (!placement.has_lines || lexer_begins_line(&draft->lexer, line))
+    // The line of the end tag will do, unless an edit has taken the line end before it.
+    if (!placement.has_lines ||
+        (lexer_begins_line(&draft->lexer, line) && line > draft->splicer.end))
         return splice_children(draft, element->change, placement.has_lines ? line : at, placement,
                                false);
     return splice_children(draft, element->change, at, placement, true) &&
@@ -282,7 +287,6 @@ static bool leave_element(Editor *editor, SourceToken tag) {
         change == NULL || (tag.kind == TOKEN_EMPTY_TAG ? fill_empty_tag(editor, element, tag)
                                                        : finish_content(editor, element, tag));
     scope_leave(&writer->prefixes, editor->open.count--);
-    writer->depth = editor->open.count + 1;
     innermost(editor)->child_end = tag.end;
     if (change == NULL)
         return true;
@@ -306,7 +310,6 @@ static bool open_element(Editor *editor, SourceToken tag, Change *change) {
             return blame(editor, change);
     }
     editor->unfinished_tag = tag;
-    editor->draft->writer.depth = editor->open.count + 2;
     return (ARRAY_PUSH(editor->open, element) || error_memory(editor->draft->error)) &&
            (!editor->matches->plan->has_prefixes || bind_prefixes(editor, tag));
 }
@@ -370,7 +373,7 @@ static SourceToken lex_in_html(Editor *editor, const Match *element) {
     SourceToken token = lex_token(lexer, at, element->is_foreign);
     if (token.kind == TOKEN_START_TAG || token.kind == TOKEN_EMPTY_TAG ||
         (token.kind == TOKEN_END_TAG && token.end < element->end))
-        token.kind = TOKEN_DOCTYPE;
+        token.kind = TOKEN_OTHER;
     return token;
 }
 

@@ -90,10 +90,12 @@ bool fragment_compile(Str pattern, const char *option, Arena *arena, Fragment *f
         if (!str_starts_with(str_after(pattern, i), STR("\r\n")))
             *end++ = (char)(pattern.data[i] == '\r' ? '\n' : pattern.data[i]);
     *fragment = (Fragment){str_between(copy, end)};
-    Error fault = {0};
-    survey(fragment, &fault);
-    if (!fault.failed)
-        parse(fragment->pattern, &fault);
+    Error fault = {0}, unbalanced = {0};
+    survey(fragment, &unbalanced);
+    parse(fragment->pattern, &fault);
+    if (unbalanced.failed && !fault.from_system &&
+        (!fault.failed || strstr(fault.message, "fragment>") != NULL))
+        fault = unbalanced;
     if (!fault.failed || fault.from_system)
         return !fault.failed || error_copy(error, &fault);
     // The parser's advice for an unknown entity is about reading documents.
@@ -117,7 +119,7 @@ typedef struct {
     Str pattern;
     Fillings fillings;
     Placement placement;
-    size_t depth;     // of the open elements, counted on from SourceWriter.depth
+    size_t depth;     // of the open elements, counted on from the deepest that a document has
     size_t preserved; // the depth of the outermost with xml:space="preserve", or SIZE_MAX
 } Writing;
 
@@ -205,6 +207,7 @@ static bool write_start_tag(Writing *self, SourceToken tag) {
     SourceWriter *writer = self->writer;
     uint64_t at = lex_name(&self->lexer, tag.start + 1);
     buffer_add_char(&writer->out, '<');
+    writer_begin_tag(writer);
     if (!enter_tag(self, at) ||
         !write_name(writer, part_of(self->pattern, tag.start + 1, at), (Str){0}))
         return false;
@@ -212,8 +215,10 @@ static bool write_start_tag(Writing *self, SourceToken tag) {
          at = attribute.end) {
         Str name = part_of(self->pattern, attribute.start, attribute.name_end);
         write_space(self, at, attribute.start, true);
-        if (!(name_declares(name, &(Str){0}) ? write_markup(writer, name)
-                                             : write_name(writer, name, (Str){0})) ||
+        if (!(name_declares(name, &(Str){0})
+                  ? write_markup(writer, name)
+                  : write_name(writer, name, (Str){0}) &&
+                        writer_note_attribute(writer, name, writer->error)) ||
             !write_markup(writer,
                           part_of(self->pattern, attribute.name_end, attribute.value_start)) ||
             !write_with_holes(self,
@@ -262,7 +267,7 @@ static bool write_token(Writing *self, SourceToken token) {
                write_markup(writer, STR("?>"));
     }
     case TOKEN_NONE:
-    case TOKEN_DOCTYPE:
+    case TOKEN_OTHER:
         break;
     }
     UNREACHABLE();
@@ -272,7 +277,7 @@ bool write_fragment(SourceWriter *writer, const Fragment *fragment, Fillings fil
                     Placement placement) {
     Str pattern = placement.has_lines ? str_trim(fragment->pattern) : fragment->pattern;
     Writing self = {writer,    lexer_of_text(pattern), pattern, fillings,
-                    placement, writer->depth,          SIZE_MAX};
+                    placement, MAX_DOCUMENT_DEPTH + 2, SIZE_MAX};
     for (SourceToken token = {0};
          (token = lex_token(&self.lexer, token.end, true)).kind != TOKEN_NONE;)
         if (!write_token(&self, token))

@@ -2,7 +2,6 @@
 
 #include "base/invariant.h"
 #include "edit/create.h"
-#include "query/flow.h"
 
 const char *edit_option(EditKind kind) {
     switch (kind) {
@@ -54,12 +53,24 @@ typedef struct {
     Error *error;
 } Planner;
 
+// Most steps are never missing, so a template that makes no sense for one is no fault until then.
+static const Expr *for_new_node(Planner *planner, const Query *field, EditQuery *role) {
+    Error *refusal = ARENA_NEW(planner->arena, Error, 1);
+    const Expr *moved =
+        refusal != NULL ? field_for_new_node(field, role, planner->arena, refusal) : NULL;
+    if (refusal == NULL || !refusal->failed)
+        return moved;
+    role->refusal = refusal;
+    return expr_make(planner->arena,
+                     (Expr){.kind = EXPR_STRING, .type = TYPE_STRING, .string = STR("")});
+}
+
 // A field is never a node, which the engine might send in parts.
-static bool add_field(Planner *planner, Query field, const EditQuery *role) {
-    if (field.expr != NULL && field.expr->type == TYPE_NODES)
+static bool add_field(Planner *planner, Query field, EditQuery *role) {
+    if (field.expr->type == TYPE_NODES)
         field.expr = expr_convert(planner->arena, field.expr, TYPE_STRING);
     if (field.expr != NULL && role->missing_count > 0)
-        field.expr = field_for_new_node(&field, role, planner->arena, planner->error);
+        field.expr = for_new_node(planner, &field, role);
     return (field.expr != NULL && ARRAY_PUSH(planner->fields, field)) ||
            error_memory(planner->error);
 }
@@ -75,16 +86,11 @@ static bool push_query(Planner *planner, EditQuery role, Query query, size_t fir
 // To append, the editor finds the end of an element itself. That lets it begin on a large one.
 static bool add_query(Planner *planner, EditQuery role, Query query) {
     size_t first_field = planner->fields.count;
-    // Nothing can be made under the root, so there no template need make sense.
-    bool is_futile = role.missing_count > 0 && query.expr != NULL &&
-                     expr_selected_kinds(query.expr, KINDS_ROOT) == KINDS_ROOT;
-    Expr nothing = {.kind = EXPR_STRING, .type = TYPE_STRING, .string = STR("")};
-    Query empty = {expr_make(planner->arena, nothing), .limit = 1};
     query.content = false;
     for (const PlannedEdit *edit = role.edits; edit < role.edits + role.edit_count; edit++) {
         const EditText *text = &planner->texts[edit->order - 1];
         for (size_t i = 0; i < text->field_count; i++)
-            if (!add_field(planner, is_futile ? empty : text->fields[i], &role))
+            if (!add_field(planner, text->fields[i], &role))
                 return false;
         query.content |= role.missing_count == 0 && edit->kind != EDIT_APPEND;
         if (role.missing_count == 0 && edit->kind == EDIT_SET && role.set == NULL)
@@ -155,7 +161,8 @@ static bool add_queries(Planner *planner, const SearchOptions *options, const Qu
     for (size_t i = 0; i < planner->roles.count; i++) {
         bool creates = planner->roles.items[i].missing_count > 0;
         plan->adds_nodes |= creates;
-        plan->has_prefixes |= creates && strchr(planner->queries.items[i].text, ':') != NULL;
+        plan->has_prefixes |= creates && (strchr(planner->queries.items[i].text, ':') != NULL ||
+                                          options->strict || options->namespaces.count > 0);
     }
     return (!plan->adds_nodes && options->mode != MODE_REFORMAT) || add_space_query(planner);
 }

@@ -46,6 +46,7 @@ typedef struct {
     // For --create: each result lacks these steps, and the edits are for the last of them.
     const NewStep *missing;
     size_t missing_count;
+    const Error *refusal;   // why its templates cannot be filled, should it have a result; or NULL
     const PlannedEdit *set; // the first edit that gives the result itself a value, or NULL
 } EditQuery;
 
@@ -54,7 +55,7 @@ typedef struct {
     size_t query_count, origin_count;
     uint64_t limit;    // of the nodes that each of the user's queries changes
     bool adds_nodes;   // so that their surroundings matter
-    bool has_prefixes; // some new name may have one
+    bool has_prefixes; // some new name may have one, or may have to lie in a namespace
 } EditPlan;
 
 // The option that asks for it.

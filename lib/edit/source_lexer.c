@@ -246,5 +246,5 @@ SourceToken lex_token(SourceLexer *lexer, uint64_t at, bool has_cdata) {
     if (lexer->is_html)
         return (SourceToken){TOKEN_COMMENT, at, pass(lexer, at, STR(">"))};
     return second == '?' ? (SourceToken){TOKEN_INSTRUCTION, at, pass(lexer, at + 2, STR("?>"))}
-                         : (SourceToken){TOKEN_DOCTYPE, at, pass_doctype(lexer, at + 2)};
+                         : (SourceToken){TOKEN_OTHER, at, pass_doctype(lexer, at + 2)};
 }

@@ -77,7 +77,7 @@ typedef enum {
     TOKEN_END_TAG,
     TOKEN_COMMENT,
     TOKEN_INSTRUCTION, // or the XML declaration
-    TOKEN_DOCTYPE,     // with its internal subset
+    TOKEN_OTHER,       // a DOCTYPE with its internal subset; in HTML, a tag that the parser ignores
 } SourceTokenKind;
 
 typedef struct {

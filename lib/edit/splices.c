@@ -61,12 +61,21 @@ static bool set_attribute(Draft *draft, const Match *match, Str value) {
            replace(draft, old.value_start, old.value_end);
 }
 
-// Whether the text at `at` directly follows the start tag of an element with this name.
+// Whether `at` directly follows the start tag of an element with this name. A < may be in a value,
+// so it tries each, back to one whose tag ends earlier.
 static bool follows_start_tag(SourceLexer *lexer, uint64_t at, Str name) {
-    uint64_t tag = at;
-    while (lexer_byte_before(lexer, tag) != NO_BYTE && lexer_byte(lexer, --tag) != '<')
-        continue;
-    return lexer_has_in_any_case(lexer, tag + 1, name) && lex_token(lexer, tag, false).end == at;
+    for (uint64_t tag = at;
+         lexer_byte_before(lexer, at) == '>' && lexer_byte_before(lexer, tag) != NO_BYTE;) {
+        if (lexer_byte(lexer, --tag) != '<')
+            continue;
+        uint64_t end = lex_token(lexer, tag, false).end;
+        if (end < at)
+            break;
+        if (end == at && lexer_has_in_any_case(lexer, tag + 1, name) &&
+            lex_name(lexer, tag + 1) == tag + 1 + name.length)
+            return true;
+    }
+    return false;
 }
 
 bool splice_content(Draft *draft, const Match *match, SourceToken run, Str value) {
@@ -127,29 +136,41 @@ bool splice_value(Draft *draft, const Match *match, Str value) {
 
 // ---- Deletions
 
+// Where the text that stays ends before `at`: there, or before a deletion that ends there.
+static uint64_t last_kept(const Draft *draft, uint64_t at) {
+    const Splicer *splicer = &draft->splicer;
+    return at == splicer->end && splicer->text.length == 0 ? splicer->start : at;
+}
+
 // In HTML, `<a b=1 c="2"d>` and `<a b=1 c="2"/>` need the space before c, to end the value of b.
-static bool needs_space_before(SourceLexer *lexer, uint64_t space, uint64_t end) {
-    int next = lexer_byte(lexer, end), last = lexer_byte_before(lexer, space);
+static bool needs_space_before(SourceLexer *lexer, uint64_t at, uint64_t end) {
+    int next = lexer_byte(lexer, end), last = lexer_byte_before(lexer, at);
     if (!lexer->is_html || next == '>' || is_html_space((char)next))
         return false;
     if (next != '/')
         return true;
-    for (int byte = last; byte != NO_BYTE && byte != '<' && byte != '"' && byte != '\'';
-         byte = lexer_byte_before(lexer, --space))
-        if (byte == '=')
-            return true;
-    return false;
+    if (last == '"' || last == '\'')
+        return false;
+    while (last != NO_BYTE && last != '<' && last != '=' && !is_html_space((char)last))
+        last = lexer_byte_before(lexer, --at);
+    return lexer_byte_before(lexer, lexer_skip_space_back(lexer, at)) == '=';
 }
 
 bool splice_deletion(Draft *draft, const Match *match, Lines lines) {
+    SourceLexer *lexer = &draft->lexer;
     if (match->kind == NODE_ATTRIBUTE) {
-        uint64_t space = lexer_skip_space_back(&draft->lexer, match->start);
-        return replace(draft,
-                       needs_space_before(&draft->lexer, space, match->end) ? match->start : space,
-                       match->end);
+        uint64_t space = lexer_skip_space_back(lexer, match->start);
+        bool keeps_space = needs_space_before(lexer, last_kept(draft, space), match->end);
+        return replace(draft, keeps_space ? match->start : space, match->end);
     }
-    if (!lines.are_own)
+    if (!lines.are_own) {
+        // HTML drops a line end that comes first in a pre.
+        Str line_end = lexer->is_html ? lexer_line_end(lexer, match->end) : STR("");
+        if (line_end.length > 0 &&
+            follows_start_tag(lexer, last_kept(draft, match->start), STR("pre")))
+            buffer_add(&draft->writer.out, line_end);
         return replace(draft, match->start, match->end);
+    }
     if (!replace(draft, lines.start, lines.end))
         return false;
     if (lines.lack_end)
@@ -205,8 +226,15 @@ bool splice_attributes(Draft *draft, const Change *change, SourceToken tag) {
     SourceLexer *lexer = &draft->lexer;
     Buffer *separator = &draft->writer.scratch;
     AttributeToken last = {.end = lex_name(lexer, tag.start + 1), .quote = '"'};
-    while (lex_attribute(lexer, last.end, &last))
-        continue;
+    writer_begin_tag(&draft->writer);
+    while (lex_attribute(lexer, last.end, &last)) {
+        Error clash = {0}; // two old ones are not the edit's fault
+        separator->length = 0;
+        lexer_copy(lexer, last.start, last.name_end, separator);
+        if (!writer_note_attribute(&draft->writer, buffer_text(separator), &clash) &&
+            clash.from_system)
+            return error_copy(draft->error, &clash);
+    }
     uint64_t line = last.start > 0 ? lexer_skip_indentation_back(lexer, last.start) : 0;
     separator->length = 0;
     if (line > 0 && lexer_begins_line(lexer, line)) {

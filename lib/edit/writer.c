@@ -7,6 +7,7 @@
 void writer_free(SourceWriter *writer) {
     buffer_free(&writer->out);
     buffer_free(&writer->scratch);
+    intern_free(&writer->attributes);
     scope_free(&writer->prefixes);
 }
 
@@ -170,18 +171,36 @@ bool write_raw_text(SourceWriter *writer, Str value, Str element) {
 
 bool write_name(SourceWriter *writer, Str name, Str uri) {
     Str prefix = name_prefix(name);
-    if (prefix.length == 0 || str_equal(prefix, STR("xml")))
+    if ((prefix.length == 0 && uri.data == NULL) || str_equal(prefix, STR("xml")))
         return write_markup(writer, name);
     const Binding *binding = scope_find(&writer->prefixes, prefix);
     Str bound = binding != NULL ? scope_text(&writer->prefixes, binding->uri) : STR("");
-    if (bound.length == 0)
+    if (bound.length == 0 && prefix.length > 0)
         return error_set(writer->error, "the prefix of %.*s is not declared there",
                          STR_SHOWN(name));
     // The URI is as it is written, so one with a reference cannot be compared.
     if (uri.data != NULL && !str_equal(bound, uri) && !holds(bound, STR("&")))
-        return error_set(writer->error, "the prefix of %.*s stands for %.*s there, not for %.*s",
-                         STR_SHOWN(name), STR_SHOWN(bound), STR_SHOWN(uri));
+        return error_set(
+            writer->error,
+            "a new %.*s would be in the namespace '%.*s', and the query asks for '%.*s'",
+            STR_SHOWN(name), STR_SHOWN(bound), STR_SHOWN(uri));
     return write_markup(writer, name);
+}
+
+void writer_begin_tag(SourceWriter *writer) {
+    intern_clear(&writer->attributes);
+}
+
+bool writer_note_attribute(SourceWriter *writer, Str name, Error *error) {
+    Str prefix = name_prefix(name);
+    const Binding *binding = prefix.length > 0 ? scope_find(&writer->prefixes, prefix) : NULL;
+    size_t count = writer->attributes.keys.count;
+    if (binding != NULL &&
+        intern(&writer->attributes, binding->uri, name_local(name)) == NOT_INTERNED)
+        return error_memory(error);
+    return binding == NULL || writer->attributes.keys.count > count ||
+           error_set(error, "the element would have the attribute %.*s twice, by its namespace",
+                     STR_SHOWN(name));
 }
 
 void write_indentation(SourceWriter *writer, Placement placement) {

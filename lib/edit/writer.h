@@ -11,8 +11,8 @@ typedef struct {
     Original *original; // for its encoding
     Str line_end;
     bool is_html;
-    Scope prefixes; // that are declared where the text goes
-    size_t depth;   // of the elements that declare them; greater than any there
+    Scope prefixes;      // that are declared where the text goes
+    Interner attributes; // of the tag at hand: each local name, in the space of its URI
     Buffer scratch;
     Error *error;
 } SourceWriter;
@@ -37,8 +37,13 @@ bool write_raw_text(SourceWriter *writer, Str value, Str element);
 bool write_escaped(SourceWriter *writer, Str markup);
 // Markup in which none may.
 bool write_markup(SourceWriter *writer, Str markup);
-// Its prefix must be declared, and stand for `uri` unless that has NULL data.
+// Its prefix must be declared. Unless `uri` has NULL data, the name must come to lie in that.
 bool write_name(SourceWriter *writer, Str name, Str uri);
+
+// Two prefixes may stand for one URI, so attributes can clash though their names differ. After the
+// first of these, the second fails for an attribute that the tag has already.
+void writer_begin_tag(SourceWriter *writer);
+bool writer_note_attribute(SourceWriter *writer, Str name, Error *error);
 
 // Where new nodes go: among others on a line, or on lines of their own.
 typedef struct {

@@ -70,6 +70,7 @@ peak_below() {
     rejects 'child elements' '<r><a/></r>' /r --set ''
     rejects "two different values for one node: '1' and '2'" '<r>1</r>' -e /r --set 1 -e '/*' --set 2
     rejects 'two different values' '<r>0</r>' -e /r --set 1 -e '//text()' --set 2
+    rejects 'two different values' '<r>1</r>' -e /r --set 1 -e '//text()' --set 2
 }
 
 @test "--delete takes the lines that a node has to itself, and an attribute's whitespace" {
@@ -102,6 +103,7 @@ peak_below() {
 @test "what is new looks like its neighbours" {
     edits '<r>\r\n\t<a/>\r\n</r>' '<r>\r\n\t<a>\r\n\t\t<x/>\r\n\t</a>\r\n</r>' //a --append '<x/>'
     edits '<r>\n   <a>\n   </a>\n</r>' '<r>\n   <a>\n      <x/>\n   </a>\n</r>' //a --append '<x/>'
+    edits '<r>\n</r>' '<r>\n  <x/>\n</r>' /r --set '' --append '<x/>'
     edits '<r/>' '<r>\n  <x/>\n</r>' /r --append '<x/>'
     edits '<r>\n <a/> \n\n</r>' '<r>\n <a/> \n <x/>\n\n</r>' /r --append '<x/>'
     edits '<r><a/> </r>' '<r><a/><x/> </r>' /r --append '<x/>'
@@ -137,6 +139,7 @@ peak_below() {
 @test "a fragment is checked before any input is read" {
     refuses '--append: .* <a> is never closed' xpq /r --append '<a>' missing.xml
     refuses '--insert-after: .*</r> closes nothing' xpq /r --insert-after '</r><r>' missing.xml
+    refuses '</b> does not match the open <c>' xpq /r --append '<b><c></b>' missing.xml
     refuses 'a bare &' xpq /r --append 'a & b' missing.xml
     refuses 'unknown entity &nbsp; in a fragment' xpq /r --append '&nbsp;' missing.xml
     refuses 'declaration' xpq /r --append '<?xml version="1.0"?><a/>' missing.xml
@@ -150,7 +153,12 @@ peak_below() {
     rejects 'prefix of p:b is not declared' '<r><a xmlns:p="u"/></r>' //a --insert-after '<p:b/>'
     rejects 'prefix of p:c' '<r/>' /r --append '<b xmlns:p="u"/><p:c/>'
     rejects 'prefix of p:k' '<r/>' /r/@p:k --set 1 --create
-    rejects 'stands for u there, not for v' '<r xmlns:p="u"/>' -N p=v /r/p:a --set 1 --create
+    rejects "namespace 'u', and the query asks for ''" '<r xmlns="u"/>' --strict '/*/a' --set 1 --create
+    edits '<r xmlns="u"><b/></r>' '<r xmlns="u"><b/><a>1</a></r>' -N =u /r/a --set 1 --create
+    rejects 'q:a twice' '<r xmlns:p="u" xmlns:q="u" p:a="1"/>' /r/@q:a --set 2 --create
+    rejects 'q:x twice' '<r xmlns:p="u" xmlns:q="u"/>' /r --append '<a p:x="1" q:x="2"/>'
+    rejects 'p:a twice' '<r xmlns:p="v&amp;" p:a="1"/>' -N p=u /r/@p:a --set 2 --create
+    rejects "namespace 'u', and the query asks for 'v'" '<r xmlns:p="u"/>' -N p=v /r/p:a --set 1 --create
 }
 
 @test "there stays one top element, and each edit needs a node that can take it" {
@@ -187,6 +195,8 @@ peak_below() {
 @test "under --create a template sees the new node as empty" {
     edits '<r id="7"><a/></r>' '<r id="7"><a/><b k="z" v="z 7 7 v [] 0"/></r>' --create --expand \
         '/r/b[@k = "z"]/@v' --set '{../@k} {../../@id} {ancestor::r/@id} {name()} [{.}] {count(x)}'
+    edits '<r><a/><a/></r>' '<r><a n="1"/><a n="2"/></r>' --create --expand /r/a/@n \
+        --set '{count(../preceding-sibling::a) + 1}'
     rejects 'has yet to make' '<r/>' --create --expand /r/a --set '{position()}'
 }
 
@@ -218,11 +228,15 @@ peak_below() {
         --html '//script | //title | //style' --set '<&'
     edits '<pre>x</pre><pre>\nx</pre>' '<pre>\n\ny</pre><pre>\n\ny</pre>' --html //pre --set $'\ny'
     edits '<a b=1 c="2"/><a c="2"d><br c=1 />' '<a b=1 /><a d><br />' --html //@c --delete
+    edits '<svg><g x=1 y="2" z="3"/><g y="2"/></svg>' '<svg><g x=1 /><g/></svg>' --html '//@y | //@z' --delete
+    edits '<textarea k="a<b">x</textarea>' '<textarea k="a<b">\n\ny</textarea>' --html //textarea --set $'\ny'
+    edits '<pre><b>x</b>\ny</pre>' '<pre>\n\ny</pre>' --html //b --delete
     edits '<p><!x><!--y--!>' '<p><!--a--b--><!--a--b-->' --html '//comment()' --set a--b
     rejects 'where the script element ends' '<script></script>' --html //script --set '</Script>'
     rejects 'where the script element ends' '<script>x</script>' --html '//text()' --set '<!--<script>'
     rejects 'would end the comment' '<!--c-->' --html '//comment()' --set 'a--!>'
-    rejects '<br> cannot have content' '<br>' --html //br --set x
+    rejects '<br> cannot hold text' '<br>' --html //br --set x
+    rejects '<head> cannot hold text' '<html><head> </head><body>' --html '//head/text()' --set x
     rejects 'implied' '<table><tr></table>' --html --implied-tags //tbody --delete
     rejects 'only --set and --delete' '<p>' --html //p --append x
     rejects 'does not take HTML' '<p>' --html --reformat
@@ -329,6 +343,7 @@ many.xml //@k|//b --set 2
 many.xml -e //s --delete -e //b --set 2
 many.xml /r//* --insert-before <x/>
 many.xml /r/s/z --append <x/> --create
+many.xml //a/@k --set 2 --create -j1
 many.xml --reformat --indent 3
 text.xml //t --set 2
 text.xml //t/text() --delete
