@@ -411,10 +411,13 @@ static void set_content(Model *model, Plain *element) {
     for (Plain *child = element->first; child != NULL; child = child->next) {
         if (child->kind != NODE_TEXT)
             continue;
-        if (has_run)
+        if (has_run) {
             remove_node(model, child);
-        else
+        } else {
             give(child, element->given);
+            if (child->has_source) // it is written afresh even if it has the value
+                mark_value(model, child);
+        }
         has_run = true;
     }
     if (has_run)

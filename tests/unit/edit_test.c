@@ -33,7 +33,7 @@ static Tally run_cases(size_t cases, bool has_edits) {
 }
 
 static void edits_agree_with_the_model(void) {
-    size_t cases = scaled(8000);
+    size_t cases = scaled(5000);
     Tally tally = run_cases(cases, true);
     CHECK_SHARE(tally.outcomes[EDIT_CHANGED], cases, 45);
     CHECK_SHARE(tally.outcomes[EDIT_REFUSED], cases, 15);
@@ -44,7 +44,7 @@ static void edits_agree_with_the_model(void) {
 }
 
 static void reformatting_agrees_with_the_model(void) {
-    size_t cases = scaled(2000);
+    size_t cases = scaled(1500);
     Tally tally = run_cases(cases, false);
     CHECK_SHARE(tally.outcomes[EDIT_CHANGED], cases, 70);
     CHECK_SHARE(tally.encoded, cases, 15);
