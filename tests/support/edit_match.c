@@ -45,17 +45,21 @@ typedef struct {
     const Plain *lists[2 * SIDES];
     size_t count;
     const Plain *text; // or NULL: it may stand anywhere among them
-    bool is_loose;
+    bool spans_lines;  // it takes in the whitespace beside a node that has its own lines
+    bool has_loose;    // whitespace may come and go beside one of its fragments
 } Gap;
 
 static void add_list(Gap *gap, const Plain *node, Side side) {
-    if (node != NULL && node->added[side] != NULL)
-        gap->lists[gap->count++] = node->added[side];
+    if (node == NULL || node->added[side] == NULL)
+        return;
+    gap->lists[gap->count++] = node->added[side];
+    for (const Plain *fragment = node->added[side]; fragment != NULL; fragment = fragment->next)
+        gap->has_loose |= fragment->is_loose;
 }
 
 static void spell_gap(Speller *speller, Gap gap) {
     bool is_empty = true;
-    speller->is_loose |= gap.is_loose;
+    speller->is_loose |= gap.has_loose && gap.spans_lines;
     for (size_t i = 0; i <= gap.count; i++) {
         const Plain *first = i < gap.count ? gap.lists[i] : gap.text;
         if (first == NULL)
@@ -90,6 +94,9 @@ static bool is_whitespace(Str text, const Plain *node) {
 }
 
 static bool is_untouched_whitespace(Str text, const Plain *node) {
+    // After a reference to markup, it is written as the end of a longer run.
+    if (node->previous != NULL && !node->previous->has_source && !plain_is_attached(node->previous))
+        return false;
     return is_whitespace(text, node) && !node->is_deleted && node->added[AFTER] == NULL &&
            (node->given.data == NULL || str_equal(node->given, node->value));
 }
@@ -125,7 +132,9 @@ static void spell_children(Speller *speller, const Plain *parent) {
             add_list(&gap, right == point ? parent : NULL, AT_END);
             right = next_content(right->next);
             add_list(&gap, right, BEFORE);
-            gap.is_loose = gap.count > 0;
+            gap.spans_lines = true;
+            gap.has_loose |= gap.count > 0 && ((left != NULL && left->is_loose) ||
+                                               (right != NULL && right->is_loose));
         }
         spell_gap(speller, gap);
         // The order that was found may differ from the true one in its last whitespace.

@@ -185,6 +185,10 @@ static void insert(Model *model, const Action *action, Plain *node, Side side) {
             host->kind == NODE_ROOT &&
             (child->kind == NODE_ELEMENT || (child->kind == NODE_TEXT && !child->is_loose));
     }
+    // A value that is all whitespace cannot be told from its surroundings.
+    const Plain *first = fragment->first;
+    fragment->is_loose |= first != NULL && first->next == NULL && first->kind == NODE_TEXT &&
+                          is_blank_text(first->given);
     fragment->is_loose |= side != AT_END && is_text_beside_lines(model->test->text, node);
 }
 

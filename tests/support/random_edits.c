@@ -47,6 +47,8 @@ static void write_text(const Writer *writer) {
     Random *random = writer->random;
     if (writer->has_dtd && random_chance(random, 30))
         add(writer->out, PICK("&e;", "&none;", "&tag;", "&mixed;"));
+    else if (random_chance(random, 5)) // without the nodes, two line ends might become one
+        add(writer->out, PICK("\r<!--x--><!--x-->\n", "\r<?t?><?t?>\n"));
     else
         add(writer->out, PICK("x", "1", "]]", "]", "]>", ">", ">", "\r", "\n", " ", "é", "&amp;",
                               "&#49;", "&#32;", "<![CDATA[x]]>", "<![CDATA[]]>", "<![CDATA[ ]]>"));
