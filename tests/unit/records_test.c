@@ -222,6 +222,8 @@ static void choose_output(Random *random, SearchOptions *options, SortKey *keys)
     options->header = mode == MODE_TABLE;
     options->csv = random_chance(random, 50);
     options->pretty = random_chance(random, 35);
+    static const Str indents[] = {{0}, {0}, {"", 0}, {"\t", 1}, {"     ", 5}};
+    options->indent = options->pretty ? RANDOM_ITEM(random, indents) : (Str){0};
     options->one_line = !options->pretty && random_chance(random, 30);
     options->color = options->terminal = random_chance(random, 10);
     options->line_numbers = random_chance(random, 30);
