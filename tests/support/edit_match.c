@@ -54,7 +54,8 @@ static void add_list(Gap *gap, const Plain *node, Side side) {
         return;
     gap->lists[gap->count++] = node->added[side];
     for (const Plain *fragment = node->added[side]; fragment != NULL; fragment = fragment->next)
-        gap->has_loose |= fragment->is_loose;
+        gap->has_loose |=
+            fragment->is_loose || (fragment->first != NULL && fragment->first->is_loose);
 }
 
 static void spell_gap(Speller *speller, Gap gap) {

@@ -408,8 +408,14 @@ static void mark_new_attribute(Model *model, const Plain *element) {
 static void set_content(Model *model, Plain *element) {
     for (const Plain *child = element->first; child != NULL; child = child->next)
         element->is_refused |= child->kind == NODE_ELEMENT;
-    if (element->is_refused || str_equal(element->given, element->value))
+    if (element->is_refused)
         return;
+    if (str_equal(element->given, element->value)) {
+        for (Plain *child = element->first; child != NULL; child = child->next)
+            if (child->kind == NODE_TEXT)
+                give(child, child->value);
+        return;
+    }
     element->is_refused |= !element->has_source && !element->is_new;
     bool has_run = false;
     for (Plain *child = element->first; child != NULL; child = child->next) {
