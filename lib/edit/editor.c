@@ -4,6 +4,8 @@
 #include "edit/additions.h"
 #include "read/html/elements.h"
 
+enum { MOST_FAILED_SKIPS = 6 };
+
 // The indentation of the line on which a node begins.
 typedef struct {
     size_t start, length; // in Editor.indentations
@@ -26,7 +28,7 @@ static OpenElement *innermost(const Editor *editor) {
     return &ARRAY_LAST(editor->open);
 }
 
-static bool passes_every_token(const Editor *editor) {
+static bool needs_surroundings(const Editor *editor) {
     return editor->matches->plan->adds_nodes;
 }
 
@@ -392,6 +394,26 @@ static SourceToken next_token(Editor *editor, Change **own) {
     return token;
 }
 
+// Goes past an element if no match lies in it. An attempt on each ancestor of a match would take
+// quadratic time, so it gives up on the way to one after a few.
+static bool skip_element(Editor *editor, SourceToken tag) {
+    SourceLexer *lexer = &editor->draft->lexer;
+    uint64_t limit = editor->has_next ? editor->next->match.start : editor->progress.settled;
+    if (limit != editor->skip_limit)
+        editor->failed_skips = 0;
+    editor->skip_limit = limit;
+    if (tag.end > limit || editor->failed_skips == MOST_FAILED_SKIPS)
+        return false;
+    uint64_t end = tag.kind == TOKEN_START_TAG ? lex_element_end(lexer, tag.end, limit) : tag.end;
+    bool skips = end <= limit && !lexer->is_starved;
+    lexer->is_starved = false;
+    if (skips)
+        innermost(editor)->child_end = editor->at = end;
+    else
+        editor->failed_skips++;
+    return skips;
+}
+
 static bool pass_token(Editor *editor) {
     const Change *around = innermost(editor)->change;
     Change *own;
@@ -413,16 +435,18 @@ static bool pass_token(Editor *editor) {
     editor->at = token.end;
     editor->has_next &= own == NULL;
     bool is_text = token.kind == TOKEN_TEXT || token.kind == TOKEN_SPACE;
-    if (passes_every_token(editor) && token.kind != TOKEN_SPACE && !(is_text && is_at_top))
+    if (needs_surroundings(editor) && token.kind != TOKEN_SPACE && !(is_text && is_at_top))
         note_child(editor, token);
     if (is_text && around != NULL && change_sets(around))
         return set_run(editor, token, own);
-    if (own != NULL && own->deletes && own->match.kind == NODE_ELEMENT)
-        innermost(editor)->child_end = own->match.end;
-    if ((token.kind == TOKEN_START_TAG || token.kind == TOKEN_EMPTY_TAG) &&
-        (own == NULL || !own->deletes))
+    if (token.kind != TOKEN_START_TAG && token.kind != TOKEN_EMPTY_TAG)
+        return own == NULL || change_as_asked(editor, own);
+    if (own == NULL)
+        return skip_element(editor, token) || open_element(editor, token, NULL);
+    if (!own->deletes)
         return open_element(editor, token, own);
-    return own == NULL || change_as_asked(editor, own);
+    innermost(editor)->child_end = own->match.end;
+    return change_as_asked(editor, own);
 }
 
 // Takes the next change without a token. False if it must wait.
@@ -451,7 +475,7 @@ static bool step(Editor *editor) {
         return error_set(editor->draft->error,
                          "cannot edit this node, since it is not written in its place") ||
                blame(editor, editor->next);
-    if (editor->open.count == 1 && !passes_every_token(editor)) {
+    if (editor->open.count == 1 && !needs_surroundings(editor)) {
         if (next == NULL)
             return false;
         if (next->kind != NODE_ELEMENT || editor->next->deletes || !change_sets(editor->next))
@@ -483,7 +507,7 @@ uint64_t editor_first_undecided(Editor *editor) {
     uint64_t first = editor->at;
     if (editor->unfinished_tag.kind != TOKEN_NONE)
         first = editor->unfinished_tag.start;
-    else if (editor->open.count == 1 && !passes_every_token(editor))
+    else if (editor->open.count == 1 && !needs_surroundings(editor))
         first = editor->has_next ? editor->next->match.start : editor->progress.settled;
     else if (element->change != NULL && element->child_end != 0)
         first = element->child_end;

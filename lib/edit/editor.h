@@ -1,8 +1,8 @@
 // Turns matches into splices, in the order of the text.
 //
 // To set and delete, it goes straight from one match to the next. New nodes take after their
-// surroundings, so for those it passes every token, and keeps for each open element its
-// indentation, its prefixes, and whether it holds text. Linear in the text.
+// surroundings, so for those it enters each element around a match, and keeps its indentation, its
+// prefixes, and whether it holds text. Linear in the text.
 #pragma once
 
 #include "edit/splices.h"
@@ -17,7 +17,10 @@ typedef struct {
     SourceToken unfinished_tag; // a start tag whose attributes are being changed, or TOKEN_NONE
     Change *next;               // it is valid if `has_next`
     bool has_next;
-    bool may_gather;         // more of the matches that are settled may wait
+    bool may_gather; // more of the matches that are settled may wait
+    // How often it has tried in vain to skip an element, with the next match at this offset.
+    unsigned failed_skips;
+    uint64_t skip_limit;
     ARRAY(OpenElement) open; // the root, and the elements that it has entered
     Buffer indentations;     // of those, and of the last child of the innermost
     ARRAY(Change *) changes; // all that it has made, those in use first

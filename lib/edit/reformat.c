@@ -61,15 +61,12 @@ static bool preserves_space(Formatter *self, SourceToken tag) {
     return preserves;
 }
 
-// Where the element ends, inside which `at` lies.
-static uint64_t pass_element(SourceLexer *lexer, uint64_t at) {
-    SourceToken token = {TOKEN_SPACE, at, at};
-    for (size_t depth = 1; depth > 0 && token.kind != TOKEN_NONE;) {
-        token = lex_token(lexer, token.end, true);
-        depth += token.kind == TOKEN_START_TAG;
-        depth -= token.kind == TOKEN_END_TAG;
-    }
-    return token.end;
+// The end tag of the element among whose children `at` lies, as far as it matters here.
+static SourceToken pass_element(Formatter *self, uint64_t at) {
+    uint64_t end = lex_element_end(&self->draft->lexer, at, END_OF_TEXT);
+    if (end == UINT64_MAX)
+        error_set(self->draft->error, "the file changed while it was being edited");
+    return (SourceToken){TOKEN_END_TAG, .end = end};
 }
 
 static bool list_gaps(Formatter *self) {
@@ -81,7 +78,7 @@ static bool list_gaps(Formatter *self) {
         token = lex_token(lexer, lexer_skip_space(lexer, last.end), true);
         if (token.kind == TOKEN_TEXT && self->open.count > 0) {
             spool_truncate(&self->gaps, self->open.items[--self->open.count]);
-            token = (SourceToken){TOKEN_END_TAG, .end = pass_element(lexer, token.end)};
+            token = pass_element(self, token.end);
             continue;
         }
         self->open.count -= token.kind == TOKEN_END_TAG && self->open.count > 0;
@@ -90,7 +87,7 @@ static bool list_gaps(Formatter *self) {
         if (!stays && !add_gap(self, last.end, token, self->open.count))
             return false;
         if (token.kind == TOKEN_START_TAG && preserves_space(self, token))
-            token = (SourceToken){TOKEN_END_TAG, .end = pass_element(lexer, token.end)};
+            token = pass_element(self, token.end);
         else if (token.kind == TOKEN_START_TAG && !ARRAY_PUSH(self->open, spool_size(&self->gaps)))
             return error_memory(error);
     }

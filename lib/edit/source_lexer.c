@@ -248,3 +248,31 @@ SourceToken lex_token(SourceLexer *lexer, uint64_t at, bool has_cdata) {
     return second == '?' ? (SourceToken){TOKEN_INSTRUCTION, at, pass(lexer, at + 2, STR("?>"))}
                          : (SourceToken){TOKEN_OTHER, at, pass_doctype(lexer, at + 2)};
 }
+
+// No value holds a <. So if a start tag's first > is the only one before the next <, it ends the
+// tag, and the quotes need no look.
+uint64_t lex_element_end(SourceLexer *lexer, uint64_t at, uint64_t limit) {
+    size_t depth = 1;
+    for (at = find_byte(lexer, at, '<'); at < limit;) {
+        int second = lexer_byte(lexer, at + 1);
+        if (second == NO_BYTE)
+            break;
+        if (second == '/' && --depth == 0)
+            return lex_tag(lexer, at, true).end;
+        Str rest = lexer_ahead(lexer, at + 1);
+        const char *next = memchr(rest.data, '<', rest.length);
+        const char *close = next != NULL && second != '!' && second != '?'
+                                ? memchr(rest.data, '>', (size_t)(next - rest.data))
+                                : NULL;
+        if (close != NULL && close > rest.data &&
+            (second == '/' || memchr(close + 1, '>', (size_t)(next - close - 1)) == NULL)) {
+            depth += second != '/' && close[-1] != '/';
+            at += 1 + (size_t)(next - rest.data);
+        } else {
+            SourceToken token = lex_token(lexer, at, true);
+            depth += token.kind == TOKEN_START_TAG;
+            at = find_byte(lexer, token.end, '<');
+        }
+    }
+    return UINT64_MAX;
+}

@@ -87,6 +87,9 @@ typedef struct {
 
 // In HTML the caller knows where text is raw, and whether it `has_cdata`, as it does in SVG.
 SourceToken lex_token(SourceLexer *lexer, uint64_t at, bool has_cdata);
+// In XML, where the element ends among whose children `at` lies; or UINT64_MAX, once that proves to
+// be beyond `limit`. It is quicker than lex_token.
+uint64_t lex_element_end(SourceLexer *lexer, uint64_t at, uint64_t limit);
 // Whether a run of text begins at `at`.
 bool lex_is_text(SourceLexer *lexer, uint64_t at, bool has_cdata);
 // Where the name ends that begins at `at`, in a tag or a processing instruction.

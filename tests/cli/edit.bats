@@ -113,6 +113,11 @@ peak_below() {
         //a --insert-after $'<b>\n  <c>x\ny</c>\n\n</b>\n'
 }
 
+@test "what only looks like a tag does not end an element without a match" {
+    local other='<o><a k="/>">/><a k=\047>\047/><!--</a>--><![CDATA[</o>]]><?p </a>?></a></o>'
+    edits "<r>\n $other\n</r>" "<r>\n $other\n <x/>\n</r>" /r --append '<x/>'
+}
+
 @test "no whitespace is added among text, under xml:space, or around text" {
     edits '<p>one\n  <b/>\n</p>' '<p>one\n  <b/><x/>\n</p>' //b --insert-after '<x/>'
     edits '<p>\n  <b/>\n  two</p>' '<p>\n  <x/><b/>\n  two</p>' //b --insert-before '<x/>'
