@@ -7,8 +7,8 @@
 #include "edit/reformat.h"
 
 enum {
-    // Splices are made once so much more is settled, so a small file with a fault prints nothing.
-    BATCH_SIZE = 512 << 10,
+    // Splices are made once so much is settled, so a small file with a fault prints nothing.
+    FIRST_BATCH = 512 << 10,
     LONG_WAIT = 64 << 10,
     LOOKED_BACK = 8, // the editor may read so many bytes before the first that is undecided
 };
@@ -24,8 +24,8 @@ struct Editing {
     TextView copied; // the view of the destination
     Original *original;
     Destination *destination; // NULL until the encoding is known
-    uint64_t settled, edited; // as the engine last said, and when the editor last ran
-    uint64_t retry;           // it does not run again before this is settled
+    uint64_t settled;         // as the engine last said
+    uint64_t next_run;        // the editor waits until this is settled
 };
 
 Editing *editing_new(const EditPlan *plan, const SearchOptions *options) {
@@ -97,14 +97,13 @@ static bool drop_text(Editing *editing, uint64_t first) {
 static bool edit_what_is_settled(Editing *editing) {
     uint64_t needed;
     if (editing->options->mode == MODE_REFORMAT || editing->draft.lexer.is_html ||
-        editing->settled < editing->retry)
+        editing->settled < editing->next_run)
         return true;
     if (!open_destination(editing) || !editor_run(&editing->editor, editing->settled))
         return false;
     uint64_t first = editor_first_undecided(&editing->editor);
     uint64_t waiting = editing->settled > first ? editing->settled - first : 0;
-    editing->edited = editing->settled;
-    editing->retry = editing->settled + (waiting > LONG_WAIT ? waiting : 0);
+    editing->next_run = editing->settled + (waiting > LONG_WAIT ? waiting : 1);
     return !editing->draft.error->failed &&
            splicer_advance(&editing->draft.splicer, first, &needed) &&
            drop_text(editing, needed < first ? needed : first);
@@ -118,10 +117,10 @@ static bool take_notice(Sink *self, Notice notice, uint64_t subject) {
         editing->settled = subject > editing->settled ? subject : editing->settled;
         if (subject > editing->document.most_replayed)
             replay_stop_keeping(editing->document.replay);
-        return (options->block_size == 0 && editing->settled - editing->edited < BATCH_SIZE) ||
+        return (options->block_size == 0 && editing->settled < FIRST_BATCH) ||
                edit_what_is_settled(editing);
     case NOTICE_WAITING:
-        if (editing->settled > editing->edited && !edit_what_is_settled(editing))
+        if (!edit_what_is_settled(editing))
             return false;
         output_drain(editing->document.out, true);
         return true;
@@ -146,7 +145,8 @@ Sink *editing_begin(Editing *editing, EditedDocument document, Error *error) {
     SourceWriter *writer = &draft->writer;
     bool is_html = input_is_html(document.input);
     editing->document = document;
-    editing->settled = editing->edited = editing->retry = 0;
+    editing->settled = 0;
+    editing->next_run = 1;
     memset(editing->counts, 0, editing->matches.plan->origin_count * sizeof *editing->counts);
     matches_begin(&editing->matches, is_html, error);
     editing->matches.sink.notice = take_notice;
