@@ -7,7 +7,7 @@
 enum { STATUS_MATCH = 0, STATUS_NO_MATCH = 1, STATUS_ERROR = 2 };
 
 void console_init(void);
-// From now on whatever is printed tells of a failed assertion, so a closed pipe gives status 1.
+// From now on whatever is printed tells of a failed check, so a closed pipe gives status 1.
 // `descriptor` may be standard error; as for a note, no other failure to write there counts.
 void console_print_findings_to(int descriptor);
 // Buffered. A closed pipe ends the process silently, and any other failure with an error.

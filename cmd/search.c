@@ -95,7 +95,7 @@ int search_to_console(const Settings *settings, Arena *arena, Error *error) {
     const Search *search = search_compile(&settings->search, &console.frontend, arena, error);
     if (search == NULL || !check_query_present(settings, error))
         return STATUS_ERROR;
-    if (settings->search.mode == MODE_ASSERT)
+    if (settings->search.mode == MODE_ASSERT || settings->search.edit.diff)
         console_print_findings_to(settings->search.output_descriptor);
     if (settings->search.edit.in_place)
         console.frontend.temporaries = signals_guard_temporaries();

@@ -440,7 +440,7 @@ static bool settle_operands(Parse *parse) {
             strchr(parse->given.values[OPT_FORMAT], '{') == NULL)
             return error_set(parse->error,
                              "--format needs a template and a query; to indent a "
-                             "document, use xpq --reformat FILE, or --pretty for results");
+                             "document, use xpq --reformat FILE or xpq --pretty / FILE");
         if (files->count == 0) {
             settings->wants_usage = true;
             return error_set(parse->error, "no query was given");

@@ -353,6 +353,13 @@ static bool set_run(Editor *editor, SourceToken run, const Change *own) {
 
 // ---- Passing tokens
 
+// In HTML a comment may run to the end of the text, and would take in what is put after it.
+static bool is_unclosed(SourceLexer *lexer, SourceToken comment) {
+    Str close = lexer_has(lexer, comment.start, STR("<!--")) ? STR("-->") : STR(">");
+    return lexer_byte(lexer, comment.end) == NO_BYTE &&
+           !lexer_has(lexer, comment.end - close.length, close);
+}
+
 // The next token inside an HTML element that gets a value, and so has no child elements. A tag
 // there is one that the parser ignored, unless it ends the element.
 static SourceToken lex_in_html(Editor *editor, const Match *element) {
@@ -373,6 +380,9 @@ static SourceToken lex_in_html(Editor *editor, const Match *element) {
                             : (SourceToken){TOKEN_END_TAG, at, element->end};
     }
     SourceToken token = lex_token(lexer, at, element->is_foreign);
+    if (token.kind == TOKEN_COMMENT && innermost(editor)->needs_value && is_unclosed(lexer, token))
+        error_at(editor->draft->error, (Position){element->line},
+                 "cannot put text after a comment that is never closed");
     if (token.kind == TOKEN_START_TAG || token.kind == TOKEN_EMPTY_TAG ||
         (token.kind == TOKEN_END_TAG && token.end < element->end))
         token.kind = TOKEN_OTHER;

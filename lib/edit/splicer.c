@@ -1,7 +1,5 @@
 #include "edit/splicer.h"
 
-#include "input/original.h"
-
 // A gathered splice is passed on once its text is this long.
 enum { MOST_GATHERED = 64 << 10 };
 

@@ -16,8 +16,6 @@ typedef struct Original Original;
 Original *original_open(Input *input, TextView *view);
 void original_close(Original *original);
 
-#define END_OF_TEXT UINT64_MAX
-
 // Sets *bytes to the next of the bytes from which the text before offset `end` was made; to none
 // once they have all been given. The byte-order mark comes first, even if `end` is 0. `end` never
 // decreases, and the parser has passed it. Only after the whole input may it be END_OF_TEXT. The

@@ -5,6 +5,8 @@
 #include "input/text.h"
 #include "xml/position.h"
 
+#define END_OF_TEXT UINT64_MAX // in place of an offset
+
 typedef struct {
     InputText *text;
     Error *error; // gets every failure

@@ -242,6 +242,7 @@ peak_below() {
     rejects 'would end the comment' '<!--c-->' --html '//comment()' --set 'a--!>'
     rejects '<br> cannot hold text' '<br>' --html //br --set x
     rejects '<head> cannot hold text' '<html><head> </head><body>' --html '//head/text()' --set x
+    rejects 'never closed' '<p><!-- c' --html //p --set x
     rejects 'implied' '<table><tr></table>' --html --implied-tags //tbody --delete
     rejects 'only --set and --delete' '<p>' --html //p --append x
     rejects 'does not take HTML' '<p>' --html --reformat
@@ -301,6 +302,13 @@ peak_below() {
         xpq --diff -e //a --set 2 -e //b --delete 'a b.xml' 'a b.xml'
     prints '' xpq --diff //a --set 1 'a b.xml'
     prints '' xpq --diff //b --delete --insert-after '<b/>' 'a b.xml'
+}
+
+@test "a diff that nobody reads to its end still gives status 1" {
+    { echo '<r>' && repeat 200000 '<a/>' && echo '</r>'; } >r.xml
+    xpq --reformat --diff r.xml | head -n 1 >/dev/null
+    same "${PIPESTATUS[0]}" 1
+    like "$(xpq --reformat --diff r.xml | head -n 1)" '^--- r.xml'
 }
 
 @test "--reformat changes only whitespace between markup, and only once" {

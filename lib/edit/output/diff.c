@@ -16,7 +16,6 @@ enum {
 };
 
 #define MARK STR("\xEF\xBB\xBF")
-#define END_OF_TEXT UINT64_MAX
 
 typedef struct {
     uint64_t end, hash;
