@@ -47,6 +47,14 @@ static bool check_apart(const Given *given, OptionId a, OptionId b) {
            error_set(given->error, "%s and %s cannot be used together", SPELLING(a), SPELLING(b));
 }
 
+static bool check_apart_from_all(const Given *given, OptionId option, const OptionId *others,
+                                 size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (!check_apart(given, option, others[i]))
+            return false;
+    return true;
+}
+
 // The source is shown as it is, and lines of context in their own order.
 static bool check_source_mode(const Given *given, OptionId option, SearchMode mode) {
     return check_apart(given, option, OPT_PRETTY) && check_apart(given, option, OPT_ONE_LINE) &&
@@ -57,10 +65,7 @@ static bool check_source_mode(const Given *given, OptionId option, SearchMode mo
 static bool check_without_query(const Given *given, OptionId option) {
     static const OptionId for_queries[] = {OPT_EXPRESSION, OPT_FILE, OPT_CSS,      OPT_EXPLAIN,
                                            OPT_REWRITE,    OPT_SORT, OPT_SORT_DESC};
-    for (size_t i = 0; i < COUNT_OF(for_queries); i++)
-        if (!check_apart(given, option, for_queries[i]))
-            return false;
-    return true;
+    return check_apart_from_all(given, option, for_queries, COUNT_OF(for_queries));
 }
 
 // A changed document is printed whole and as it is, and is read exactly.
@@ -68,10 +73,7 @@ static bool check_changing_mode(const Given *given, OptionId option) {
     static const OptionId others[] = {OPT_QUIET,    OPT_LINE_NUMBER, OPT_COLUMN,  OPT_NULL,
                                       OPT_ONE_LINE, OPT_PRETTY,      OPT_SORT,    OPT_SORT_DESC,
                                       OPT_RECOVER,  OPT_SLURP,       OPT_ARCHIVES};
-    for (size_t i = 0; i < COUNT_OF(others); i++)
-        if (!check_apart(given, option, others[i]))
-            return false;
-    return true;
+    return check_apart_from_all(given, option, others, COUNT_OF(others));
 }
 
 static bool check_options_for_changing(const Given *given, SearchMode mode) {

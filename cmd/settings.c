@@ -31,11 +31,15 @@ static bool check_choice(OptionId id, const char *value, Error *error) {
                      STR_SHOWN(str_from(value)), option_table[id].choices);
 }
 
+static bool is_digits(const char *value) {
+    return value[0] != '\0' && value[strspn(value, "0123456789")] == '\0';
+}
+
 // A number too large to hold counts as the largest.
 static bool parse_number(OptionId id, const char *value, uint64_t least, uint64_t *number,
                          Error *error) {
     *number = strtoull(value, NULL, 10);
-    if (value[0] != '\0' && value[strspn(value, "0123456789")] == '\0' && *number >= least)
+    if (is_digits(value) && *number >= least)
         return true;
     return error_set(error, "%s needs a whole number, %u or more, not '%.*s'", SPELLING(id),
                      (unsigned)least, STR_SHOWN(str_from(value)));
@@ -128,9 +132,7 @@ static bool take_indent(Parse *parse, const char *value) {
     size_t count = strtoul(value, NULL, 10);
     bool is_tab = strcmp(value, "tab") == 0;
     parse->settings->search.indent = is_tab ? STR("\t") : (Str){spaces, count};
-    return is_tab ||
-           (value[0] != '\0' && value[strspn(value, "0123456789")] == '\0' &&
-            count < sizeof spaces) ||
+    return is_tab || (is_digits(value) && count < sizeof spaces) ||
            error_set(parse->error,
                      "--indent needs a number of spaces up to %zu, or tab, not '%.*s'",
                      sizeof spaces - 1, STR_SHOWN(str_from(value)));

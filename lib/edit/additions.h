@@ -1,6 +1,6 @@
 // Writes what goes inside an element: appended fragments, and the nodes that --create makes. Those
-// of several edits are made once as far as their steps are the same, so /p/a/b and /p/a/c share an
-// a.
+// of several edits are made once as far as their steps are the same: /p/a/b and /p/a/c make one
+// element a between them.
 #pragma once
 
 #include "edit/change.h"

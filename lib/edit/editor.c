@@ -1,6 +1,5 @@
 #include "edit/editor.h"
 
-#include "base/ascii.h"
 #include "edit/additions.h"
 #include "read/html/elements.h"
 

@@ -141,7 +141,7 @@ static bool write_with_holes(Writing *self, Str pattern, char quote) {
         Str literal;
         has_hole = take_literal(&pattern, &literal);
         // A value may end in ]], or be all that parts it from a >.
-        while (quote == '\0' && str_starts_with(literal, STR("]>"))) {
+        if (quote == '\0' && str_starts_with(literal, STR("]>"))) {
             buffer_add_char(&writer->out, ']');
             literal = str_after(literal, 1);
         }

@@ -96,7 +96,8 @@ bool view_ahead(TextView *view, uint64_t offset, size_t least, Ahead *ahead) {
     return true;
 }
 
-bool view_behind(TextView *view, uint64_t offset, uint64_t lowest, Str *bytes) {
+// Gives at least one of the bytes from `lowest` up to `offset`, and always the last.
+static bool view_behind(TextView *view, uint64_t offset, uint64_t lowest, Str *bytes) {
     if ((!view_reaches(view, offset) || offset == view->start) &&
         !move_view(view, offset, next_read_size(view, offset), LEAST_READ))
         return false;

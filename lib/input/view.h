@@ -39,8 +39,6 @@ Str whole_piece(Ahead ahead, uint64_t wanted);
 
 // Gives `least` bytes or more, unless the part ends first or the input has yet to give them.
 bool view_ahead(TextView *view, uint64_t offset, size_t least, Ahead *ahead);
-// Gives at least one of the bytes from `lowest` up to `offset`, and always the last.
-bool view_behind(TextView *view, uint64_t offset, uint64_t lowest, Str *bytes);
 // Moves *offset back to the start of its line, and then up to *lines lines further, but not before
 // `lowest`, which is the start of a line. Sets *lines to how many it has gone.
 bool view_go_back(TextView *view, uint64_t *offset, uint64_t lowest, uint64_t *lines);

@@ -1,23 +1,13 @@
 #include "support/generate.h"
 
 #include "config.h"
+#include "support/pick.h"
 
 #ifdef XPQ_PCRE2
 enum { HAS_REGEX = true };
 #else
 enum { HAS_REGEX = false };
 #endif
-
-#define PICK(...)                                                                                  \
-    pick(random, (const char *const[]){__VA_ARGS__}, COUNT_OF(((const char *const[]){__VA_ARGS__})))
-
-static const char *pick(Random *random, const char *const *choices, size_t count) {
-    return choices[random_below(random, count)];
-}
-
-static void add(Buffer *out, const char *text) {
-    buffer_add(out, str_from(text));
-}
 
 static const char *any_name(Random *random) {
     return PICK("a", "a", "b", "b", "c");

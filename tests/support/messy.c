@@ -1,5 +1,7 @@
 #include "support/messy.h"
 
+#include "support/pick.h"
+
 enum { PADDING = 128, DEEPEST = 12 };
 
 static const char *const NAMES[] = {
@@ -111,10 +113,6 @@ typedef struct {
 } Writer;
 
 typedef enum { AMONG_TEXT, AMONG_VALUES, AMONG_DECOYS } Among;
-
-static void add(Buffer *out, const char *text) {
-    buffer_add(out, str_from(text));
-}
 
 static void add_words(const Writer *writer, Among among) {
     Random *random = writer->random;

@@ -3,17 +3,7 @@
 #include "base/utf8.h"
 #include "support/generate.h"
 #include "support/messy.h"
-
-#define PICK(...)                                                                                  \
-    pick(random, (const char *const[]){__VA_ARGS__}, COUNT_OF(((const char *const[]){__VA_ARGS__})))
-
-static const char *pick(Random *random, const char *const *choices, size_t count) {
-    return choices[random_below(random, count)];
-}
-
-static void add(Buffer *out, const char *text) {
-    buffer_add(out, str_from(text));
-}
+#include "support/pick.h"
 
 static Str finished(Buffer *text, Arena *arena) {
     Str copy = plain_copy(buffer_text(text), arena);

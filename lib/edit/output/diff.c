@@ -6,7 +6,6 @@
 #include "edit/output/diff.h"
 
 #include "base/invariant.h"
-#include "base/utf8.h"
 #include "input/view.h"
 
 enum {
@@ -185,10 +184,7 @@ static bool print_hunk(Diff *diff, uint64_t lines_after) {
         Str bytes;
         if (!read_spool(diff, &diff->body, at, end, &bytes))
             return false;
-        if (at + bytes.length < end) {
-            bytes.length = utf8_whole_length(bytes);
-            bytes.length -= str_ends_with(bytes, STR("\r"));
-        }
+        bytes = whole_piece((Ahead){bytes}, end - at);
         print_text(diff, bytes);
         output_drain_if_full(diff->out);
         at += bytes.length;
